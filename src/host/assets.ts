@@ -1,0 +1,42 @@
+/**
+ * Taipan's own files: chunks of code, data tables and the standard library. They are read on first need,
+ * through whatever the entry point installed, so this file works in Node and in a browser alike.
+ */
+
+export interface Assets {
+  /** The exports of a chunk, which is evaluated once. */
+  loadChunk(name: string): unknown;
+  /** The content of a table that a generator in scripts/tables/ wrote. */
+  loadData(name: string): Uint8Array;
+  /** The Python names of the modules in src/modules/. */
+  readonly nativeModules: readonly string[];
+  /** Hexadecimal digits that change whenever the parser or the compiler does. */
+  readonly compilerHash: string;
+  /** The installation's folder, `sys.prefix`; the standard library is in its `lib/python3.14`. */
+  readonly prefix: string;
+}
+
+let installed: Assets | undefined;
+
+export function installAssets(source: Assets): void {
+  installed = source;
+}
+
+export function assets(): Assets {
+  if (installed === undefined) throw new Error("Taipan's entry point has not installed its assets");
+  return installed;
+}
+
+/** Loads a layer ("syntax", "compiler") or a native module ("modules/_ast"). `T` is `typeof import(...)` of its entry. */
+export function loadChunk<T>(name: string): T {
+  return assets().loadChunk(name) as T;
+}
+
+/** Reads a table afresh; the caller keeps what it needs. The bytes are aligned for any typed array. */
+export function loadData(name: string): Uint8Array {
+  return assets().loadData(name);
+}
+
+export function nativeModuleNames(): readonly string[] {
+  return assets().nativeModules;
+}
