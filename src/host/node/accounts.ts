@@ -1,0 +1,71 @@
+import type { Accounts, Group, User } from "../posix.ts";
+import { nodeOs } from "./lazy-require.ts";
+import { hasLibc, invoke, readMemory, readString } from "./libc.ts";
+
+function stringAt(record: DataView, offset: number): string {
+  return readString(record.getBigUint64(offset, true));
+}
+
+/** Reads a `struct passwd`. */
+function userAt(address: unknown): User | undefined {
+  if (typeof address !== "bigint") return undefined;
+  const record = readMemory(address, 48);
+  return {
+    name: stringAt(record, 0),
+    password: stringAt(record, 8),
+    uid: record.getUint32(16, true),
+    gid: record.getUint32(20, true),
+    comment: stringAt(record, 24),
+    home: stringAt(record, 32),
+    shell: stringAt(record, 40),
+  };
+}
+
+/** Reads a `struct group`. */
+function groupAt(address: unknown): Group | undefined {
+  if (typeof address !== "bigint") return undefined;
+  const record = readMemory(address, 32);
+  const members: string[] = [];
+  for (let slot = record.getBigUint64(24, true); ; slot += 8n) {
+    const member = readMemory(slot, 8).getBigUint64(0, true);
+    if (member === 0n) break;
+    members.push(readString(member));
+  }
+  return { name: stringAt(record, 0), password: stringAt(record, 8), gid: record.getUint32(16, true), members };
+}
+
+function allEntries<Entry>(database: "pw" | "gr", entryAt: (address: unknown) => Entry | undefined): Entry[] {
+  const entries: Entry[] = [];
+  const next = () => entryAt(invoke(`void *get${database}ent()`));
+  invoke(`void set${database}ent()`);
+  for (let entry = next(); entry !== undefined; entry = next()) entries.push(entry);
+  invoke(`void end${database}ent()`);
+  return entries;
+}
+
+/** Without the C library, Node knows the current user alone, which is enough to expand `~`. */
+function currentUserIfMatching(nameOrId: string | number): User | undefined {
+  const { username, uid, gid, homedir, shell } = nodeOs().userInfo();
+  if (nameOrId !== username && nameOrId !== uid) return undefined;
+  return { name: username, password: "x", uid, gid, comment: "", home: homedir, shell: shell ?? "" };
+}
+
+export const nodeAccounts: Accounts = {
+  identity: () => ({
+    uid: process.getuid?.() ?? 0,
+    effectiveUid: process.geteuid?.() ?? 0,
+    gid: process.getgid?.() ?? 0,
+    effectiveGid: process.getegid?.() ?? 0,
+  }),
+  findUser(nameOrId) {
+    if (!hasLibc()) return currentUserIfMatching(nameOrId);
+    const signature = typeof nameOrId === "string" ? "void *getpwnam(const char *)" : "void *getpwuid(unsigned int)";
+    return userAt(invoke(signature, nameOrId));
+  },
+  findGroup(nameOrId) {
+    const signature = typeof nameOrId === "string" ? "void *getgrnam(const char *)" : "void *getgrgid(unsigned int)";
+    return groupAt(invoke(signature, nameOrId));
+  },
+  allUsers: () => allEntries("pw", userAt),
+  allGroups: () => allEntries("gr", groupAt),
+};

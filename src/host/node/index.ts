@@ -1,0 +1,23 @@
+import type { Host } from "../host.ts";
+import { nodeAccounts } from "./accounts.ts";
+import { nodeClocks } from "./clocks.ts";
+import { nodeDescriptors } from "./descriptors.ts";
+import { nodeEnvironment } from "./environment.ts";
+import { nodeFileSystem } from "./file-system.ts";
+import { lazyRequire } from "./lazy-require.ts";
+import { call } from "./libc.ts";
+import { nodeProcesses } from "./processes.ts";
+
+/** The whole machine, as the Node process sees it. */
+export function createNodeHost(): Host {
+  return {
+    ...nodeFileSystem,
+    ...nodeDescriptors,
+    ...nodeEnvironment,
+    ...nodeClocks,
+    platform: process.platform,
+    pid: process.pid,
+    randomBytes: (target) => void lazyRequire<typeof import("node:crypto")>("node:crypto").randomFillSync(target),
+    posix: { ...nodeProcesses, ...nodeAccounts, call },
+  };
+}
