@@ -11,25 +11,25 @@ import { fileStatus } from "./status.ts";
 const NS_PER_SECOND = 1_000_000_000n;
 const AT_FDCWD = -100;
 const AT_SYMLINK_NOFOLLOW = 0x100;
-const NAMED_FLAGS = [
-  "O_CREAT",
-  "O_EXCL",
-  "O_NOCTTY",
-  "O_TRUNC",
-  "O_APPEND",
-  "O_NONBLOCK",
-  "O_DSYNC",
-  "O_DIRECTORY",
-  "O_NOFOLLOW",
-  "O_SYNC",
-] as const;
+const NAMED_FLAGS = {
+  O_CREAT: constants.O_CREAT,
+  O_EXCL: constants.O_EXCL,
+  O_NOCTTY: constants.O_NOCTTY,
+  O_TRUNC: constants.O_TRUNC,
+  O_APPEND: constants.O_APPEND,
+  O_NONBLOCK: constants.O_NONBLOCK,
+  O_DSYNC: constants.O_DSYNC,
+  O_DIRECTORY: constants.O_DIRECTORY,
+  O_NOFOLLOW: constants.O_NOFOLLOW,
+  O_SYNC: constants.O_SYNC,
+};
 const flagsAreNative = process.platform === "linux" && process.arch === "x64";
 
 function nativeFlags(flags: number): number {
   if (flagsAreNative) return flags;
   let native = flags & constants.O_ACCMODE;
-  for (const name of NAMED_FLAGS) {
-    if ((flags & constants[name]) === constants[name]) native |= fs.constants[name] ?? 0;
+  for (const [name, flag] of Object.entries(NAMED_FLAGS)) {
+    if ((flags & flag) === flag) native |= fs.constants[name as keyof typeof NAMED_FLAGS] ?? 0;
   }
   return native;
 }
