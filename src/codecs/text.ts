@@ -1,0 +1,77 @@
+import type { Text } from "./types.ts";
+
+const SURROGATE = /[\ud800-\udfff]/;
+
+/** Small enough to pass as the arguments of one call, even near the end of the stack. */
+const UNITS_PER_CALL = 4096;
+
+export const MAX_CODE_POINT = 0x10ffff;
+
+export function isSurrogate(code: number): boolean {
+  return code >= 0xd800 && code <= 0xdfff;
+}
+
+export function isHighSurrogate(code: number): boolean {
+  return code >= 0xd800 && code <= 0xdbff;
+}
+
+export function isLowSurrogate(code: number): boolean {
+  return code >= 0xdc00 && code <= 0xdfff;
+}
+
+export function joinSurrogates(high: number, low: number): number {
+  return 0x10000 + ((high - 0xd800) << 10) + (low - 0xdc00);
+}
+
+export function highSurrogateOf(code: number): number {
+  return 0xd800 + ((code - 0x10000) >> 10);
+}
+
+export function lowSurrogateOf(code: number): number {
+  return 0xdc00 + (code & 0x3ff);
+}
+
+/** Takes constant time on a string that the engine stores as Latin-1. */
+export function holdsSurrogate(text: string): boolean {
+  return SURROGATE.test(text);
+}
+
+/** `seams` lists, in order, the offsets at which a surrogate pair is to be read as two code points. */
+export function toCodePoints(text: Text, seams: readonly number[] | null = null): Uint32Array {
+  if (typeof text !== "string") return text;
+  const codePoints = new Uint32Array(text.length);
+  let count = 0;
+  let nextSeam = 0;
+  for (let index = 0; index < text.length; index++) {
+    let code = text.charCodeAt(index);
+    if (isHighSurrogate(code) && index + 1 < text.length && isLowSurrogate(text.charCodeAt(index + 1))) {
+      if (seams !== null && seams[nextSeam] === index + 1) nextSeam++;
+      else code = joinSurrogates(code, text.charCodeAt(++index));
+    }
+    codePoints[count++] = code;
+  }
+  return count === text.length ? codePoints : codePoints.subarray(0, count);
+}
+
+/** The string with one code unit for each of `units[start:end]`. */
+export function stringFromUnits(units: Uint8Array | Uint16Array, start = 0, end = units.length): string {
+  let text = "";
+  if (end - start <= 8) {
+    for (let index = start; index < end; index++) text += String.fromCharCode(units[index]);
+    return text;
+  }
+  for (let index = start; index < end; index += UNITS_PER_CALL) {
+    text += Reflect.apply(String.fromCharCode, null, units.subarray(index, Math.min(index + UNITS_PER_CALL, end)));
+  }
+  return text;
+}
+
+export function hexDigits(code: number, width: number): string {
+  return code.toString(16).padStart(width, "0");
+}
+
+/** The shortest of Python's `\x`, `\u` and `\U` escapes. */
+export function backslashEscape(code: number): string {
+  if (code < 0x100) return `\\x${hexDigits(code, 2)}`;
+  return code < 0x10000 ? `\\u${hexDigits(code, 4)}` : `\\U${hexDigits(code, 8)}`;
+}
