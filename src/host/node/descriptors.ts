@@ -12,6 +12,8 @@ import { fileStatus } from "./status.ts";
 const F_GETFL = 3;
 const F_SETFL = 4;
 const F_DUPFD_CLOEXEC = 1030;
+const MEMORY_DEVICES = 1;
+const PSEUDO_TERMINALS = 136;
 /** The most that Linux moves in one call, which is also within what Node accepts. */
 const MAX_TRANSFER = 0x7ffff000;
 
@@ -70,12 +72,16 @@ function seek(fd: number, offset: number, whence: number): number {
 }
 
 function isTerminal(fd: number): boolean {
+  let stats: fs.Stats;
   try {
-    // Only a character device can be one, and asking that first spares loading node:tty.
-    if ((fs.fstatSync(fd).mode & S_IFMT) !== S_IFCHR) return false;
+    stats = fs.fstatSync(fd);
   } catch {
     return false;
   }
+  if ((stats.mode & S_IFMT) !== S_IFCHR) return false;
+  // Loading node:tty takes milliseconds, and on Linux the device's number settles the usual cases.
+  const major = process.platform === "linux" ? (stats.rdev >> 8) & 0xfff : -1;
+  if (major === MEMORY_DEVICES || major === PSEUDO_TERMINALS) return major === PSEUDO_TERMINALS;
   return lazyRequire<typeof import("node:tty")>("node:tty").isatty(fd);
 }
 
