@@ -1,4 +1,4 @@
-import { type Codec, type Encoder, type ErrorHandler, isAscii, type Text, utf8Codec } from "../codecs/index.ts";
+import { type Codec, type Encoder, isAscii, type Text, utf8Codec } from "../codecs/index.ts";
 import { borrowBuffer, DEFAULT_BUFFER_SIZE, giveBackBuffer, joinBytes } from "./bytes.ts";
 import type { ByteStream } from "./streams.ts";
 
@@ -24,11 +24,11 @@ export class TextGatherer {
   /** The bytes in `parts` and the code units in `tail`. */
   waiting = 0;
 
-  constructor(sink: ByteStream, codec: Codec, errors: ErrorHandler) {
+  constructor(sink: ByteStream, encoder: Encoder, codec: Codec | undefined) {
     this.sink = sink;
-    this.encoder = codec.createEncoder(errors);
+    this.encoder = encoder;
     this.isUtf8 = codec === utf8Codec;
-    this.extendsAscii = codec.extendsAscii;
+    this.extendsAscii = codec?.extendsAscii ?? false;
   }
 
   /** `isWellFormed` promises a string with no lone surrogate. */

@@ -1,4 +1,4 @@
-import type { Codec, ErrorHandler, Text } from "../codecs/index.ts";
+import type { Codec, Decoder, Encoder, Text } from "../codecs/index.ts";
 import { SEEK_CUR, SEEK_END, SEEK_SET } from "../host/index.ts";
 import { badState, closedError, invalidValue, rethrowIfNotTooLong, unsupported } from "./errors.ts";
 import { expandNewlines, type Newline, NewlineDecoder } from "./newlines.ts";
@@ -8,11 +8,13 @@ import { TextReader } from "./text-reader.ts";
 import { TextGatherer } from "./text-writer.ts";
 
 export interface TextFormat {
-  readonly codec: Codec;
-  readonly errors: ErrorHandler;
+  /** Null if the stream cannot be read. */
+  readonly decoder: Decoder | null;
+  /** Null if the stream cannot be written. */
+  readonly encoder: Encoder | null;
+  /** The codec behind the encoder, if it is one of ours. Knowing it allows short cuts. */
+  readonly codec: Codec | undefined;
   readonly newline: Newline;
-  readonly canRead: boolean;
-  readonly canWrite: boolean;
 }
 
 function holdsLineEnd(text: Text): boolean {
@@ -42,14 +44,11 @@ export class TextStream {
     this.configure(format);
   }
 
-  configure({ codec, errors, newline, canRead, canWrite }: TextFormat): void {
-    const reader = canRead ? new TextReader(this.bytes, codec.createDecoder(errors), newline) : null;
-    const writer = canWrite ? new TextGatherer(this.bytes, codec, errors) : null;
+  configure({ decoder, encoder, codec, newline }: TextFormat): void {
     // A byte order mark belongs only at the start of the file.
-    if (writer !== null && !codec.extendsAscii && this.seekable() && this.bytes.tell() !== 0)
-      writer.encoder.setState(0);
-    this.reader = reader;
-    this.writer = writer;
+    if (encoder !== null && !codec?.extendsAscii && this.seekable() && this.bytes.tell() !== 0) encoder.setState(0);
+    this.reader = decoder && new TextReader(this.bytes, decoder, newline);
+    this.writer = encoder && new TextGatherer(this.bytes, encoder, codec);
     this.lineEnding = newline === "\r" || newline === "\r\n" ? newline : null;
   }
 
