@@ -31,6 +31,7 @@ function ready<Result>(result: Result | null): Result {
 
 /** A file opened in binary mode. */
 export class BinaryFile extends Stream<Uint8Array> {
+  readonly isText = false;
   /** The path or descriptor that was opened. */
   readonly name: string | number;
   readonly mode: string;

@@ -56,6 +56,7 @@ abstract class MemoryStream<Data extends string | Uint8Array> extends Stream<Dat
 
 /** A binary stream in memory. */
 export class BytesIO extends MemoryStream<Uint8Array> {
+  readonly isText = false;
   protected readonly content = new MemoryBytes();
 
   constructor(initial?: Uint8Array) {
@@ -86,6 +87,7 @@ export class BytesIO extends MemoryStream<Uint8Array> {
 
 /** A text stream in memory. Sizes and positions count code points. */
 export class StringIO extends MemoryStream<string> {
+  readonly isText = true;
   protected readonly content: MemoryText;
 
   constructor(initial = "", options: { readonly newline?: Newline } = {}) {

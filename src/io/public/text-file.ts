@@ -48,6 +48,7 @@ export function resolveTextOptions({ encoding = "utf-8", errors = "strict", newl
 
 /** A file opened in text mode. Sizes count code points. */
 export class TextFile extends Stream<string> {
+  readonly isText = true;
   /** The binary file underneath. */
   readonly buffer: BinaryFile;
   private readonly text: TextStream;
