@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { buildChunks, buildLoader } from "./build/chunks.js";
+import { buildEntries } from "./build/entries.js";
 import { digest, dist, readJson, writeFile } from "./build/files.js";
 import { buildLibrary } from "./build/library.js";
 import { buildTables } from "./build/tables.js";
@@ -23,6 +24,7 @@ await buildLoader(state);
 await buildLibrary(state);
 const problems = [...(await buildChunks(state)), ...(await buildTables(state))];
 writeManifest(state);
+await buildEntries(state, incremental);
 writeFile(STATE_FILE, JSON.stringify(state));
 
 for (const problem of problems) console.error(`error: ${problem}`);

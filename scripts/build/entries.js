@@ -1,0 +1,52 @@
+// Writes the files that the package's `exports` name, and their type declarations.
+import { execFileSync } from "node:child_process";
+import { createRequire } from "node:module";
+import path from "node:path";
+import { dist, root, writeFile } from "./files.js";
+
+/** Entries that are a chunk, reached through the loader: the file in dist/, and the chunk. */
+const CHUNK_ENTRIES = { "io.js": "io/public" };
+const SOURCES = ["src/io/public/index.ts", "src/strace/index.ts"];
+
+function writeChunkEntry(file, chunk, { exports }) {
+  const code = `import loader from "./loader.cjs";\n
+export const { ${exports.join(", ")} } = loader.loadChunk("${chunk}");\n`;
+  writeFile(path.join(dist, file), code);
+}
+
+async function bundleStrace() {
+  const { build } = await import("esbuild");
+  const outfile = path.join(dist, "strace.js");
+  const options = { bundle: true, format: "esm", platform: "node", target: "node20", logLevel: "silent" };
+  await build({ ...options, absWorkingDir: root, entryPoints: ["src/strace/index.ts"], outfile });
+}
+
+function writeDeclarations() {
+  const tsc = path.join(path.dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin/tsc");
+  const config = {
+    extends: "../tsconfig.json",
+    include: [],
+    files: SOURCES.map((source) => `../${source}`),
+    compilerOptions: {
+      noEmit: false,
+      noCheck: true,
+      declaration: true,
+      emitDeclarationOnly: true,
+      stripInternal: true,
+      rootDir: "../src",
+      outDir: "types",
+    },
+  };
+  writeFile(path.join(dist, "tsconfig.json"), JSON.stringify(config));
+  execFileSync(process.execPath, [tsc, "--project", dist], { stdio: "inherit" });
+}
+
+/** The incremental build writes only what costs it nothing. */
+export async function buildEntries({ chunks }, incremental) {
+  for (const [file, chunk] of Object.entries(CHUNK_ENTRIES)) {
+    if (chunks[chunk]) writeChunkEntry(file, chunk, chunks[chunk]);
+  }
+  if (incremental) return;
+  await bundleStrace();
+  writeDeclarations();
+}
