@@ -1,4 +1,5 @@
 // Real CPython 3.14 (Pyodide, so 32-bit) for differential tests. It takes seconds to load, so load it once a file.
+import { fileURLToPath } from "node:url";
 import { loadPyodide } from "pyodide";
 
 export interface Oracle {
@@ -12,7 +13,7 @@ export interface Oracle {
 let loading: Promise<Oracle> | undefined;
 
 async function load(): Promise<Oracle> {
-  const pyodide = await loadPyodide();
+  const pyodide = await loadPyodide({ indexURL: fileURLToPath(new URL(".", import.meta.resolve("pyodide"))) });
   const wrap = pyodide.runPython(`
 import json
 def wrap(source):
