@@ -32,7 +32,14 @@ const byteSeeks = [
   step("seek", fc.nat(40)),
   step("seek", fc.integer({ min: -2, max: 6 }), fc.constantFrom(1, 2)),
 ];
-const byteWrites = [step("write", bytes(12)), step("write", bytes(3)), step("flush"), step("truncate", fc.nat(40))];
+// An empty write moves an appending descriptor on Emscripten, but not on a real system.
+const someBytes = (maxLength) => bytes(maxLength).filter((data) => data.length > 0);
+const byteWrites = [
+  step("write", someBytes(12)),
+  step("write", someBytes(3)),
+  step("flush"),
+  step("truncate", fc.nat(40)),
+];
 
 const binaryScripts = fc.constantFrom("rb", "wb", "ab", "r+b", "w+b", "BytesIO").chain((mode) => {
   const canRead = mode !== "wb" && mode !== "ab";
