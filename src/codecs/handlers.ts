@@ -1,5 +1,6 @@
 /** Python's standard error handlers. */
 
+import { characterName } from "../unicode/index.ts";
 import { DecodeError, EncodeError } from "./errors.ts";
 import { backslashEscape, isSurrogate } from "./text.ts";
 import type { DecodeFault, DecodeRemedy, EncodeFault, EncodeRemedy, ErrorHandler } from "./types.ts";
@@ -27,7 +28,8 @@ function spellEach(
 }
 
 function escapeWithName(code: number): string {
-  return backslashEscape(code);
+  const name = characterName(code);
+  return name === undefined ? backslashEscape(code) : `\\N{${name}}`;
 }
 
 function restoreEscapedBytes({ codePoints, start, end }: EncodeFault): EncodeRemedy | null {

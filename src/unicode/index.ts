@@ -1,0 +1,5 @@
+/** Unicode 16 by code point, whatever version the engine has. Each table loads on first use. */
+
+export * from "./characters.ts";
+export * from "./names.ts";
+export * from "./table.ts";
