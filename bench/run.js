@@ -4,6 +4,7 @@ import path from "node:path";
 import { parseArgs } from "node:util";
 import { root } from "../scripts/build/files.js";
 import { pyodideCommand, run, taipanCommand } from "../scripts/processes.js";
+import { measureLines } from "./lines.js";
 import { Report } from "./report.js";
 import { measureStartUp } from "./start-up.js";
 
@@ -42,7 +43,7 @@ function selectNames() {
   if (names.length > 0) return names;
   if (checkout) return PYPERFORMANCE_SELECTION.trim().split(/\s+/);
   const programs = fs.readdirSync(PROGRAMS).filter((file) => file.endsWith(".py"));
-  return [...programs.map((file) => path.basename(file, ".py")), "start-up"];
+  return [...programs.map((file) => path.basename(file, ".py")), "lines", "start-up"];
 }
 
 function findScript(name) {
@@ -81,7 +82,7 @@ for (const interpreter of interpreters) {
   if (!(interpreter in COMMANDS)) fail(`--on takes ${Object.keys(COMMANDS).join(", ")}; not ${interpreter}`);
 }
 const selected = selectNames();
-const scripts = selected.filter((name) => name !== "start-up").map(findScript);
+const scripts = selected.filter((name) => name !== "lines" && name !== "start-up").map(findScript);
 if (scripts.length > 0) {
   const report = new Report(interpreters);
   for (const script of scripts) {
@@ -91,4 +92,5 @@ if (scripts.length > 0) {
   }
   report.summarise();
 }
+if (selected.includes("lines")) await measureLines();
 if (selected.includes("start-up")) measureStartUp(interpreters.map((name) => [name, COMMANDS[name]]));
