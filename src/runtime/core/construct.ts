@@ -1,0 +1,63 @@
+/** Calling a type: `__new__`, then `__init__`. */
+import { isInstance, objectType, typeName, typeOf, typeType } from "./builtin-types.ts";
+import { bindAttribute, callMethodOf, callVector, isPlainMethod } from "./calls.ts";
+import { typeError } from "./errors.ts";
+import { NativeFunction } from "./native-function.ts";
+import type { PyType } from "./type.ts";
+import { type KeywordNames, NO_KEYWORDS, None, type PyObject, type Value } from "./values.ts";
+
+/** `type.__call__`. */
+export function construct(type: PyType, args: Value[], names: KeywordNames): Value {
+  if (type === typeType && args.length === 1 && names.length === 0) return typeOf(args[0]);
+  const create = type.attribute("__new__");
+  if (create.value === undefined || (!type.isHeapType && lacksConstructor(type))) {
+    throw typeError(`cannot create '${type.displayName}' instances`);
+  }
+  const instance = callVector(bindAttribute(create, undefined, type), [type, ...args], names);
+  if (!isInstance(instance, type)) return instance;
+  const init = typeOf(instance).attribute("__init__");
+  if (init.value !== objectType.lookup("__init__")) checkInitResult(callMethodOf(init, instance, args, names));
+  return instance;
+}
+
+/** `object.__new__` cannot fill in native fields, so a native type that inherits it cannot be called. */
+export function lacksConstructor(type: PyType): boolean {
+  return type.layout !== objectType.layout && type.lookup("__new__") === objectType.lookup("__new__");
+}
+
+export function checkInitResult(result: Value): void {
+  if (result !== None) throw typeError(`__init__() should return None, not '${typeName(result)}'`);
+}
+
+/** The `__init__` of a class whose instances need nothing else: no `__new__`, and no say for a metaclass. */
+export function plainInitializer(type: PyType): PyObject | undefined {
+  const isPlain = type.isHeapType && !type.isAbstract && type.layout === objectType.layout;
+  if (!isPlain || type.lookup("__new__") !== objectType.lookup("__new__")) return undefined;
+  const init = type.lookup("__init__");
+  return init !== objectType.lookup("__init__") && isPlainMethod(init) ? init : undefined;
+}
+
+/** The quickest positional entry that suits the type as it stands now. */
+export function constructorEntry(type: PyType): (...args: Value[]) => Value {
+  const direct = directEntry(type);
+  if (type.type === typeType) return direct;
+  return (...args) => (type.type.slots.call === construct ? direct(...args) : type.callVector(args, NO_KEYWORDS));
+}
+
+function directEntry(type: PyType): (...args: Value[]) => Value {
+  const init = plainInitializer(type);
+  if (init !== undefined) {
+    const InstanceClass = type.instanceClass as typeof PyObject;
+    return (...args) => {
+      const instance = new InstanceClass();
+      checkInitResult(init.call(instance, ...args));
+      return instance;
+    };
+  }
+  if (type === typeType) return (...args) => (args.length === 1 ? typeOf(args[0]) : construct(type, args, NO_KEYWORDS));
+  const create = type.isHeapType || type === objectType ? undefined : type.dict.getName("__new__");
+  if (create instanceof NativeFunction && type.lookup("__init__") === objectType.lookup("__init__")) {
+    return (...args) => create.call(type, ...args);
+  }
+  return (...args) => construct(type, args, NO_KEYWORDS);
+}

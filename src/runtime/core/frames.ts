@@ -1,0 +1,129 @@
+/**
+ * The Python call stack: a depth counter, the running functions, and the site that each has reached.
+ *
+ * Specialised code pushes only its function, and gets a `PyFrame` if somebody asks. Nothing pops a frame when an
+ * exception passes; the catcher reads the traceback off the stack and then lowers the depth.
+ */
+import type { PyCode, PyFunction } from "./code.ts";
+import { type PyException, PyObject, type Value } from "./values.ts";
+
+/** Deeper than any native stack allows. Untouched pages of the array cost nothing. */
+export const MAX_DEPTH = 1 << 21;
+
+export const thread = {
+  depth: 0,
+  /** Entries at or below this depth belong to another interpreter. */
+  base: 0,
+  /** The greatest depth that the recursion limit allows. */
+  limit: 0,
+};
+
+export const activations: (PyFunction | PyFrame | undefined)[] = Array.from({ length: 256 });
+export const sites = new Int32Array(MAX_DEPTH);
+
+export class PyFrame extends PyObject {
+  /** Where the frame is, or last was, on the stack. */
+  depth = 0;
+  /** The last known site, for when the frame is off the stack. */
+  site = 0;
+  /** The exception whose `except` or `finally` block is running. */
+  handling: PyException | undefined = undefined;
+  /** The mapping behind the names of a module, a class body or `exec`. */
+  namespace: Value | undefined = undefined;
+  /** The caller, remembered when it was last seen. */
+  back: PyFrame | undefined = undefined;
+  /** The generator or coroutine that owns the frame. */
+  generator: PyObject | undefined = undefined;
+  /** Names that were added through `f_locals`, and tracing state. Few frames have any. */
+  extras: Map<string, Value> | undefined = undefined;
+
+  /** @param locals The variables by slot; `undefined` where the form keeps them out of reach. */
+  constructor(
+    readonly callee: PyFunction,
+    public locals: (Value | undefined)[] | undefined,
+  ) {
+    super();
+  }
+
+  get code(): PyCode {
+    return this.callee.linked.code;
+  }
+
+  get isRunning(): boolean {
+    return this.depth <= thread.depth && activations[this.depth] === this;
+  }
+
+  get currentSite(): number {
+    if (this.isRunning) this.site = sites[this.depth];
+    return this.site;
+  }
+
+  get line(): number {
+    return this.code.lineAt(this.currentSite);
+  }
+
+  get caller(): PyFrame | undefined {
+    if (this.isRunning) this.back = frameAtDepth(this.depth - 1);
+    return this.back;
+  }
+}
+
+export class PyTraceback extends PyObject {
+  constructor(
+    public inner: PyTraceback | undefined,
+    readonly frame: PyFrame,
+    /** Python's `tb_lasti`: twice the site. */
+    readonly instruction: number,
+    readonly line: number,
+  ) {
+    super();
+  }
+}
+
+export function frameAtDepth(depth: number): PyFrame | undefined {
+  if (depth <= thread.base) return undefined;
+  const activation = activations[depth] as PyFunction | PyFrame;
+  if (activation instanceof PyFrame) return activation;
+  const frame = new PyFrame(activation, undefined);
+  frame.depth = depth;
+  frame.site = sites[depth];
+  activations[depth] = frame;
+  return frame;
+}
+
+/** The running Python frame, or the one so many calls out from it. */
+export function frameAt(levelsOut: number): PyFrame | undefined {
+  return frameAtDepth(thread.depth - levelsOut);
+}
+
+/** `sys.exception()`. */
+export function handledException(): PyException | undefined {
+  for (let depth = thread.depth; depth > thread.base; depth--) {
+    const activation = activations[depth];
+    if (activation instanceof PyFrame && activation.handling !== undefined) return activation.handling;
+  }
+  return undefined;
+}
+
+/** Adds the frames above `depth` to the traceback of `error`, and pops them. */
+export function unwindTo(depth: number, error: PyException): void {
+  let callee: PyFrame | undefined;
+  for (let level = thread.depth; level > depth; level--) {
+    const frame = frameAtDepth(level) as PyFrame;
+    if (callee) callee.back = frame;
+    callee = frame;
+    if (frame === error.recordedFrame) continue;
+    frame.site = sites[level];
+    error.traceback = new PyTraceback(error.traceback, frame, frame.site * 2, frame.code.lineAt(frame.site));
+  }
+  if (callee) {
+    callee.back = frameAtDepth(depth);
+    error.recordedFrame = undefined;
+  }
+  thread.depth = depth;
+}
+
+/** Lets go of what finished calls left above the top of the stack, ahead of a garbage collection. */
+export function clearDeadActivations(): void {
+  activations.fill(undefined, thread.depth + 1);
+}

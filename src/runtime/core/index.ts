@@ -1,0 +1,32 @@
+// The bare types must load before the rest; see the note in that file.
+import "./builtin-types.ts";
+
+export * from "./attributes.ts";
+export * from "./buffer.ts";
+export * from "./builtin-types.ts";
+export * from "./calls.ts";
+export * from "./code.ts";
+export * from "./compare.ts";
+export * from "./construct.ts";
+export * from "./convert.ts";
+export * from "./declare.ts";
+export * from "./dict.ts";
+export * from "./errors.ts";
+export * from "./frames.ts";
+export * from "./hash.ts";
+export * from "./instance-attributes.ts";
+export * from "./interpreter.ts";
+export * from "./iteration.ts";
+export * from "./module.ts";
+export * from "./native-function.ts";
+export * from "./new-class.ts";
+export * from "./operators.ts";
+export * from "./parameters.ts";
+export * from "./protocols.ts";
+export * from "./signature.ts";
+export * from "./slots.ts";
+export * from "./spelling.ts";
+export * from "./strings.ts";
+export * from "./subclass-checks.ts";
+export * from "./type.ts";
+export * from "./values.ts";

@@ -1,0 +1,75 @@
+/**
+ * Where an instance keeps its own attributes.
+ *
+ * They start as prefixed JavaScript properties, which the engine's hidden classes make as quick as fields. The first
+ * request for `__dict__` moves them into a real dict for good. Values of `__slots__` always stay properties.
+ */
+import { typeName } from "./builtin-types.ts";
+import { PyDict } from "./dict.ts";
+import { typeError } from "./errors.ts";
+import type { Accessors } from "./native-function.ts";
+import type { PyObject, Value } from "./values.ts";
+
+/** An object seen as its prefixed properties. */
+export type AttributeStore = Record<string, Value | undefined>;
+
+export function storeOf(object: PyObject): AttributeStore {
+  return object as unknown as AttributeStore;
+}
+
+export function ownAttribute(object: PyObject, name: string, key: string): Value | undefined {
+  if (object.instanceDict !== undefined) return object.instanceDict.getName(name);
+  const value = storeOf(object)[key];
+  return value !== undefined && isSlotName(object, name) ? undefined : value;
+}
+
+export function setOwnAttribute(object: PyObject, name: string, key: string, value: Value): void {
+  if (object.instanceDict !== undefined || isSlotName(object, name)) instanceDictOf(object).setName(name, value);
+  else setProperty(object, key, value);
+}
+
+export function setProperty(object: PyObject, key: string, value: Value): void {
+  // V8 gives up an object's hidden class after a dozen additions by `object[key] = value`, but not by this route.
+  if (storeOf(object)[key] !== undefined) storeOf(object)[key] = value;
+  else Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** Returns whether there was such an attribute. */
+export function deleteOwnAttribute(object: PyObject, name: string, key: string): boolean {
+  if (object.instanceDict !== undefined) return object.instanceDict.deleteName(name) !== undefined;
+  return ownAttribute(object, name, key) !== undefined && delete storeOf(object)[key];
+}
+
+/** A subclass can hide a slot behind a class attribute. The property is the slot's even then. */
+function isSlotName(object: PyObject, name: string): boolean {
+  const { slotNames } = object.type;
+  return slotNames.length > 0 && slotNames.includes(name);
+}
+
+/** The `__dict__` of an object whose type has one. */
+export function instanceDictOf(object: PyObject): PyDict {
+  if (object.instanceDict !== undefined) return object.instanceDict;
+  const dict = new PyDict();
+  const store = storeOf(object);
+  for (const key of Object.keys(store)) {
+    const value = store[key];
+    if (!key.startsWith("$") || value === undefined || isSlotName(object, key.slice(1))) continue;
+    dict.setName(key.slice(1), value);
+    store[key] = undefined;
+  }
+  object.instanceDict = dict;
+  return dict;
+}
+
+function replaceInstanceDict(object: PyObject, dict: Value): void {
+  if (!(dict instanceof PyDict)) throw typeError(`__dict__ must be set to a dictionary, not a '${typeName(dict)}'`);
+  instanceDictOf(object);
+  object.instanceDict = dict;
+}
+
+export const instanceDictAccessors: Accessors<PyObject> = {
+  get: instanceDictOf,
+  set: replaceInstanceDict,
+  delete: (object) => replaceInstanceDict(object, new PyDict()),
+  doc: "dictionary for instance variables",
+};

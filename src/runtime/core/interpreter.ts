@@ -1,0 +1,88 @@
+/** One isolated Python: its modules, its classes and its view of the outside. Native types are all that is shared. */
+import type { Host } from "../../host/index.ts";
+import { getAttribute } from "./attributes.ts";
+import { PyDict } from "./dict.ts";
+import { systemError } from "./errors.ts";
+import { thread } from "./frames.ts";
+import { strFromText } from "./strings.ts";
+import type { PyType } from "./type.ts";
+import type { PyException, PyObject, Value } from "./values.ts";
+
+const DEFAULT_RECURSION_LIMIT = 1000;
+
+export class Interpreter {
+  readonly modules = new PyDict();
+  /** The dicts of `builtins` and `sys`, which start-up fills. */
+  builtins = new PyDict();
+  sys = new PyDict();
+  recursionLimit = DEFAULT_RECURSION_LIMIT;
+  /** The `-O` level. */
+  optimize = 0;
+  /** The limit of `sys.set_int_max_str_digits`. */
+  maxIntDigits = 4300;
+  /** The classes derived from each shared native type. */
+  readonly heapSubclasses = new Map<PyType, WeakRef<PyType>[]>();
+  readonly states = new Map<object, unknown>();
+
+  /** Imports by absolute name and returns the innermost module. Installed at start-up, as are the next two. */
+  importModule: (name: string) => Value = (name) => {
+    throw systemError(`cannot import ${name} before start-up`);
+  };
+  /** Reports an exception that has nowhere to go; `message` reads "Exception ignored in ...". */
+  reportUnraisable: (error: PyException, message: string, object?: Value) => void = () => {};
+  /** Asks the host for enough native stack to nest this many Python calls. */
+  reserveStack: (frames: number) => void = () => {};
+
+  constructor(readonly host: Host) {}
+
+  /** Runs `action` as this interpreter. Calls nest, since a callback of one interpreter may use another. */
+  run<T>(action: () => T): T {
+    const outer = current;
+    const { depth, base, limit } = thread;
+    current = this;
+    if (outer !== this) thread.base = depth;
+    thread.limit = thread.base + this.recursionLimit;
+    try {
+      return action();
+    } finally {
+      current = outer;
+      thread.depth = depth;
+      thread.base = base;
+      if (outer !== this) thread.limit = limit;
+    }
+  }
+
+  setRecursionLimit(limit: number): void {
+    this.recursionLimit = limit;
+    this.reserveStack(limit);
+    thread.limit = thread.base + limit;
+  }
+}
+
+let current: Interpreter | undefined;
+
+export function interpreter(): Interpreter {
+  return current as Interpreter;
+}
+
+/** Declares state that each interpreter has for itself, made on first use: `const cache = interpreterState(...)`. */
+export function interpreterState<T>(create: () => T): () => T {
+  return () => {
+    const { states } = interpreter();
+    let state = states.get(create) as T | undefined;
+    if (state === undefined) {
+      state = create();
+      states.set(create, state);
+    }
+    return state;
+  };
+}
+
+export function importAttribute(moduleName: string, name: string): Value {
+  return getAttribute(interpreter().importModule(moduleName), name);
+}
+
+/** Issues a warning, which the filters may turn into an exception. Level 1 blames the running Python frame. */
+export function warn(category: PyType, message: string, stackLevel = 1): void {
+  (importAttribute("_warnings", "warn") as PyObject).call(strFromText(message), category, stackLevel);
+}

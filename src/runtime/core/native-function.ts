@@ -1,0 +1,229 @@
+/** The callables and descriptors that declarations produce. `functions/` gives them their Python attributes. */
+import { isInstance, typeName, typeOf } from "./builtin-types.ts";
+import { lacksConstructor } from "./construct.ts";
+import { typeError } from "./errors.ts";
+import { buildEntries, type PositionalEntry, type ReceiverCheck, type VectorEntry } from "./native-entries.ts";
+import type { Converter } from "./parameters.ts";
+import { parseSignature, type Signature } from "./signature.ts";
+import type { SlotName } from "./slots.ts";
+import type { PyType } from "./type.ts";
+import { type KeywordNames, NO_KEYWORDS, None, PyObject, type Value } from "./values.ts";
+
+export interface Declaration {
+  /** `name(parameters)`, then perhaps ` -- ` and the docstring. */
+  readonly signature: string;
+  readonly converters: readonly Converter<unknown>[];
+  readonly body: (...args: never[]) => Value | void;
+}
+
+const DOC_MARK = " -- ";
+
+export abstract class NativeCallable extends PyObject {
+  readonly name: string;
+  override call: PositionalEntry = callUnprepared;
+  override callVector: VectorEntry = callVectorUnprepared;
+
+  constructor(
+    readonly declaration: Declaration,
+    readonly owner: PyType | undefined,
+  ) {
+    super();
+    this.name = declaration.signature.slice(0, declaration.signature.indexOf("("));
+  }
+
+  get qualifiedName(): string {
+    return this.owner ? `${this.owner.qualifiedName}.${this.name}` : this.name;
+  }
+
+  get parameterText(): string {
+    return this.declaration.signature.split(DOC_MARK, 1)[0].slice(this.name.length + 1, -1);
+  }
+
+  get doc(): string | undefined {
+    const start = this.declaration.signature.indexOf(DOC_MARK);
+    return start < 0 ? undefined : this.declaration.signature.slice(start + DOC_MARK.length);
+  }
+
+  prepare(): void {
+    const { converters, body } = this.declaration;
+    const signature = parseSignature(this.parameterText, this.naming());
+    const entries = buildEntries(signature, converters, body as () => Value, this.receiverCheck());
+    this.call = entries.call;
+    this.callVector = entries.callVector;
+  }
+
+  protected naming(): Pick<Signature, "name" | "qualifiedName" | "style"> {
+    return { name: this.name, qualifiedName: this.qualifiedName, style: "function" };
+  }
+
+  protected abstract receiverCheck(): ReceiverCheck | undefined;
+}
+
+function callUnprepared(this: NativeCallable, ...args: Value[]): Value {
+  return this.callVector(args, NO_KEYWORDS);
+}
+
+function callVectorUnprepared(this: NativeCallable, args: Value[], names: KeywordNames): Value {
+  this.prepare();
+  return this.callVector(args, names);
+}
+
+/** A module's function, or a type's static method. */
+export class NativeFunction extends NativeCallable {
+  /** `__self__` and `__module__`. */
+  self: Value = None;
+  moduleName: Value = None;
+  /** Whether the caller gets the only reference to the result; see `PyObject.releaseTemporary`. */
+  freshResult = false;
+
+  protected override naming(): Pick<Signature, "name" | "qualifiedName" | "style"> {
+    const isInModule = typeof this.moduleName === "string" && this.moduleName !== "builtins";
+    const qualifiedName = isInModule ? `${this.moduleName}.${this.name}` : this.qualifiedName;
+    return { name: this.name, qualifiedName, style: "function" };
+  }
+
+  protected override receiverCheck(): ReceiverCheck | undefined {
+    return undefined;
+  }
+}
+
+/** A native `__new__`. */
+export class NativeConstructor extends NativeFunction {
+  declare readonly owner: PyType;
+
+  protected override naming(): Pick<Signature, "name" | "qualifiedName" | "style"> {
+    return { name: this.owner.name, qualifiedName: this.owner.name, style: "constructor" };
+  }
+
+  protected override receiverCheck(): ReceiverCheck {
+    const owner = this.owner;
+    return (type) => (type === owner ? type : this.checkSubtype(type));
+  }
+
+  private checkSubtype(given: Value | undefined): Value {
+    const call = `${this.owner.displayName}.__new__`;
+    if (given === undefined) throw typeError(`${call}(): not enough arguments`);
+    if (!isType(given)) throw typeError(`${call}(X): X is not a type object (${typeName(given)})`);
+    const name = given.displayName;
+    if (!given.isSubtypeOf(this.owner)) {
+      throw typeError(`${call}(${name}): ${name} is not a subtype of ${this.owner.displayName}`);
+    }
+    let native = given;
+    while (native.isHeapType && native.base) native = native.base;
+    if (lacksConstructor(native)) throw typeError(`cannot create '${name}' instances`);
+    if (native.layout !== this.owner.layout || (!native.isSubclassable && native.lookup("__new__") !== this)) {
+      throw typeError(`${call}(${name}) is not safe, use ${native.displayName}.__new__()`);
+    }
+    return given;
+  }
+}
+
+/** `PyType` itself may not be loaded yet when this file is, so it is recognised through its layout. */
+function isType(value: Value): value is PyType {
+  return typeof value === "object" && "mro" in value;
+}
+
+export class NativeMethod extends NativeCallable {
+  declare readonly owner: PyType;
+
+  protected override receiverCheck(): ReceiverCheck {
+    const owner = this.owner;
+    return (self) => (self !== undefined && typeOf(self) === owner ? self : this.checkSelf(self));
+  }
+
+  checkSelf(self: Value | undefined): Value {
+    if (self === undefined) throw typeError(`unbound method ${this.qualifiedName}() needs an argument`);
+    return checkDescriptorOwner(this.name, this.owner, self);
+  }
+}
+
+export function checkDescriptorOwner(name: string, owner: PyType, instance: Value): Value {
+  if (isInstance(instance, owner)) return instance;
+  const given = typeName(instance);
+  throw typeError(`descriptor '${name}' for '${owner.displayName}' objects doesn't apply to a '${given}' object`);
+}
+
+/** A special method of a native type. `slot` is absent for `__init__`. */
+export class SlotWrapper extends NativeMethod {
+  constructor(
+    declaration: Declaration,
+    owner: PyType,
+    readonly slot: SlotName | undefined,
+  ) {
+    super(declaration, owner);
+  }
+
+  protected override naming(): Pick<Signature, "name" | "qualifiedName" | "style"> {
+    if (this.slot === undefined) return { name: this.owner.name, qualifiedName: this.owner.name, style: "constructor" };
+    return { name: this.name, qualifiedName: this.name, style: "slot" };
+  }
+
+  override checkSelf(self: Value | undefined): Value {
+    const subject = `descriptor '${this.name}'`;
+    const owner = this.owner.displayName;
+    if (self === undefined) throw typeError(`${subject} of '${owner}' object needs an argument`);
+    if (isInstance(self, this.owner)) return self;
+    throw typeError(`${subject} requires a '${owner}' object but received a '${typeName(self)}'`);
+  }
+}
+
+export class NativeClassMethod extends NativeCallable {
+  declare readonly owner: PyType;
+
+  protected override receiverCheck(): ReceiverCheck {
+    return (type) => this.checkClass(type);
+  }
+
+  checkClass(type: Value | undefined): Value {
+    const subject = `descriptor '${this.name}'`;
+    const owner = this.owner.displayName;
+    if (type === undefined) throw typeError(`${subject} of '${owner}' object needs an argument`);
+    if (!isType(type))
+      throw typeError(`${subject} for type '${owner}' needs a type, not a '${typeName(type)}' as arg 2`);
+    if (type.isSubtypeOf(this.owner)) return type;
+    throw typeError(`${subject} requires a subtype of '${owner}' but received '${type.displayName}'`);
+  }
+}
+
+export class BoundNativeMethod extends PyObject {
+  constructor(
+    readonly method: NativeCallable,
+    readonly self: Value,
+  ) {
+    super();
+  }
+
+  override call(...args: Value[]): Value {
+    return this.method.call(this.self, ...args);
+  }
+
+  override callVector(args: Value[], names: KeywordNames): Value {
+    return this.method.callVector([this.self, ...args], names);
+  }
+}
+
+export class BoundSlotWrapper extends BoundNativeMethod {}
+
+export interface Accessors<Self> {
+  /** `undefined` reports that the attribute is not set. */
+  readonly get: (self: Self) => Value | undefined;
+  readonly set?: (self: Self, value: Value) => void;
+  readonly delete?: (self: Self) => void;
+  readonly doc?: string;
+}
+
+export class GetSetDescriptor extends PyObject {
+  constructor(
+    readonly name: string,
+    readonly owner: PyType,
+    readonly accessors: Accessors<Value>,
+  ) {
+    super();
+  }
+}
+
+/** What CPython exposes as a plain field: it differs from a getter in its type and its messages. */
+export class MemberDescriptor extends GetSetDescriptor {
+  /** Whether it comes from `__slots__`, and so keeps its value in the instance's prefixed property. */
+  isSlot = false;
+}

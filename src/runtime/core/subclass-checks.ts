@@ -1,0 +1,68 @@
+/** `isinstance` and `issubclass`, with the hooks and the duck-typed classes that they honour. */
+import { findAttribute } from "./attributes.ts";
+import { isInstance, typeOf, typeType } from "./builtin-types.ts";
+import { callSpecial } from "./calls.ts";
+import { typeError } from "./errors.ts";
+import { isTrue } from "./protocols.ts";
+import { PyType } from "./type.ts";
+import { PyObject, PyTuple, type Value } from "./values.ts";
+
+/** `int | str`. It is here because both checks look inside it; `typing/` declares its type. */
+export class PyUnion extends PyObject {
+  constructor(readonly args: PyTuple) {
+    super();
+  }
+}
+
+function alternativesOf(classInfo: Value): readonly Value[] | undefined {
+  if (classInfo instanceof PyUnion) return classInfo.args.items;
+  return classInfo instanceof PyTuple ? classInfo.items : undefined;
+}
+
+export function isInstanceOf(value: Value, classInfo: Value): boolean {
+  if (typeOf(value) === classInfo) return true;
+  if (typeOf(classInfo) === typeType) return defaultInstanceCheck(classInfo, value);
+  const alternatives = alternativesOf(classInfo);
+  if (alternatives) return alternatives.some((alternative) => isInstanceOf(value, alternative));
+  const verdict = callSpecial(classInfo, "__instancecheck__", value);
+  return verdict === undefined ? defaultInstanceCheck(classInfo, value) : isTrue(verdict);
+}
+
+export function isSubclassOf(derived: Value, classInfo: Value): boolean {
+  if (typeOf(classInfo) === typeType) return derived === classInfo || defaultSubclassCheck(classInfo, derived);
+  const alternatives = alternativesOf(classInfo);
+  if (alternatives) return alternatives.some((alternative) => isSubclassOf(derived, alternative));
+  const verdict = callSpecial(classInfo, "__subclasscheck__", derived);
+  return verdict === undefined ? defaultSubclassCheck(classInfo, derived) : isTrue(verdict);
+}
+
+/** `type.__instancecheck__`. */
+export function defaultInstanceCheck(classInfo: Value, value: Value): boolean {
+  if (classInfo instanceof PyType) {
+    if (isInstance(value, classInfo)) return true;
+    const claimed = typeof value === "object" ? findAttribute(value, "__class__") : undefined;
+    return claimed instanceof PyType && claimed !== typeOf(value) && claimed.isSubtypeOf(classInfo);
+  }
+  if (!claimedBases(classInfo)) throw typeError("isinstance() arg 2 must be a type, a tuple of types, or a union");
+  const claimed = findAttribute(value, "__class__");
+  return claimed !== undefined && claimsToDerive(claimed, classInfo);
+}
+
+/** `type.__subclasscheck__`. */
+export function defaultSubclassCheck(classInfo: Value, derived: Value): boolean {
+  if (classInfo instanceof PyType && derived instanceof PyType) return derived.isSubtypeOf(classInfo);
+  if (!claimedBases(derived)) throw typeError("issubclass() arg 1 must be a class");
+  if (!(classInfo instanceof PyUnion) && !claimedBases(classInfo)) {
+    throw typeError("issubclass() arg 2 must be a class, a tuple of classes, or a union");
+  }
+  return claimsToDerive(derived, classInfo);
+}
+
+function claimedBases(value: Value): readonly Value[] | undefined {
+  const bases = findAttribute(value, "__bases__");
+  return bases instanceof PyTuple ? bases.items : undefined;
+}
+
+function claimsToDerive(derived: Value, base: Value): boolean {
+  return derived === base || (claimedBases(derived)?.some((parent) => claimsToDerive(parent, base)) ?? false);
+}

@@ -1,0 +1,205 @@
+/**
+ * How Python values are held in JavaScript.
+ *
+ * | Python  | JavaScript                                    | invariant                                        |
+ * | ------- | --------------------------------------------- | ------------------------------------------------ |
+ * | `int`   | `number` when a safe integer, else `bigint`   | one form for each value; never `-0`              |
+ * | `float` | `PyFloat`                                     | a bare `number` is always an `int`               |
+ * | `bool`  | `boolean`                                     |                                                  |
+ * | `str`   | `string` with no surrogate unit, else `PyStr` | `length`, `[]` and `<` on `string` are Python's  |
+ * | others  | a subclass of `PyObject`                      | the Python type sits on the JavaScript prototype |
+ *
+ * `undefined` is never a value. It means "absent": an unbound variable, an omitted argument, a missing key, an
+ * exhausted iterator. Nothing is thrown on those ordinary paths.
+ *
+ * This file imports nothing at run time, so that any other file can extend its classes while loading.
+ */
+import type { PyDict } from "./dict.ts";
+import type { PyFrame, PyTraceback } from "./frames.ts";
+import type { PyType } from "./type.ts";
+
+export type Int = number | bigint;
+export type Str = string | PyStr;
+export type Value = Int | boolean | string | PyObject;
+
+/** The names of the keyword arguments, whose values end the argument array. */
+export type KeywordNames = readonly string[];
+export const NO_KEYWORDS: KeywordNames = [];
+
+export class PyObject {
+  /** Held by the prototype, so it costs an instance nothing. */
+  declare readonly type: PyType;
+
+  /** Absent until Python asks for `__dict__`; before that, attributes are own properties prefixed with `$`. */
+  declare instanceDict: PyDict | undefined;
+
+  /** The positional entry. A class may override it with a quicker equal of its `call` slot. */
+  call(...args: Value[]): Value {
+    return this.type.callInstance(this, args, NO_KEYWORDS);
+  }
+
+  /** The entry for keywords and long argument lists. The callee may keep `args`; neither side changes it. */
+  callVector(args: Value[], names: KeywordNames): Value {
+    return this.type.callInstance(this, args, names);
+  }
+
+  /** The next item of an iterator, or `undefined` at its end. */
+  next(): Value | undefined {
+    return this.type.advanceInstance(this);
+  }
+
+  /** Told that this fresh object served one method call and is now unreachable, unless that method kept it. */
+  releaseTemporary?(methodName: string, result: Value): void;
+}
+
+/** A native iterator. `defineType` derives `__iter__` and `__next__` from `next`. */
+export abstract class PyIterator extends PyObject {
+  abstract override next(): Value | undefined;
+}
+
+export class PyNone extends PyObject {}
+export class PyNotImplemented extends PyObject {}
+export class PyEllipsis extends PyObject {}
+
+export const None: PyObject = new PyNone();
+export const NotImplemented: PyObject = new PyNotImplemented();
+export const Ellipsis: PyObject = new PyEllipsis();
+
+/** An instance of a subclass of `int`. Exact ints are never boxed. */
+export class PyInt extends PyObject {
+  constructor(readonly value: Int) {
+    super();
+  }
+}
+
+export class PyFloat extends PyObject {
+  constructor(readonly value: number) {
+    super();
+  }
+}
+
+export class PyComplex extends PyObject {
+  constructor(
+    readonly real: number,
+    readonly imag: number,
+  ) {
+    super();
+  }
+}
+
+/** A `str` that holds astral characters or lone surrogates, or an instance of a subclass of `str`. */
+export class PyStr extends PyObject {
+  /**
+   * @param text The UTF-16 form. It cannot tell a lone high surrogate before a lone low one from an astral character.
+   * @param points The code points: required in that one case, otherwise filled in by `codePointsOf` on first need.
+   */
+  constructor(
+    readonly text: string,
+    public points: Uint32Array | undefined = undefined,
+  ) {
+    super();
+  }
+}
+
+export class PyBytes extends PyObject {
+  constructor(readonly bytes: Uint8Array) {
+    super();
+  }
+}
+
+export class PyTuple extends PyObject {
+  /** Takes the array over: nobody changes it afterwards. */
+  constructor(readonly items: readonly Value[]) {
+    super();
+  }
+}
+
+export const EMPTY_TUPLE = new PyTuple([]);
+
+export class PyList extends PyObject {
+  /** Takes the array over. It has no holes; it may be replaced, so read it again after running Python code. */
+  constructor(public items: Value[]) {
+    super();
+  }
+}
+
+export class PySlice extends PyObject {
+  constructor(
+    readonly start: Value,
+    readonly stop: Value,
+    readonly step: Value,
+  ) {
+    super();
+  }
+}
+
+export class PyRange extends PyObject {
+  constructor(
+    readonly start: Int,
+    readonly stop: Int,
+    readonly step: Int,
+    readonly length: Int,
+  ) {
+    super();
+  }
+}
+
+/** A variable that closures share, or a dict entry that generated code watches. */
+export class PyCell extends PyObject {
+  constructor(public value: Value | undefined) {
+    super();
+  }
+}
+
+/** A callable with its first argument supplied: `types.MethodType`. */
+export class PyMethod extends PyObject {
+  constructor(
+    readonly callable: PyObject,
+    readonly self: Value,
+  ) {
+    super();
+  }
+
+  override call(...args: Value[]): Value {
+    return this.callable.call(this.self, ...args);
+  }
+
+  override callVector(args: Value[], names: KeywordNames): Value {
+    return this.callable.callVector([this.self, ...args], names);
+  }
+}
+
+/** Every exception. It is no `Error`, since those capture a JavaScript stack. */
+export class PyException extends PyObject {
+  traceback: PyTraceback | undefined = undefined;
+  context: PyException | undefined = undefined;
+  cause: PyException | undefined = undefined;
+  suppressContext = false;
+
+  /** Set while newly raised: the first catch, which still sees the raiser's frames, works out `context`. */
+  needsContext = true;
+
+  /** The frame that already has its traceback entry for this raise, so that a re-raise adds no second one. */
+  recordedFrame: PyFrame | undefined = undefined;
+
+  /** The attributes that built-in subclasses add, such as `errno`, by their Python names. */
+  private fields: Map<string, Value> | undefined = undefined;
+
+  constructor(public args: PyTuple) {
+    super();
+  }
+
+  field(name: string): Value | undefined {
+    return this.fields?.get(name);
+  }
+
+  setField(name: string, value: Value | undefined): this {
+    if (value === undefined) {
+      this.fields?.delete(name);
+    } else {
+      this.fields ??= new Map();
+      this.fields.set(name, value);
+    }
+    return this;
+  }
+}
