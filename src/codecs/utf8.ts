@@ -1,9 +1,10 @@
 import { DecodeRun, decodedPlain } from "./decoding.ts";
 import { type ByteWriter, type CharacterEncoding, encodeCharacters } from "./encoding.ts";
-import { decodeWellFormedUtf8, engineEncoder, holdsLoneSurrogate, SHORT_INPUT } from "./engine.ts";
+import { engineEncoder, holdsLoneSurrogate, SHORT_INPUT } from "./engine.ts";
 import { tryDecodeAscii, tryEncodeAscii } from "./latin1.ts";
-import { holdsSurrogate, isSurrogate } from "./text.ts";
+import { isSurrogate } from "./text.ts";
 import type { Decoded, ErrorHandler, Text } from "./types.ts";
+import { decodeBulkUtf8 } from "./utf8-bulk.ts";
 
 /** The length of the sequence that a non-ASCII byte starts, or 0 if it starts none. */
 function sequenceLength(lead: number): number {
@@ -87,9 +88,8 @@ export function decodeUtf8(bytes: Uint8Array, errors: ErrorHandler, final = true
     return text === null ? decodeByHand(bytes, errors, final) : decodedPlain(text, bytes.length);
   }
   const consumed = final ? bytes.length : completeLength(bytes);
-  const text = decodeWellFormedUtf8(consumed === bytes.length ? bytes : bytes.subarray(0, consumed));
-  if (text === null) return decodeByHand(bytes, errors, final);
-  return { text, consumed, mayHoldSurrogates: text.length !== consumed && holdsSurrogate(text), seams: null };
+  const complete = consumed === bytes.length ? bytes : bytes.subarray(0, consumed);
+  return decodeBulkUtf8(complete) ?? decodeByHand(bytes, errors, final);
 }
 
 function writeUtf8(code: number, output: ByteWriter): void {
