@@ -1,1 +1,1 @@
-export {};
+export * from "./slice.ts";
