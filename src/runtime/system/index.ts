@@ -1,1 +1,3 @@
-export {};
+export * from "./config.ts";
+export * from "./hooks.ts";
+export * from "./struct-sequence.ts";
