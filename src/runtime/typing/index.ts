@@ -1,1 +1,2 @@
-export {};
+export * from "./namespace.ts";
+export * from "./struct-sequence.ts";
