@@ -1,2 +1,1 @@
 export * from "./namespace.ts";
-export * from "./struct-sequence.ts";
