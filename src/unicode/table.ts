@@ -1,4 +1,4 @@
-import { loadData } from "../host/index.ts";
+import { loadData } from "../host/assets.ts";
 
 const BLOCK_BITS = 7;
 const BLOCK_COUNT = 0x110000 >> BLOCK_BITS;
