@@ -49,6 +49,7 @@ export interface CharacterEncoding {
   /** The characters in an error handler's replacement must be below this. */
   readonly replacementLimit: number;
   canEncode(code: number): boolean;
+  /** Always directly follows the `canEncode` that allowed it. */
   write(code: number, output: ByteWriter): void;
 }
 
