@@ -82,10 +82,11 @@ def iso2022_codec(name):
 def single_byte_pages():
     pages = {}
     for found in pkgutil.iter_modules(encodings.__path__):
-        if "decoding_table =" not in encodings.__loader__.get_source(found.name):
+        try:
+            module = importlib.import_module("encodings." + found.name)
+            table = module.decoding_table
+        except (ImportError, AttributeError):
             continue
-        module = importlib.import_module("encodings." + found.name)
-        table = module.decoding_table
         shared = {character for character in table if table.count(character) > 1} - {"\ufffe"}
         chosen = {ord(character): character.encode(found.name)[0] for character in sorted(shared)}
         pages[found.name] = {"name": module.getregentry().name, "characters": table, "chosenBytes": chosen}
