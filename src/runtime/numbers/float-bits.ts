@@ -42,7 +42,7 @@ export function powerOfTwo(exponent: number): number {
 export function binaryExponent(x: number): number {
   scratch.setFloat64(0, x);
   const biased = (scratch.getInt32(0) >>> 20) & 0x7ff;
-  return biased === 0 ? binaryExponent(x * 18446744073709551616) - 64 : biased - 1022;
+  return biased === 0 ? binaryExponent(x * powerOfTwo(64)) - 64 : biased - 1022;
 }
 
 /** `x * 2**exponent`, rounded once. */

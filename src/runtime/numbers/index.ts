@@ -13,5 +13,6 @@ export * from "./int.ts";
 export * from "./int-arithmetic.ts";
 export * from "./int-bytes.ts";
 export * from "./int-text.ts";
+export * from "./narrow-floats.ts";
 export * from "./number-text.ts";
 export * from "./rounding-errors.ts";
