@@ -1,9 +1,9 @@
 /** Rich comparison. */
-import { typeName, typeOf } from "./builtin-types.ts";
+import { floatType, tupleType, typeName, typeOf } from "./builtin-types.ts";
 import { typeError } from "./errors.ts";
 import { isTrue } from "./protocols.ts";
 import type { CompareOperator } from "./slots.ts";
-import { NotImplemented, type Value } from "./values.ts";
+import { NotImplemented, PyFloat, PyTuple, type Value } from "./values.ts";
 
 const SYMBOLS = { lt: "<", le: "<=", eq: "==", ne: "!=", gt: ">", ge: ">=" } as const;
 const MIRRORED = { lt: "gt", le: "ge", eq: "eq", ne: "ne", gt: "lt", ge: "le" } as const;
@@ -44,11 +44,51 @@ export function compare(a: Value, b: Value, operator: CompareOperator): Value {
 
 /** Equality as containers see it: identity first, then the truth of `a == b`. */
 export function equals(a: Value, b: Value): boolean {
-  if (a === b) return true;
-  if (typeof a !== "object" && typeof a === typeof b) return false;
+  if (typeof a === "number" && typeof b === "number") return a === b;
+  if (typeof a === "string" && typeof b === "string") return a === b;
+  return a === b || equalObjects(a, b);
+}
+
+function equalObjects(a: Value, b: Value): boolean {
+  if (isExactTuple(a) && isExactTuple(b)) {
+    return firstDifference(a.items, b.items) === a.items.length && a.items.length === b.items.length;
+  }
   return isTrue(compare(a, b, "eq"));
 }
 
 export function lessThan(a: Value, b: Value): boolean {
-  return typeof a === "number" && typeof b === "number" ? a < b : isTrue(compare(a, b, "lt"));
+  if (typeof a === "number" && typeof b === "number") return a < b;
+  if (typeof a === "string" && typeof b === "string") return a < b;
+  if (isExactFloat(a) && isExactFloat(b)) return a.value < b.value;
+  return objectLessThan(a, b);
+}
+
+function objectLessThan(a: Value, b: Value): boolean {
+  if (!isExactTuple(a) || !isExactTuple(b)) return isTrue(compare(a, b, "lt"));
+  const index = firstDifference(a.items, b.items);
+  if (index >= b.items.length) return false;
+  return index >= a.items.length || lessThan(a.items[index], b.items[index]);
+}
+
+/** Where two sequences first differ, or the length of the shorter. */
+export function firstDifference(a: readonly Value[], b: readonly Value[]): number {
+  let index = 0;
+  for (; index < a.length && index < b.length; index++) {
+    const left = a[index];
+    const right = b[index];
+    if (isExactFloat(left) && isExactFloat(right)) {
+      if (left.value !== right.value && left !== right) break;
+    } else if (!equals(left, right)) {
+      break;
+    }
+  }
+  return index;
+}
+
+function isExactTuple(value: Value): value is PyTuple {
+  return value instanceof PyTuple && value.type === tupleType;
+}
+
+function isExactFloat(value: Value): value is PyFloat {
+  return value instanceof PyFloat && value.type === floatType;
 }

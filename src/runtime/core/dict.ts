@@ -1,20 +1,23 @@
 /**
- * The storage of `dict`: entries in insertion order, and one of three ways to find them.
+ * The storage of `dict`: entries in insertion order, and a way to find them that suits the keys.
  *
- * While every key is a plain string, a small dict is searched in order and a larger one through a `Map`, which uses
- * the engine's cached string hashes. The first key of any other kind switches to an open-addressed table.
+ * | keys                              | up to eight entries | more                                      |
+ * | --------------------------------- | ------------------- | ----------------------------------------- |
+ * | plain strings                     | searched in order   | a `Map`, for the engine's cached hashes   |
+ * | plain strings and `number` ints   | searched in order   | as any keys                               |
+ * | any keys, with `hashes` beside    | searched in order   | an open-addressed table of entry indices  |
  */
-import { PyTypeError, typeName } from "./builtin-types.ts";
 import { equals } from "./compare.ts";
-import { caught, typeError } from "./errors.ts";
-import { thread } from "./frames.ts";
-import { hashBits } from "./hash.ts";
-import { strOf } from "./protocols.ts";
-import { strFromText, textOf } from "./strings.ts";
-import { PyCell, PyObject, type Value } from "./values.ts";
+import { checkArrayLength } from "./errors.ts";
+import { keyHashBits, lastHash } from "./hash.ts";
+import { strFromText } from "./strings.ts";
+import { None, PyCell, PyObject, PyTuple, type Value } from "./values.ts";
 
 const MAX_SEARCHED = 8;
-const FREE = -1;
+/** Half of what the engine allows, since deleted entries count against its limit. */
+const MAX_MAPPED = 2 ** 23;
+/** A stored hash below this bound, and not below its negative, is the key's whole hash. */
+export const EXACT_HASH_BOUND = 2 ** 29;
 
 export class PyDict extends PyObject {
   size = 0;
@@ -23,10 +26,13 @@ export class PyDict extends PyObject {
   values: (Value | undefined)[] = [];
 
   private positions: Map<string, number> | undefined = undefined;
-  private table: Int32Array | undefined = undefined;
   private hashes: number[] | undefined = undefined;
-  /** Slots of `table` that are not free, those of deleted entries included. */
-  private filled = 0;
+  /** An entry's index plus one, or zero where free. Slots of deleted entries stay until the next rebuild. */
+  private table: Int32Array | undefined = undefined;
+  /** How many more slots of `table` may be taken. */
+  private room = 0;
+  /** No live entry comes before this one. */
+  private head = 0;
   private cells: Map<string, PyCell> | undefined = undefined;
 
   get(key: Value): Value | undefined {
@@ -40,7 +46,7 @@ export class PyDict extends PyObject {
 
   /** Looks up an attribute or variable name, which is JavaScript text rather than a `str`. */
   getName(name: string): Value | undefined {
-    if (this.table !== undefined) return this.get(strFromText(name));
+    if (this.hashes !== undefined) return this.get(strFromText(name));
     const index = this.indexOfString(name);
     return index < 0 ? undefined : this.values[index];
   }
@@ -54,17 +60,42 @@ export class PyDict extends PyObject {
   }
 
   set(key: Value, value: Value): void {
-    if (this.table === undefined && typeof key === "string") {
-      const index = this.indexOfString(key);
-      if (index < 0) this.appendString(key, value);
+    if (this.hashes === undefined && (typeof key === "string" || typeof key === "number")) {
+      const index = typeof key === "string" ? this.indexOfString(key) : this.indexOfInt(key);
+      if (index < 0) this.appendPlain(key, value);
       else this.values[index] = value;
+      if (this.cells !== undefined) this.updateCell(key, value);
     } else {
-      const hash = hashKey(key);
-      const index = this.indexOfHashed(key, hash);
-      if (index < 0) this.appendHashed(key, hash, value);
-      else this.values[index] = value;
+      this.setHashed(key, dictHash(key), value);
     }
+  }
+
+  /** As `set`, for a caller that has the key's `dictHash`. */
+  setHashed(key: Value, hash: number, value: Value): void {
+    const index = this.indexOfHashed(key, hash);
+    if (index < 0) this.appendHashed(key, hash, value);
+    else this.values[index] = value;
     if (this.cells !== undefined) this.updateCell(key, value);
+  }
+
+  /** Adds the entry unless the key is present, and returns the value that the key then has. */
+  setDefault(key: Value, value: Value): Value {
+    if (typeof key !== "object") {
+      const present = this.get(key);
+      if (present === undefined) this.set(key, value);
+      return present ?? value;
+    }
+    const hash = dictHash(key);
+    const index = this.indexOfHashed(key, hash);
+    if (index >= 0) return this.values[index] as Value;
+    this.appendHashed(key, hash, value);
+    if (this.cells !== undefined) this.updateCell(key, value);
+    return value;
+  }
+
+  setAt(index: number, value: Value): void {
+    this.values[index] = value;
+    if (this.cells !== undefined) this.updateCell(this.keys[index] as Value, value);
   }
 
   /** Returns the value that the key had. */
@@ -80,12 +111,6 @@ export class PyDict extends PyObject {
     this.values[index] = undefined;
     this.positions?.delete(key as string);
     this.size--;
-    // The last entry is always a live one, which keeps `popitem` quick.
-    while (this.keys.length > 0 && this.keys[this.keys.length - 1] === undefined) {
-      this.keys.pop();
-      this.values.pop();
-      this.hashes?.pop();
-    }
     if (this.cells !== undefined) this.updateCell(key, undefined);
     return value;
   }
@@ -97,12 +122,13 @@ export class PyDict extends PyObject {
     this.positions = undefined;
     this.table = undefined;
     this.hashes = undefined;
+    this.head = 0;
     for (const cell of this.cells?.values() ?? []) cell.value = undefined;
   }
 
   /** Visits the live entries, and stays safe if the visitor changes the dict. */
   forEach(visit: (key: Value, value: Value) => void): void {
-    for (let i = 0; i < this.keys.length; i++) {
+    for (let i = this.head; i < this.keys.length; i++) {
       const key = this.keys[i];
       if (key !== undefined) visit(key, this.values[i] as Value);
     }
@@ -110,14 +136,22 @@ export class PyDict extends PyObject {
 
   copy(): PyDict {
     const copy = new PyDict();
-    copy.size = this.size;
-    copy.keys = this.keys.slice();
-    copy.values = this.values.slice();
-    copy.positions = this.positions && new Map(this.positions);
-    copy.table = this.table?.slice();
-    copy.hashes = this.hashes?.slice();
-    copy.filled = this.filled;
+    copy.fillFrom(this);
     return copy;
+  }
+
+  /** Sets each entry of `other`, without hashing its key again. */
+  merge(other: PyDict): void {
+    if (this.keys.length === 0 && this.cells === undefined) {
+      this.fillFrom(other);
+      return;
+    }
+    for (let i = other.head; i < other.keys.length; i++) {
+      const key = other.keys[i];
+      if (key === undefined) continue;
+      if (typeof key === "object") this.setHashed(key, other.hashAt(i), other.values[i] as Value);
+      else this.set(key, other.values[i] as Value);
+    }
   }
 
   /** A cell that always holds the value of `name`, so that hot code reads a global without a lookup. */
@@ -131,82 +165,232 @@ export class PyDict extends PyObject {
     return cell;
   }
 
+  /** The index of the oldest entry, or the length of `keys` if there is none. */
+  firstIndex(): number {
+    while (this.head < this.keys.length && this.keys[this.head] === undefined) this.head++;
+    return this.head;
+  }
+
+  /** The index of the newest entry, or -1. It drops the deleted ones after it, which keeps `popitem` quick. */
+  lastIndex(): number {
+    while (this.keys.length > 0 && this.keys[this.keys.length - 1] === undefined) {
+      this.keys.pop();
+      this.values.pop();
+      this.hashes?.pop();
+    }
+    this.head = Math.min(this.head, this.keys.length);
+    return this.keys.length - 1;
+  }
+
+  moveToEnd(index: number): void {
+    const key = this.keys[index] as Value;
+    const hash = this.hashes?.[index];
+    const value = this.deleteAt(index);
+    if (hash === undefined) this.appendPlain(key as string | number, value);
+    else this.appendHashed(key, hash, value);
+    if (this.cells !== undefined) this.updateCell(key, value);
+  }
+
+  moveToFront(index: number): void {
+    const key = this.keys[index] as Value;
+    const hash = this.hashAt(index);
+    const value = this.deleteAt(index);
+    // A gap in proportion to the size makes a series of moves take linear time.
+    if (this.firstIndex() === 0 || (this.table !== undefined && this.room <= 0)) this.rebuild((this.size >> 1) + 1);
+    const front = --this.head;
+    this.keys[front] = key;
+    this.values[front] = value;
+    this.size++;
+    this.positions?.set(key as string, front);
+    if (this.hashes !== undefined) this.hashes[front] = hash;
+    if (this.table !== undefined) this.place(this.table, hash, front);
+    if (this.cells !== undefined) this.updateCell(key, value);
+  }
+
+  /** The `dictHash` of a live entry's key. */
+  hashAt(index: number): number {
+    return this.hashes === undefined ? dictHash(this.keys[index] as Value) : this.hashes[index];
+  }
+
   /** The position of the key in `keys`, or -1. */
   indexOf(key: Value): number {
-    if (this.table === undefined) {
+    if (this.hashes === undefined) {
       if (typeof key === "string") return this.indexOfString(key);
-      if (typeof key !== "object") return -1;
+      if (typeof key === "number") return this.indexOfInt(key);
     }
-    return this.indexOfHashed(key, hashKey(key));
+    return this.indexOfHashed(key, dictHash(key));
+  }
+
+  /** As `indexOf`, for a caller that has the key's `dictHash`. */
+  indexOfHashed(key: Value, hash: number): number {
+    const table = this.table;
+    if (table === undefined) return this.searchHashes(key, hash);
+    const keys = this.keys;
+    const mask = table.length - 1;
+    let perturb = hash;
+    for (let slot = hash & mask; table[slot] !== 0; slot = (Math.imul(slot, 5) + perturb + 1) & mask) {
+      perturb >>>= 5;
+      const index = table[slot] - 1;
+      const candidate = index < keys.length ? keys[index] : undefined;
+      if (typeof candidate === "number" && typeof key === "number") {
+        if (candidate === key) return index;
+      } else if (candidate !== undefined && (this.hashes as number[])[index] === hash) {
+        const isEqual = equals(candidate, key);
+        // `__eq__` may have changed the dict.
+        if (this.table !== table || keys[index] !== candidate) return this.indexOfHashed(key, hash);
+        if (isEqual) return index;
+      }
+    }
+    return -1;
   }
 
   private indexOfString(key: string): number {
     if (this.positions !== undefined) return this.positions.get(key) ?? -1;
     const keys = this.keys;
     for (let i = 0; i < keys.length; i++) {
-      if (keys[i] === key) return i;
+      const candidate = keys[i];
+      if (typeof candidate === "string" && candidate === key) return i;
     }
     return -1;
   }
 
-  private indexOfHashed(key: Value, hash: number): number {
-    const table = this.table ?? this.rebuildTable();
-    const mask = table.length - 1;
-    for (let slot = spread(hash) & mask, step = 1; table[slot] !== FREE; slot = (slot + step++) & mask) {
-      const index = table[slot];
-      const candidate = this.keys[index];
-      if (candidate === key) return index;
-      if (candidate === undefined || (this.hashes as number[])[index] !== hash) continue;
+  private indexOfInt(key: number): number {
+    if (this.positions !== undefined) return -1;
+    const keys = this.keys;
+    for (let i = 0; i < keys.length; i++) {
+      const candidate = keys[i];
+      if (typeof candidate === "number" && candidate === key) return i;
+    }
+    return -1;
+  }
+
+  /** The search of a dict that has no table. */
+  private searchHashes(key: Value, hash: number): number {
+    const { keys, hashes } = this;
+    if (hashes === undefined) {
+      if (typeof key === "string") return this.indexOfString(key);
+      if (typeof key === "number" || typeof key === "boolean") return this.indexOfInt(Number(key));
+      if (this.size === 0 || equalsNoPlainKey(key)) return -1;
+      this.startHashing();
+      return this.indexOfHashed(key, hash);
+    }
+    for (let index = 0; index < keys.length; index++) {
+      const candidate = keys[index];
+      if (hashes[index] !== hash || candidate === undefined) continue;
       const isEqual = equals(candidate, key);
-      // `__eq__` may have changed the dict.
-      if (this.table !== table || this.keys[index] !== candidate) return this.indexOfHashed(key, hash);
+      if (this.keys !== keys || keys[index] !== candidate) return this.indexOfHashed(key, hash);
       if (isEqual) return index;
     }
     return -1;
   }
 
-  private appendString(key: string, value: Value): void {
-    if (this.keys.length >= MAX_SEARCHED && (this.positions === undefined || this.keys.length > 2 * this.size)) {
-      this.dropDeleted();
-      this.positions = new Map(this.keys.map((name, index) => [name as string, index]));
+  private appendPlain(key: string | number, value: Value): void {
+    if (this.keys.length >= MAX_SEARCHED && !this.makePlainRoom(key)) {
+      this.appendHashed(key, dictHash(key), value);
+      return;
     }
-    this.positions?.set(key, this.keys.length);
+    if (this.positions !== undefined) {
+      if (typeof key === "string") this.positions.set(key, this.keys.length);
+      else this.positions = undefined;
+    }
     this.keys.push(key);
     this.values.push(value);
     this.size++;
+  }
+
+  /** Prepares a dict that is too long to search for one more plain key. False if that takes hashing. */
+  private makePlainRoom(key: string | number): boolean {
+    if (this.keys.length > 2 * this.size) this.rebuild(0);
+    if (this.keys.length < MAX_SEARCHED) return true;
+    if (typeof key !== "string" || this.size >= MAX_MAPPED) return false;
+    return this.positions !== undefined || this.mapPositions();
+  }
+
+  private mapPositions(): boolean {
+    const positions = new Map<string, number>();
+    for (let index = 0; index < this.keys.length; index++) {
+      const key = this.keys[index];
+      if (typeof key === "string") positions.set(key, index);
+      else if (key !== undefined) return false;
+    }
+    this.positions = positions;
+    return true;
   }
 
   private appendHashed(key: Value, hash: number, value: Value): void {
-    let table = this.table;
-    if (table === undefined || this.filled * 3 >= table.length * 2) table = this.rebuildTable();
-    place(table, hash, this.keys.length);
+    if (this.hashes === undefined) this.startHashing();
+    if (this.table === undefined ? this.keys.length >= MAX_SEARCHED : this.room <= 0) this.rebuild(0);
+    if (this.table !== undefined) this.place(this.table, hash, this.keys.length);
     (this.hashes as number[]).push(hash);
     this.keys.push(key);
     this.values.push(value);
-    this.filled++;
     this.size++;
   }
 
-  private rebuildTable(): Int32Array {
-    // A lookup can bring the switch from string keys, and must not move entries under an iterator.
-    if (this.hashes === undefined) this.hashes = this.keys.map((key) => (key === undefined ? 0 : hashBits(key)));
-    else this.dropDeleted();
-    let capacity = 8;
-    while (capacity < this.keys.length * 3) capacity *= 2;
-    const table = new Int32Array(capacity).fill(FREE);
-    for (let index = 0; index < this.keys.length; index++) place(table, this.hashes[index], index);
-    this.table = table;
-    this.filled = this.keys.length;
+  /** A mere lookup can bring this on, so it must not move entries under an iterator. */
+  private startHashing(): void {
+    const hashes: number[] = [];
+    for (const key of this.keys) hashes.push(key === undefined ? 0 : dictHash(key));
+    this.hashes = hashes;
     this.positions = undefined;
-    return table;
+    if (hashes.length > MAX_SEARCHED) this.buildTable(hashes);
   }
 
-  private dropDeleted(): void {
-    if (this.size === this.keys.length) return;
-    const keys = this.keys;
-    this.hashes = this.hashes?.filter((_, index) => keys[index] !== undefined);
-    this.values = this.values.filter((value) => value !== undefined);
-    this.keys = keys.filter((key) => key !== undefined);
+  /** Drops the deleted entries, leaves `gap` unused ones at the front, and makes room for more. */
+  private rebuild(gap: number): void {
+    checkArrayLength(2 * this.size);
+    if (gap > 0 || this.size < this.keys.length) this.repack(gap);
+    this.table = undefined;
+    this.positions = undefined;
+    if (this.keys.length < MAX_SEARCHED) return;
+    if (this.hashes !== undefined) this.buildTable(this.hashes);
+    else if (!this.mapPositions()) this.startHashing();
+  }
+
+  private repack(gap: number): void {
+    const { keys, values, hashes } = this;
+    this.keys = [];
+    this.values = [];
+    this.hashes = hashes && [];
+    for (let index = -gap; index < keys.length; index++) {
+      if (index >= 0 && keys[index] === undefined) continue;
+      this.keys.push(index < 0 ? undefined : keys[index]);
+      this.values.push(index < 0 ? undefined : values[index]);
+      this.hashes?.push(index < 0 ? 0 : (hashes as number[])[index]);
+    }
+    this.head = gap;
+  }
+
+  private buildTable(hashes: number[]): void {
+    let capacity = 16;
+    while (capacity < this.size * 3) capacity *= 2;
+    const table = new Int32Array(capacity);
+    this.room = ((capacity * 2) / 3) | 0;
+    for (let index = 0; index < hashes.length; index++) {
+      if (this.keys[index] !== undefined) this.place(table, hashes[index], index);
+    }
+    this.table = table;
+  }
+
+  private place(table: Int32Array, hash: number, index: number): void {
+    const mask = table.length - 1;
+    let slot = hash & mask;
+    for (let perturb = hash >>> 5; table[slot] !== 0; perturb >>>= 5) slot = (Math.imul(slot, 5) + perturb + 1) & mask;
+    table[slot] = index + 1;
+    this.room--;
+  }
+
+  private fillFrom(other: PyDict): void {
+    this.size = other.size;
+    this.keys = other.keys.slice();
+    this.values = other.values.slice();
+    this.hashes = other.hashes?.slice();
+    this.table = other.table?.slice();
+    this.room = other.room;
+    this.head = other.head;
+    this.positions = undefined;
+    if (this.keys.length > 2 * this.size) this.rebuild(0);
+    else if (other.positions !== undefined) this.mapPositions();
   }
 
   private updateCell(key: Value, value: Value | undefined): void {
@@ -216,28 +400,20 @@ export class PyDict extends PyObject {
   }
 }
 
-/** Mixes the high bits in, so that multiples of a power of two do not collide. */
-function spread(hash: number): number {
-  return hash ^ (hash >>> 8) ^ (hash >>> 16);
+function equalsNoPlainKey(key: Value): boolean {
+  return typeof key === "bigint" || key === None || (key instanceof PyTuple && !key.type.isHeapType);
 }
 
-function place(table: Int32Array, hash: number, index: number): void {
-  const mask = table.length - 1;
-  let slot = spread(hash) & mask;
-  for (let step = 1; table[slot] !== FREE; step++) slot = (slot + step) & mask;
-  table[slot] = index;
+/** The hash of a key, folded to a size that every engine stores unboxed. */
+export function dictHash(key: Value): number {
+  if (typeof key === "number" && key >= 0 && key < EXACT_HASH_BOUND) return key | 0;
+  return foldHash(keyHashBits(key, "dict key"), lastHash.high);
 }
 
-function hashKey(key: Value): number {
-  if (typeof key !== "object") return hashBits(key);
-  const depth = thread.depth;
-  try {
-    return hashBits(key);
-  } catch (thrown) {
-    const error = caught(thrown, depth, PyTypeError);
-    if (error.type !== PyTypeError) throw error;
-    throw typeError(`cannot use '${typeName(key)}' as a dict key (${textOf(strOf(error))})`);
-  }
+export function foldHash(low: number, high: number): number {
+  if (high === low >> 31 && low >= -EXACT_HASH_BOUND && low < EXACT_HASH_BOUND) return low;
+  const mixed = Math.imul(high ^ (low >>> 29), 0x9e3779b1);
+  return ((low + (mixed >>> 3)) & (EXACT_HASH_BOUND - 1)) | EXACT_HASH_BOUND;
 }
 
 export function dictFromRecord(entries: Readonly<Record<string, Value>>): PyDict {

@@ -1,10 +1,23 @@
-/** Hashes of the values that are no objects, and the way to any other value's hash. */
-import { typeName } from "./builtin-types.ts";
+/**
+ * Hashes. Those of numbers and tuples equal 64-bit CPython's. Tables take them in two 32-bit halves, so that finding
+ * a key makes no bigint.
+ */
+import { floatType, PyTypeError, typeName } from "./builtin-types.ts";
 import { normalizeInt } from "./convert.ts";
-import { typeError } from "./errors.ts";
-import type { Int, PyObject, Value } from "./values.ts";
+import { caught, typeError } from "./errors.ts";
+import { thread } from "./frames.ts";
+import { strOf } from "./protocols.ts";
+import { textOf } from "./strings.ts";
+import { type Int, PyFloat, type PyObject, PyTuple, type Value } from "./values.ts";
 
 export const HASH_MODULUS = 2n ** 61n - 1n;
+
+const HALF = 2 ** 32;
+
+/** The second result of `hashBits`. Read it at once: the next hash overwrites it. */
+export const lastHash = { high: 0 };
+
+const scratch = new DataView(new ArrayBuffer(8));
 
 /** `hash(value)`: a signed 64-bit int, never -1. */
 export function hashOf(value: Value): Int {
@@ -13,10 +26,48 @@ export function hashOf(value: Value): Int {
   return typeof value === "boolean" ? Number(value) : hashInt(value);
 }
 
-/** The low 32 bits of the hash, which is what a table needs. */
+/** The low 32 bits of the hash. The high ones are left in `lastHash`. */
 export function hashBits(value: Value): number {
+  if (typeof value === "number") return splitHash(value === -1 ? -2 : value);
+  if (value instanceof PyTuple) {
+    if (value.type.slots.hash === hashTuple) return tupleHashBits(value.items);
+  } else if (value instanceof PyFloat && value.type === floatType && Number.isFinite(value.value)) {
+    return floatHashBits(value.value);
+  }
   const hash = hashOf(value);
-  return typeof hash === "number" ? hash | 0 : Number(BigInt.asIntN(32, hash));
+  if (typeof hash === "number") return splitHash(hash);
+  scratch.setBigInt64(0, hash);
+  lastHash.high = scratch.getInt32(0);
+  return scratch.getInt32(4);
+}
+
+/** As `hashBits`, with the error that a container gives for an unhashable key. */
+export function keyHashBits(key: Value, role: "dict key" | "set element"): number {
+  const depth = thread.depth;
+  try {
+    return hashBits(key);
+  } catch (thrown) {
+    const error = caught(thrown, depth, PyTypeError);
+    if (error.type !== PyTypeError) throw error;
+    throw typeError(`cannot use '${typeName(key)}' as a ${role} (${textOf(strOf(error))})`);
+  }
+}
+
+function splitHash(hash: number): number {
+  const low = hash | 0;
+  lastHash.high = low === hash ? low >> 31 : Math.floor(hash / HALF) | 0;
+  return low;
+}
+
+export function joinHash(low: number, high: number): Int {
+  scratch.setInt32(0, high);
+  scratch.setInt32(4, low);
+  return normalizeInt(scratch.getBigInt64(0));
+}
+
+/** The high half of the product of two unsigned halves. The double is off by far less than the rounding removes. */
+export function multiplyHigh(a: number, b: number): number {
+  return (((a >>> 0) * (b >>> 0) - (Math.imul(a, b) >>> 0)) / HALF + 0.5) | 0;
 }
 
 export function hashInt(value: Int): Int {
@@ -24,13 +75,83 @@ export function hashInt(value: Int): Int {
   return hash === -1 ? -2 : hash;
 }
 
-/** FNV-1a over the code units, with the high bits folded into the low ones that tables use. */
+/** The hash of a finite float: its exact value modulo 2**61 - 1. */
+export function hashFiniteFloat(value: number): Int {
+  return joinHash(floatHashBits(value), lastHash.high);
+}
+
+function floatHashBits(value: number): number {
+  if (Number.isSafeInteger(value)) return splitHash(value === -1 ? -2 : value);
+  scratch.setFloat64(0, value);
+  const top = scratch.getInt32(0);
+  const biasedExponent = (top >>> 20) & 0x7ff;
+  let low = scratch.getInt32(4);
+  let high = (top & 0xfffff) | (biasedExponent === 0 ? 0 : 0x100000);
+  // Modulo 2**61 - 1, a power of two rotates the mantissa within 61 bits. The added multiple keeps the turn positive.
+  for (let turn = (Math.max(biasedExponent, 1) - 1075 + 61 * 18) % 61; turn > 0; turn -= 29) {
+    const step = Math.min(turn, 29);
+    const wrapped = high >>> (29 - step);
+    high = ((high << step) | (low >>> (32 - step))) & 0x1fffffff;
+    low = (low << step) | wrapped;
+  }
+  if (value > 0) {
+    lastHash.high = high;
+    return low;
+  }
+  lastHash.high = low === 0 ? -high | 0 : ~high;
+  return low === 1 && high === 0 ? -2 : -low | 0;
+}
+
+/** FNV-1a over pairs of code units, with the high bits folded into the low ones that tables use. */
 export function hashText(text: string): number {
-  if (text === "") return 0;
-  let hash = 0x811c9dc5;
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  const length = text.length;
+  if (length === 0) return 0;
+  let hash = 0x811c9dc5 ^ length;
+  for (let i = 1; i < length; i += 2) {
+    hash = Math.imul(hash ^ text.charCodeAt(i - 1) ^ (text.charCodeAt(i) << 16), 0x01000193);
+    hash ^= hash >>> 15;
+  }
+  if (length & 1) hash ^= text.charCodeAt(length - 1);
+  hash = Math.imul(hash, 0x9e3779b1);
   hash ^= hash >>> 15;
   return hash === -1 ? -2 : hash;
+}
+
+/** The `hash` slot of `tuple`. */
+export function hashTuple(tuple: Value): Int {
+  return joinHash(tupleHashBits((tuple as PyTuple).items), lastHash.high);
+}
+
+// Three of xxHash's 64-bit primes.
+const PRIME_1_HIGH = 0x9e3779b1 | 0;
+const PRIME_1_LOW = 0x85ebca87 | 0;
+const PRIME_2_HIGH = 0xc2b2ae3d | 0;
+const PRIME_2_LOW = 0x27d4eb4f;
+const PRIME_5_HIGH = 0x27d4eb2f;
+const PRIME_5_LOW = 0x165667c5;
+
+/** A round of xxHash for each item, `state = rotateLeft(state + item * PRIME_2, 31) * PRIME_1`, then the length. */
+function tupleHashBits(items: readonly Value[]): number {
+  let low = PRIME_5_LOW;
+  let high = PRIME_5_HIGH;
+  for (let i = 0; i < items.length; i++) {
+    const itemLow = hashBits(items[i]);
+    const crossTerms = Math.imul(itemLow, PRIME_2_HIGH) + Math.imul(lastHash.high, PRIME_2_LOW);
+    const sumLow = (low + Math.imul(itemLow, PRIME_2_LOW)) | 0;
+    const sumHigh = (high + multiplyHigh(itemLow, PRIME_2_LOW) + crossTerms + carry(low, sumLow)) | 0;
+    const turnedLow = (sumLow << 31) | (sumHigh >>> 1);
+    const turnedHigh = (sumHigh << 31) | (sumLow >>> 1);
+    low = Math.imul(turnedLow, PRIME_1_LOW);
+    high = (Math.imul(turnedLow, PRIME_1_HIGH) + Math.imul(turnedHigh, PRIME_1_LOW)) | 0;
+    high = (high + multiplyHigh(turnedLow, PRIME_1_LOW)) | 0;
+  }
+  const finalLow = (low + (items.length ^ PRIME_5_LOW ^ 3527539)) | 0;
+  lastHash.high = (high + PRIME_5_HIGH + carry(low, finalLow)) | 0;
+  return finalLow === -1 && lastHash.high === -1 ? splitHash(1546275796) : finalLow;
+}
+
+function carry(addend: number, sum: number): number {
+  return sum >>> 0 < addend >>> 0 ? 1 : 0;
 }
 
 /** The `hash` slot of a type whose `__hash__` is `None`. */

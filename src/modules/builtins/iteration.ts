@@ -1,0 +1,159 @@
+/** The built-ins that make, measure and consume iterables. */
+import {
+  arg,
+  asCallee,
+  CallableIterator,
+  callSpecial,
+  collectItems,
+  compare,
+  dictType,
+  enumerateType,
+  filterType,
+  frozensetType,
+  type Int,
+  isCallable,
+  isIterator,
+  isTrue,
+  iterate,
+  type KeywordNames,
+  lengthOf,
+  lessThan,
+  listType,
+  type ModuleBuilder,
+  mapType,
+  None,
+  PyIterator,
+  PyList,
+  type PyObject,
+  PyRange,
+  PyTuple,
+  positionalsOf,
+  rangeType,
+  reversedType,
+  setType,
+  sliceType,
+  sortItems,
+  stopIterationWith,
+  toIndex,
+  tupleType,
+  typeError,
+  typeName,
+  typeOf,
+  unexpectedKeyword,
+  type Value,
+  valueError,
+  zipType,
+} from "../../runtime/index.ts";
+import { sum } from "./sum.ts";
+
+function iter(source: Value, sentinel: Value | undefined): Value {
+  if (sentinel === undefined) return iterate(source);
+  if (!isCallable(source)) throw typeError("iter(v, w): v must be callable");
+  return new CallableIterator(asCallee(source), sentinel);
+}
+
+function next(iterator: Value, fallback: Value | undefined): Value {
+  if (!isIterator(iterator)) throw typeError(`'${typeName(iterator)}' object is not an iterator`);
+  if (fallback !== undefined) return iterator.next() ?? fallback;
+  // `__next__` keeps what the quick protocol drops: the very `StopIteration`, with a generator's result.
+  if (iterator.type.isHeapType || !(iterator instanceof PyIterator)) return callSpecial(iterator, "__next__") as Value;
+  const item = iterator.next();
+  if (item === undefined) throw stopIterationWith(None);
+  return item;
+}
+
+function len(value: Value): Int {
+  const length = lengthOf(value);
+  if (length <= Number.MAX_SAFE_INTEGER) return length;
+  // The slot rounds so great a length.
+  if (value instanceof PyRange) return value.length;
+  return typeOf(value).isHeapType ? toIndex(callSpecial(value, "__len__") as Value) : BigInt(length);
+}
+
+/** Whether the truth of some item is `truth`. */
+function hasItemWithTruth(iterable: Value, truth: boolean): boolean {
+  const iterator = iterate(iterable);
+  for (let item = iterator.next(); item !== undefined; item = iterator.next()) {
+    if (isTrue(item) === truth) return true;
+  }
+  return false;
+}
+
+function outdoes(candidate: Value, best: Value, name: "min" | "max"): boolean {
+  if (name === "min") return lessThan(candidate, best);
+  if (typeof candidate === "number" && typeof best === "number") return candidate > best;
+  return isTrue(compare(candidate, best, "gt"));
+}
+
+function extreme(name: "min" | "max", args: Value[], names: KeywordNames): Value {
+  const count = args.length - names.length;
+  if (count === 2 && names.length === 0) return outdoes(args[1], args[0], name) ? args[1] : args[0];
+  if (count === 0) throw typeError(`${name} expected at least 1 argument, got 0`);
+  let key: Value = None;
+  let fallback: Value | undefined;
+  for (let i = 0; i < names.length; i++) {
+    if (names[i] === "key") key = args[count + i];
+    else if (names[i] === "default") fallback = args[count + i];
+    else throw unexpectedKeyword(name, names[i], ["key", "default"]);
+  }
+  if (count > 1 && fallback !== undefined) {
+    throw typeError(`Cannot specify a default for ${name}() with multiple positional arguments`);
+  }
+  const best =
+    findExtreme(name, iterate(count > 1 ? new PyTuple(positionalsOf(args, names)) : args[0]), key) ?? fallback;
+  if (best === undefined) throw valueError(`${name}() iterable argument is empty`);
+  return best;
+}
+
+function findExtreme(name: "min" | "max", iterator: PyObject, key: Value): Value | undefined {
+  let best: Value | undefined;
+  let bestScore: Value | undefined;
+  for (let item = iterator.next(); item !== undefined; item = iterator.next()) {
+    const score = key === None ? item : asCallee(key).call(item);
+    if (bestScore === undefined || outdoes(score, bestScore, name)) {
+      best = item;
+      bestScore = score;
+    }
+  }
+  return best;
+}
+
+export function addIterationBuiltins(module: ModuleBuilder): void {
+  const containers = [listType, tupleType, dictType, setType, frozensetType, rangeType, sliceType];
+  for (const type of [...containers, enumerateType, zipType, mapType, filterType, reversedType]) module.type(type);
+  module.function(
+    "iter(object, sentinel=?, /) -- Return an iterator over object, or over its results until one equals sentinel.",
+    [arg.any, arg.maybe],
+    iter,
+  );
+  module.function(
+    "next(iterator, default=?, /) -- Return the next item. At the end, return default or raise StopIteration.",
+    [arg.any, arg.maybe],
+    next,
+  );
+  module.function("len(obj, /) -- Return the number of items in a container.", [arg.any], len);
+  module.function("any(iterable, /) -- Tell whether some item is true.", [arg.any], (items) =>
+    hasItemWithTruth(items, true),
+  );
+  module.function(
+    "all(iterable, /) -- Tell whether no item is false.",
+    [arg.any],
+    (items) => !hasItemWithTruth(items, false),
+  );
+  module.function(
+    "min(*args, key=None, default=?) -- Return the smallest item of an iterable, or the smallest argument.",
+    arg.vector,
+    (args, names) => extreme("min", args, names),
+  );
+  module.function(
+    "max(*args, key=None, default=?) -- Return the largest item of an iterable, or the largest argument.",
+    arg.vector,
+    (args, names) => extreme("max", args, names),
+  );
+  module.function("sum(iterable, /, start=0) -- Return start plus all the items.", [arg.any, arg.any], sum);
+  module.function(
+    "sorted(iterable, /, *, key=None, reverse=False) -- Return the items in a new, sorted list. Equal ones keep their order.",
+    [arg.any, arg.orNone(arg.any), arg.bool],
+    (iterable, key, reverse) => new PyList(sortItems(collectItems(iterable), key, reverse)),
+  );
+}

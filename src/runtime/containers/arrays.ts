@@ -1,0 +1,183 @@
+/** Operations on the arrays behind lists and tuples. Those that make an array make one without holes. */
+import {
+  type CompareOperator,
+  checkArrayLength,
+  compare,
+  comparePrimitives,
+  equals,
+  firstDifference,
+  hasIndex,
+  iterate,
+  joinStrs,
+  lengthHint,
+  MAX_ARRAY_LENGTH,
+  PyList,
+  PyRange,
+  type PyTuple,
+  repr,
+  type Str,
+  strFromText,
+  toArray,
+  toPosition,
+  typeError,
+  typeName,
+  typeOf,
+  type Value,
+  valueError,
+} from "../core/index.ts";
+import { rangeItems } from "./range.ts";
+import { fitBound, type ResolvedSlice, toSliceIndex } from "./slice.ts";
+
+/** Up to this many items a loop beats the engine's bulk operations, which have a cost of entry. */
+const SHORT = 24;
+
+/** The position that a subscript means, or -1 if it is out of range. */
+export function positionIn(index: number, length: number): number {
+  const position = index < 0 ? index + length : index;
+  return position >= 0 && position < length ? position : -1;
+}
+
+export function subscriptOf(key: Value, sequenceName: string): number {
+  if (hasIndex(key)) return toPosition(key);
+  throw typeError(`${sequenceName} indices must be integers or slices, not ${typeName(key)}`);
+}
+
+export function sliceItems(items: readonly Value[], { start, step, count }: ResolvedSlice): Value[] {
+  if (step === 1) return items.slice(start, start + count);
+  if (step === -1) return reverseItems(items.slice(start + 1 - count, start + 1));
+  const result: Value[] = [];
+  for (let i = 0, position = start; i < count; i++, position += step) result.push(items[position]);
+  return result;
+}
+
+export function reverseItems<T>(items: T[], start = 0, end = items.length): T[] {
+  for (let low = start, high = end - 1; low < high; low++, high--) {
+    const item = items[low];
+    items[low] = items[high];
+    items[high] = item;
+  }
+  return items;
+}
+
+export function concatItems(left: readonly Value[], right: readonly Value[]): Value[] {
+  checkArrayLength(left.length + right.length);
+  return left.concat(right);
+}
+
+export function repeatItems<T>(items: readonly T[], count: number): T[] {
+  let result: T[] = [];
+  if (count <= 0 || items.length === 0) return result;
+  const total = items.length * count;
+  checkArrayLength(total);
+  do {
+    for (let i = 0; i < items.length; i++) result.push(items[i]);
+  } while (result.length < total && result.length < SHORT);
+  while (result.length * 4 <= total) result = result.concat(result, result, result);
+  while (result.length < total) result = result.concat(result.slice(0, total - result.length));
+  return result;
+}
+
+/** Replaces `items[start:end]`, in place. `source` is another array. */
+export function replaceItems(items: Value[], start: number, end: number, source: readonly Value[]): void {
+  const growth = source.length - (end - start);
+  const length = items.length;
+  if (growth < 0) {
+    removeItems(items, end + growth, -growth);
+  } else if (growth > 0) {
+    checkArrayLength(length + growth);
+    for (let i = length - growth; i < length; i++) items.push(i >= end ? items[i] : source[i + growth - start]);
+    for (let i = length - growth - 1; i >= end; i--) items[i + growth] = items[i];
+  }
+  for (let i = 0; i < source.length; i++) items[start + i] = source[i];
+}
+
+export function insertItem(items: Value[], position: number, item: Value): void {
+  const length = items.length;
+  checkArrayLength(length + 1);
+  if (length - position > SHORT) {
+    items.splice(position, 0, item);
+    return;
+  }
+  items.push(item);
+  for (let i = length; i > position; i--) items[i] = items[i - 1];
+  items[position] = item;
+}
+
+export function removeItems(items: Value[], start: number, count: number): void {
+  const length = items.length - count;
+  if (length - start <= SHORT) {
+    for (let i = start; i < length; i++) items[i] = items[i + count];
+    if (count === 1) items.pop();
+    else items.length = length;
+  } else if (start === 0 && count === 1) {
+    items.shift();
+  } else {
+    items.splice(start, count);
+  }
+}
+
+/** Where `item` first occurs in `start..stop`, or -1. A list may change meanwhile, so its array is read anew. */
+export function findItem(sequence: PyList | PyTuple, item: Value, start: number, stop: number): number {
+  for (let i = start; i < stop && i < sequence.items.length; i++) {
+    if (equals(sequence.items[i], item)) return i;
+  }
+  return -1;
+}
+
+export function containsItem(sequence: PyList | PyTuple, item: Value): boolean {
+  return findItem(sequence, item, 0, MAX_ARRAY_LENGTH) >= 0;
+}
+
+/** The `index` method. */
+export function indexOfItem(sequence: PyList | PyTuple, item: Value, start: Value, stop: Value, name: string): number {
+  const from = toSliceIndex(start);
+  const to = toSliceIndex(stop);
+  const { length } = sequence.items;
+  const index = findItem(sequence, item, fitBound(from, length), to < 0 ? to + length : to);
+  if (index < 0) throw valueError(`${name}.index(x): x not in ${name}`);
+  return index;
+}
+
+export function countItem(sequence: PyList | PyTuple, item: Value): number {
+  let count = 0;
+  for (let i = 0; i < sequence.items.length; i++) {
+    if (equals(sequence.items[i], item)) count++;
+  }
+  return count;
+}
+
+export function compareSequences<T extends PyList | PyTuple>(a: T, b: T, operator: CompareOperator): Value {
+  const index = firstDifference(a.items, b.items);
+  if (index >= a.items.length || index >= b.items.length) {
+    return comparePrimitives(a.items.length, b.items.length, operator);
+  }
+  if (operator === "eq" || operator === "ne") return operator === "ne";
+  return compare(a.items[index], b.items[index], operator);
+}
+
+/** The reprs of the items, with commas between them. */
+export function reprItems(open: string, sequence: { readonly items: readonly Value[] }, close: string): Str {
+  const parts: Str[] = [strFromText(open)];
+  for (let i = 0; i < sequence.items.length; i++) {
+    const item = sequence.items[i];
+    if (i > 0) parts.push(", ");
+    parts.push(typeof item === "number" ? String(item) : repr(item));
+  }
+  parts.push(close);
+  return joinStrs(parts);
+}
+
+/** As `toArray`. An instance of a class is asked for its length first, since programs can tell that CPython asks. */
+export function collectItems(iterable: Value): Value[] {
+  if (iterable instanceof PyRange) return rangeItems(iterable);
+  if (!typeOf(iterable).isHeapType) return toArray(iterable);
+  const items: Value[] = [];
+  appendEach(new PyList(items), iterable);
+  return items;
+}
+
+export function appendEach(list: PyList, iterable: Value): void {
+  const iterator = iterate(iterable);
+  if (typeOf(iterable).isHeapType) lengthHint(iterable, 0);
+  for (let item = iterator.next(); item !== undefined; item = iterator.next()) checkArrayLength(list.items.push(item));
+}

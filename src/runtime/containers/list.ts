@@ -1,0 +1,299 @@
+/** `list` and its iterators. */
+import {
+  arg,
+  type CompareOperator,
+  checkArrayLength,
+  comparisons,
+  directItems,
+  guardRepr,
+  implementType,
+  indexError,
+  instantiate,
+  isIterable,
+  type KeywordNames,
+  listType,
+  MAX_ARRAY_LENGTH,
+  NO_KEYWORDS,
+  NotImplemented,
+  PyIterator,
+  PyList,
+  PySlice,
+  positionalsOf,
+  type TypeBuilder,
+  typeError,
+  typeName,
+  type Value,
+  valueError,
+} from "../core/index.ts";
+import {
+  appendEach,
+  collectItems,
+  compareSequences,
+  concatItems,
+  containsItem,
+  countItem,
+  findItem,
+  indexOfItem,
+  insertItem,
+  positionIn,
+  removeItems,
+  repeatItems,
+  replaceItems,
+  reprItems,
+  reverseItems,
+  sliceItems,
+  subscriptOf,
+} from "./arrays.ts";
+import { fitBound, fitSlice, unpackSlice } from "./slice.ts";
+import { sortItems } from "./sort.ts";
+import { checkPositional, defineIterator, shortcutCalls } from "./support.ts";
+
+export class ListIterator extends PyIterator {
+  index = 0;
+
+  constructor(public list: PyList | undefined) {
+    super();
+  }
+
+  override next(): Value | undefined {
+    if (this.list === undefined) return undefined;
+    const { items } = this.list;
+    if (this.index < items.length) return items[this.index++];
+    this.list = undefined;
+    return undefined;
+  }
+}
+
+defineIterator("list_iterator", ListIterator, {
+  remaining: ({ list, index }) => (list ? Math.max(0, list.items.length - index) : 0),
+  recipe: ({ list, index }) => (list ? [[list], index] : [[new PyList([])]]),
+  restore(self, position) {
+    if (position < 0) self.list = undefined;
+    else if (self.list) self.index = Math.min(position, self.list.items.length);
+  },
+});
+
+export class ListReverseIterator extends PyIterator {
+  constructor(
+    public list: PyList | undefined,
+    public index: number,
+  ) {
+    super();
+  }
+
+  override next(): Value | undefined {
+    if (this.list === undefined) return undefined;
+    const { items } = this.list;
+    if (this.index >= 0 && this.index < items.length) return items[this.index--];
+    this.list = undefined;
+    return undefined;
+  }
+}
+
+defineIterator("list_reverseiterator", ListReverseIterator, {
+  rebuiltBy: "reversed",
+  remaining: ({ list, index }) => (list && index < list.items.length ? index + 1 : 0),
+  recipe: ({ list, index }) => (list && index >= 0 ? [[list], index] : [[new PyList([])]]),
+  restore(self, position) {
+    if (self.list) self.index = Math.max(-1, Math.min(position, self.list.items.length - 1));
+  },
+});
+
+export function getListItem(list: PyList, key: Value): Value {
+  if (key instanceof PySlice) {
+    const bounds = unpackSlice(key);
+    return new PyList(sliceItems(list.items, fitSlice(bounds, list.items.length)));
+  }
+  const position = positionIn(typeof key === "number" ? key : subscriptOf(key, "list"), list.items.length);
+  if (position < 0) throw indexError("list index out of range");
+  return list.items[position];
+}
+
+export function setListItem(list: PyList, key: Value, value: Value): void {
+  if (key instanceof PySlice) {
+    assignSlice(list, key, value);
+  } else {
+    const position = assignedPosition(list, key);
+    list.items[position] = value;
+  }
+}
+
+function assignedPosition(list: PyList, key: Value): number {
+  const position = positionIn(typeof key === "number" ? key : subscriptOf(key, "list"), list.items.length);
+  if (position < 0) throw indexError("list assignment index out of range");
+  return position;
+}
+
+function assignSlice(list: PyList, slice: PySlice, value: Value): void {
+  const bounds = unpackSlice(slice);
+  const source = value === list ? list.items.slice() : (directItems(value) ?? assignedItems(value));
+  const { items } = list;
+  const { start, step, count } = fitSlice(bounds, items.length);
+  if (step === 1) {
+    replaceItems(items, start, start + count, source);
+    return;
+  }
+  if (source.length !== count) {
+    throw valueError(`attempt to assign sequence of size ${source.length} to extended slice of size ${count}`);
+  }
+  for (let i = 0; i < count; i++) items[start + i * step] = source[i];
+}
+
+function assignedItems(value: Value): Value[] {
+  if (!isIterable(value)) throw typeError("must assign iterable to extended slice");
+  return collectItems(value);
+}
+
+function deleteListItem(list: PyList, key: Value): void {
+  if (!(key instanceof PySlice)) {
+    const position = assignedPosition(list, key);
+    removeItems(list.items, position, 1);
+    return;
+  }
+  const bounds = unpackSlice(key);
+  const { items } = list;
+  const { start, step, count } = fitSlice(bounds, items.length);
+  if (count === 0) return;
+  const first = step > 0 ? start : start + (count - 1) * step;
+  const stride = Math.abs(step);
+  // Close the gaps between the deleted items, which leaves one run to remove.
+  let kept = first;
+  for (let gap = 0; stride > 1 && gap < count - 1; gap++) {
+    for (let offset = 1; offset < stride; offset++) items[kept++] = items[first + gap * stride + offset];
+  }
+  removeItems(items, kept, count);
+}
+
+export function extendList(list: PyList, iterable: Value): void {
+  const source = iterable === list ? list.items : directItems(iterable);
+  if (source === undefined) {
+    appendEach(list, iterable);
+    return;
+  }
+  const { items } = list;
+  const count = source.length;
+  checkArrayLength(items.length + count);
+  for (let i = 0; i < count; i++) items.push(source[i]);
+}
+
+export function appendToList(list: PyList, item: Value): void {
+  checkArrayLength(list.items.push(item));
+}
+
+export function popFromList(list: PyList, index: number): Value {
+  const { items } = list;
+  if (items.length === 0) throw indexError("pop from empty list");
+  if (index === -1) return items.pop() as Value;
+  const position = positionIn(index, items.length);
+  if (position < 0) throw indexError("pop index out of range");
+  const item = items[position];
+  removeItems(items, position, 1);
+  return item;
+}
+
+/** The list looks empty meanwhile, so that comparisons cannot disturb the sort. After an error it is as it was. */
+export function sortList(list: PyList, key: Value | undefined, reverse: boolean): void {
+  let items = list.items;
+  const standIn: Value[] = [];
+  list.items = standIn;
+  try {
+    items = sortItems(items.slice(), key, reverse);
+    if (list.items !== standIn || standIn.length > 0) throw valueError("list modified during sort");
+  } finally {
+    list.items = items;
+  }
+}
+
+function compareLists(self: PyList, other: Value, operator: CompareOperator): Value {
+  if (!(other instanceof PyList)) return NotImplemented;
+  if (self.items.length !== other.items.length && (operator === "eq" || operator === "ne")) return operator === "ne";
+  return compareSequences(self, other, operator);
+}
+
+function initializeList(self: PyList, args: Value[], names: KeywordNames): void {
+  // Keywords are meant for a subclass's own `__new__`, if it has one.
+  const ignoresKeywords = names.length > 0 && self.type.lookup("__new__") !== listType.lookup("__new__");
+  const positionals = positionalsOf(args, names);
+  checkPositional("list", positionals, ignoresKeywords ? NO_KEYWORDS : names, 0, 1);
+  self.items.length = 0;
+  if (positionals.length > 0) extendList(self, positionals[0]);
+}
+
+function declareMembers(type: TypeBuilder<PyList>): void {
+  type.new("(*args, **kwargs)", arg.vector, (subtype) => instantiate(subtype, PyList, []));
+  type.init("(iterable=(), /)", arg.vector, initializeList);
+  type.method("append(object, /) -- Add an item at the end.", [arg.any], appendToList);
+  type.method("extend(iterable, /) -- Add the items of an iterable at the end.", [arg.any], extendList);
+  type.method("insert(index, object, /) -- Put an item before index.", [arg.size, arg.any], (self, index, item) =>
+    insertItem(self.items, fitBound(index, self.items.length), item),
+  );
+  type.method(
+    "pop(index=-1, /) -- Remove the item at index, the last by default, and return it.",
+    [arg.size],
+    popFromList,
+  );
+  type.method("remove(value, /) -- Remove the first item that equals value.", [arg.any], (self, item) => {
+    const index = findItem(self, item, 0, MAX_ARRAY_LENGTH);
+    if (index < 0) throw valueError("list.remove(x): x not in list");
+    if (index < self.items.length) removeItems(self.items, index, 1);
+  });
+  type.method("clear() -- Remove every item.", [], (self) => {
+    self.items.length = 0;
+  });
+  type.method("copy() -- Return a shallow copy.", [], (self) => new PyList(self.items.slice()));
+  type.method(
+    "index(value, start=0, stop=sys.maxsize, /) -- Return the position of the first item that equals value.",
+    [arg.any, arg.any, arg.any],
+    (self, item, start, stop) => indexOfItem(self, item, start, stop, "list"),
+  );
+  type.method("count(value, /) -- Return how many items equal value.", [arg.any], countItem);
+  type.method("reverse() -- Reverse the items in place.", [], (self) => void reverseItems(self.items));
+  type.method(
+    "sort(*, key=None, reverse=False) -- Sort in place. Items that compare equal keep their order.",
+    [arg.orNone(arg.any), arg.bool],
+    (self, key, reverse) => sortList(self, key, reverse),
+  );
+  type.method(
+    "__reversed__() -- Iterate from the last item to the first.",
+    [],
+    (self) => new ListReverseIterator(self, self.items.length - 1),
+  );
+  type.method("__sizeof__() -- Estimate the size in bytes.", [], (self) => 40 + 8 * self.items.length);
+  type.generic();
+}
+
+implementType<PyList>(listType, {
+  doc: "A mutable sequence, empty or filled from an iterable.",
+  subclassable: true,
+  matchesSelf: true,
+  collectionKind: "sequence",
+  slots: {
+    repr: (self) => guardRepr(self, "[...]", () => reprItems("[", self, "]")),
+    ...comparisons(compareLists),
+    iter: (self) => new ListIterator(self),
+    length: (self) => self.items.length,
+    contains: containsItem,
+    getItem: getListItem,
+    setItem: setListItem,
+    deleteItem: deleteListItem,
+    concat(self, other) {
+      if (!(other instanceof PyList)) throw typeError(`can only concatenate list (not "${typeName(other)}") to list`);
+      return new PyList(concatItems(self.items, other.items));
+    },
+    inplaceConcat(self, other) {
+      extendList(self, other);
+      return self;
+    },
+    repeat: (self, count) => new PyList(repeatItems(self.items, count)),
+    inplaceRepeat(self, count) {
+      if (count !== 1) self.items = repeatItems(self.items, count);
+      return self;
+    },
+  },
+  members: declareMembers,
+});
+
+shortcutCalls(listType, (iterable, extra) => {
+  if (extra !== undefined) return undefined;
+  return new PyList(iterable === undefined ? [] : collectItems(iterable));
+});

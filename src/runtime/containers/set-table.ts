@@ -1,0 +1,248 @@
+/**
+ * The storage of `set` and `frozenset`: an open-addressed table. It probes and grows exactly as 64-bit CPython's does,
+ * because programs show the resulting order whenever they print or iterate a set of numbers.
+ */
+import { equals, type Int, keyHashBits, lastHash, PyObject, type Value } from "../core/index.ts";
+import { repeatItems } from "./arrays.ts";
+
+const MIN_CAPACITY = 8;
+/** After a slot, so many neighbours are tried before the next jump. */
+const NEIGHBOURS = 9;
+/** V8 makes a slow, sparse array when asked for a longer one outright. */
+const MAX_PRESIZED = 2 ** 25;
+
+/** `undefined` where the slot was never used, `null` where its key was removed. */
+type Slot = Value | undefined | null;
+
+function emptySlots(capacity: number): Slot[] {
+  return capacity <= MAX_PRESIZED ? new Array(capacity) : repeatItems([undefined], capacity);
+}
+
+function lowOfInt(int: number): number {
+  return int === -1 ? -2 : int | 0;
+}
+
+function highOfInt(int: number): number {
+  return (int | 0) === int ? int >> 31 : Math.floor(int / 2 ** 32) | 0;
+}
+
+/** The layout of `set`, and the base of that of `frozenset`. */
+export class PySet extends PyObject {
+  size = 0;
+  private slots: Slot[] = emptySlots(MIN_CAPACITY);
+  /** The low and the high half of each slot's hash. Absent while all keys are `number` ints, their own hashes. */
+  private hashes: Int32Array | undefined = undefined;
+  /** Slots that hold a key or once did. */
+  private filled = 0;
+  /** Where `pop` looks first. */
+  private finger = 0;
+
+  get capacity(): number {
+    return this.slots.length;
+  }
+
+  has(key: Value): boolean {
+    if (typeof key === "number") return this.find(key, lowOfInt(key), highOfInt(key)) >= 0;
+    return this.find(key, keyHashBits(key, "set element"), lastHash.high) >= 0;
+  }
+
+  add(key: Value): void {
+    if (typeof key === "number") this.addHashed(key, lowOfInt(key), highOfInt(key));
+    else this.addHashed(key, keyHashBits(key, "set element"), lastHash.high);
+  }
+
+  /** Returns whether the key was there. */
+  delete(key: Value): boolean {
+    return this.deleteHashed(key, keyHashBits(key, "set element"), lastHash.high);
+  }
+
+  /** The first slot from `from` on that holds a key, or -1. */
+  nextSlot(from: number): number {
+    const slots = this.slots;
+    for (let slot = from; slot < slots.length; slot++) {
+      const key = slots[slot];
+      if (key !== undefined && key !== null) return slot;
+    }
+    return -1;
+  }
+
+  keyAt(slot: number): Value {
+    return this.slots[slot] as Value;
+  }
+
+  lowAt(slot: number): number {
+    return this.hashes === undefined ? lowOfInt(this.slots[slot] as number) : this.hashes[2 * slot];
+  }
+
+  highAt(slot: number): number {
+    return this.hashes === undefined ? highOfInt(this.slots[slot] as number) : this.hashes[2 * slot + 1];
+  }
+
+  /** The keys, in a new array. */
+  toArray(): Value[] {
+    const keys: Value[] = [];
+    for (let slot = this.nextSlot(0); slot >= 0; slot = this.nextSlot(slot + 1)) keys.push(this.keyAt(slot));
+    return keys;
+  }
+
+  /** The slot that holds the key, or else the complement of the slot that it would take. */
+  find(key: Value, hashLow: number, hashHigh: number): number {
+    const slots = this.slots;
+    const mask = slots.length - 1;
+    let vacated = -1;
+    let low = hashLow;
+    let high = hashHigh;
+    for (let home = low & mask; ; home = (Math.imul(home, 5) + 1 + low) & mask) {
+      const last = home + NEIGHBOURS <= mask ? home + NEIGHBOURS : home;
+      for (let slot = home; slot <= last; slot++) {
+        const candidate = slots[slot];
+        if (candidate === undefined) return ~(vacated >= 0 && slots[vacated] === null ? vacated : slot);
+        if (typeof candidate === "number" && typeof key === "number") {
+          if (candidate === key) return slot;
+        } else if (candidate === null) {
+          vacated = slot;
+        } else if (this.lowAt(slot) === hashLow && this.highAt(slot) === hashHigh) {
+          const isEqual = equals(candidate, key);
+          // `__eq__` may have changed the set.
+          if (this.slots !== slots || slots[slot] !== candidate) return this.find(key, hashLow, hashHigh);
+          if (isEqual) return slot;
+        }
+      }
+      low = (low >>> 5) | (high << 27);
+      high >>>= 5;
+    }
+  }
+
+  addHashed(key: Value, low: number, high: number): void {
+    const slot = ~this.find(key, low, high);
+    if (slot < 0) return;
+    const wasUnused = this.slots[slot] === undefined;
+    this.store(slot, key, low, high);
+    this.size++;
+    if (wasUnused && ++this.filled * 5 >= (this.slots.length - 1) * 3) this.resizeToFit();
+  }
+
+  deleteHashed(key: Value, low: number, high: number): boolean {
+    const slot = this.find(key, low, high);
+    if (slot < 0) return false;
+    this.slots[slot] = null;
+    this.size--;
+    return true;
+  }
+
+  pop(): Value | undefined {
+    if (this.size === 0) return undefined;
+    const after = this.nextSlot(this.finger & (this.slots.length - 1));
+    const slot = after >= 0 ? after : this.nextSlot(0);
+    const key = this.keyAt(slot);
+    this.slots[slot] = null;
+    this.size--;
+    this.finger = slot + 1;
+    return key;
+  }
+
+  clear(): void {
+    this.slots = emptySlots(MIN_CAPACITY);
+    this.hashes = undefined;
+    this.size = 0;
+    this.filled = 0;
+  }
+
+  /** Takes over the contents of a set that nobody uses afterwards. */
+  takeOver(other: PySet): void {
+    this.slots = other.slots;
+    this.hashes = other.hashes;
+    this.size = other.size;
+    this.filled = other.filled;
+  }
+
+  /** Grows once, ahead of adding up to `count` keys. */
+  reserve(count: number): void {
+    if ((this.filled + count) * 5 >= (this.slots.length - 1) * 3) this.resize((this.size + count) * 2);
+  }
+
+  merge(other: PySet): void {
+    if (other === this || other.size === 0) return;
+    this.reserve(other.size);
+    if (this.filled > 0) {
+      for (let slot = other.nextSlot(0); slot >= 0; slot = other.nextSlot(slot + 1)) {
+        this.addHashed(other.keyAt(slot), other.lowAt(slot), other.highAt(slot));
+      }
+      return;
+    }
+    if (this.slots.length === other.slots.length && other.filled === other.size) {
+      this.slots = other.slots.slice();
+      this.hashes = other.hashes?.slice();
+    } else {
+      this.placeAll(other.slots, other.hashes);
+    }
+    this.size = other.size;
+    this.filled = other.size;
+  }
+
+  /** Rebuilds the table if removals have left much of it unusable. */
+  tidy(): void {
+    if (this.filled - this.size > (this.slots.length - 1) >> 2) this.resizeToFit();
+  }
+
+  private resizeToFit(): void {
+    this.resize(this.size * (this.size > 50000 ? 2 : 4));
+  }
+
+  private resize(exceeded: number): void {
+    let capacity = MIN_CAPACITY;
+    while (capacity <= exceeded) capacity *= 2;
+    const { slots, hashes } = this;
+    this.slots = emptySlots(capacity);
+    this.filled = this.size;
+    this.placeAll(slots, hashes);
+  }
+
+  /** Fills an unused table with the keys of another, which need no comparing. */
+  private placeAll(source: Slot[], hashes: Int32Array | undefined): void {
+    this.hashes = hashes && new Int32Array(2 * this.slots.length);
+    for (let slot = 0; slot < source.length; slot++) {
+      const key = source[slot];
+      if (key === undefined || key === null) continue;
+      const low = hashes === undefined ? lowOfInt(key as number) : hashes[2 * slot];
+      const high = hashes === undefined ? highOfInt(key as number) : hashes[2 * slot + 1];
+      this.store(this.unusedSlot(low, high), key, low, high);
+    }
+  }
+
+  private unusedSlot(hashLow: number, hashHigh: number): number {
+    const slots = this.slots;
+    const mask = slots.length - 1;
+    let low = hashLow;
+    let high = hashHigh;
+    for (let home = low & mask; ; home = (Math.imul(home, 5) + 1 + low) & mask) {
+      const last = home + NEIGHBOURS <= mask ? home + NEIGHBOURS : home;
+      for (let slot = home; slot <= last; slot++) {
+        if (slots[slot] === undefined) return slot;
+      }
+      low = (low >>> 5) | (high << 27);
+      high >>>= 5;
+    }
+  }
+
+  private store(slot: number, key: Value, low: number, high: number): void {
+    if (this.hashes === undefined && typeof key !== "number") this.hashes = this.hashesOfInts();
+    this.slots[slot] = key;
+    if (this.hashes === undefined) return;
+    this.hashes[2 * slot] = low;
+    this.hashes[2 * slot + 1] = high;
+  }
+
+  private hashesOfInts(): Int32Array {
+    const hashes = new Int32Array(2 * this.slots.length);
+    for (let slot = this.nextSlot(0); slot >= 0; slot = this.nextSlot(slot + 1)) {
+      hashes[2 * slot] = this.lowAt(slot);
+      hashes[2 * slot + 1] = this.highAt(slot);
+    }
+    return hashes;
+  }
+}
+
+export class PyFrozenSet extends PySet {
+  cachedHash: Int | undefined = undefined;
+}
