@@ -1,1 +1,18 @@
-export * from "./namespace.ts";
+export { genericBaseFor, genericType } from "./generic.ts";
+export { genericAliasType, makeGenericAlias } from "./generic-alias.ts";
+export { makeNamespace, namespaceType } from "./namespace.ts";
+export { makeInterpolation, makeTemplate } from "./template.ts";
+export { makeTypeAlias, typeAliasType } from "./type-alias.ts";
+export {
+  makeParamSpec,
+  makeTypeVar,
+  makeTypeVarTuple,
+  NoDefault,
+  paramSpecArgsType,
+  paramSpecKwargsType,
+  paramSpecType,
+  setTypeParameterDefault,
+  typeVarTupleType,
+  typeVarType,
+} from "./type-parameters.ts";
+export { unionOperator, unionType } from "./union.ts";
