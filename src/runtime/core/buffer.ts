@@ -5,7 +5,7 @@ import { wrongArgument } from "./parameters.ts";
 import { PyBytes, type PyObject, type Value } from "./values.ts";
 
 /** The request flags that matter here, with the values of `inspect.BufferFlags`. */
-export const BufferFlags = { SIMPLE: 0, WRITABLE: 1, FULL_RO: 0x11c } as const;
+export const BufferFlags = { SIMPLE: 0, WRITABLE: 1, STRIDES: 0x18, C_CONTIGUOUS: 0x38, F_CONTIGUOUS: 0x58, ANY_CONTIGUOUS: 0x98, FULL_RO: 0x11c } as const;
 
 /** One export. The exporter must not resize until `release` is called. */
 export interface BufferView {
@@ -29,6 +29,8 @@ export const memoryViewBridge = {} as {
   fromExport: (view: BufferView) => Value;
   /** Exports from an instance of a class that defines `__buffer__`. */
   exportFromClass: (self: PyObject, flags: number) => BufferView;
+  /** Makes an export from an instance of a class call `__release_buffer__` when it ends. */
+  watchRelease: (view: BufferView) => BufferView;
 };
 
 export function memoryViewOfExport(view: BufferView): Value {
@@ -42,7 +44,8 @@ export function isBytesLike(value: Value): boolean {
 export function getBuffer(value: Value, flags: number = BufferFlags.FULL_RO): BufferView {
   const slot = typeOf(value).slots.buffer;
   if (slot === undefined) throw typeError(`a bytes-like object is required, not '${typeName(value)}'`);
-  return slot(value as PyObject, flags);
+  const view = slot(value as PyObject, flags);
+  return typeOf(value).isHeapType ? memoryViewBridge.watchRelease(view) : view;
 }
 
 /** The memory of a contiguous bytes-like object, not a copy: valid until Python code next runs. */
