@@ -22,7 +22,15 @@ import { byteBuffer } from "./exports.ts";
 import { type Binary, type Flavour, wholeOf } from "./flavour.ts";
 import { BytesIterator } from "./iterators.ts";
 import { bytesRepr, checkSizeFits, repeatBytes } from "./raw.ts";
-import { addSharedMethods, checkedOffset, compareBytes, sharedSlots, sliceOf, subscriptPosition, warnOfBytesMisuse } from "./shared.ts";
+import {
+  addSharedMethods,
+  checkedOffset,
+  compareBytes,
+  sharedSlots,
+  sliceOf,
+  subscriptPosition,
+  warnOfBytesMisuse,
+} from "./shared.ts";
 import { callBytesMethod, constructBytes } from "./sources.ts";
 
 const flavour: Flavour = { type: bytesType, isMutable: false, wrap: (bytes) => new PyBytes(bytes) };
@@ -75,7 +83,11 @@ implementType<PyBytes>(bytesType, {
     },
   },
   members(type) {
-    type.new("(source=?, encoding=?, errors=?)", [arg.maybe, arg.optional(arg.name), arg.optional(arg.name)], newBytes);
+    type.new(
+      "(source=?, encoding=?, errors=?)",
+      [arg.maybe, arg.optional(arg.name), arg.optional(arg.name)],
+      (...args) => newBytes(...args),
+    );
     addSharedMethods(type as TypeBuilder<Binary>, flavour);
     type.method("__bytes__() -- The same data as an exact bytes object.", [], (self) => wholeOf(flavour, self));
     type.method("__getnewargs__() -- Support for pickling.", [], (self) => new PyTuple([new PyBytes(self.bytes)]));

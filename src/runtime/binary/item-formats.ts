@@ -15,7 +15,7 @@ import {
   ValueError,
   valueError,
 } from "../core/index.ts";
-import { halfFromBits, halfToBits } from "../numbers/half.ts";
+import { floatToHalfBits, halfBitsToFloat } from "../numbers/narrow-floats.ts";
 
 export interface ItemFormat {
   readonly size: number;
@@ -66,9 +66,9 @@ function floating(kind: "Float32" | "Float64", size: number): ItemFormat {
 
 const HALF: ItemFormat = {
   size: 2,
-  read: (data, at) => new PyFloat(halfFromBits(data.getUint16(at, true))),
+  read: (data, at) => new PyFloat(halfBitsToFloat(data.getUint16(at, true))),
   prepare(value) {
-    const bits = halfToBits(toFloat(value));
+    const bits = floatToHalfBits(toFloat(value));
     return (data, at) => data.setUint16(at, bits, true);
   },
 };
@@ -128,7 +128,8 @@ export function prepareItem(item: ItemFormat, format: string, value: Value): (da
     if (store !== undefined) return store;
   } catch (thrown) {
     const error = caught(thrown, depth);
-    if (error.type.isSubtypeOf(PyTypeError)) throw typeError(`memoryview: invalid type for format '${bareFormat(format)}'`);
+    if (error.type.isSubtypeOf(PyTypeError))
+      throw typeError(`memoryview: invalid type for format '${bareFormat(format)}'`);
     if (!error.type.isSubtypeOf(OverflowError) && !error.type.isSubtypeOf(ValueError)) throw error;
   }
   throw valueError(`memoryview: invalid value for format '${bareFormat(format)}'`);

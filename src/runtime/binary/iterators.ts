@@ -1,5 +1,14 @@
-import { builtinNamed } from "../containers/pickling.ts";
-import { arg, defineType, EMPTY_TUPLE, PyIterator, PyTuple, type PyBytes, type TypeBuilder, type Value } from "../core/index.ts";
+import {
+  arg,
+  defineType,
+  EMPTY_TUPLE,
+  importAttribute,
+  type PyBytes,
+  PyIterator,
+  PyTuple,
+  type TypeBuilder,
+  type Value,
+} from "../core/index.ts";
 import type { PyByteArray } from "./byte-array.ts";
 import type { Binary } from "./flavour.ts";
 
@@ -34,7 +43,7 @@ function members(type: TypeBuilder<BinaryIterator<Binary>>): void {
     Math.max((self.source?.bytes.length ?? 0) - self.index, 0),
   );
   type.method("__reduce__() -- Support for pickling.", [], (self) => {
-    const iter = builtinNamed("iter");
+    const iter = importAttribute("builtins", "iter");
     if (self.source === undefined) return new PyTuple([iter, new PyTuple([EMPTY_TUPLE])]);
     return new PyTuple([iter, new PyTuple([self.source]), self.index]);
   });

@@ -121,22 +121,32 @@ function addProperties(type: TypeBuilder<PyMemoryView>): void {
 function addMethods(type: TypeBuilder<PyMemoryView>): void {
   const bound = (value: Value): number => toSliceIndex(value);
   type.new("(object)", [arg.any], (_, source) => PyMemoryView.of(source));
-  type.classMethod("_from_flags(object, flags) -- A view made with the given request.", [arg.any, arg.int32], (_, source, flags) =>
-    PyMemoryView.of(source, flags),
+  type.classMethod(
+    "_from_flags(object, flags) -- A view made with the given request.",
+    [arg.any, arg.int32],
+    (_, source, flags) => PyMemoryView.of(source, flags),
   );
   type.method("release() -- Give the memory back to its owner.", [], (self) => self.release());
   type.method("__enter__()", [], (self) => self.checked());
   type.method("__exit__(*exc_info) -- Give the memory back to its owner.", [arg.rest], (self) => self.release());
-  type.method("tobytes(order='C') -- A copy of the data as bytes.", [arg.orNone(arg.name)], toBytes);
+  type.method("tobytes(order='C') -- A copy of the data as bytes.", [arg.orNone(arg.name)], (self, order) =>
+    toBytes(self, order),
+  );
   type.method("tolist() -- The items, as nested lists.", [], (self) => viewToList(self.checked()));
-  type.method("toreadonly() -- A view that forbids writing.", [], (self) => self.derive(self.geometry, self.format, true));
+  type.method("toreadonly() -- A view that forbids writing.", [], (self) =>
+    self.derive(self.geometry, self.format, true),
+  );
   type.method("cast(format, shape=?) -- A view with another format or shape.", [arg.text, arg.maybe], castView);
   type.method(
     "hex(sep=?, bytes_per_sep=1) -- Two hexadecimal digits for each byte, with sep between groups.",
     [arg.maybe, arg.int32],
     (self, sep, groupSize) => whileHeld(self, () => stringFromUnits(hexWithSeparator(self.toBytes(), sep, groupSize))),
   );
-  type.method("index(value, start=0, stop=sys.maxsize, /) -- The first index of value.", [arg.any, bound, bound], indexOf);
+  type.method(
+    "index(value, start=0, stop=sys.maxsize, /) -- The first index of value.",
+    [arg.any, bound, bound],
+    indexOf,
+  );
   type.method("count(value, /) -- The number of items equal to value.", [arg.any], (self, value) => {
     let count = 0;
     forEach(self, (item) => {
