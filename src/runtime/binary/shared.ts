@@ -21,7 +21,7 @@ import {
   type Value,
   warn,
 } from "../core/index.ts";
-import { config } from "../system/config.ts";
+import { config } from "../system/state.ts";
 import { decodeBytes } from "../text/codecs.ts";
 import { formatBytesPercent } from "../text/percent.ts";
 import { addAsciiMethods } from "./ascii-methods.ts";
@@ -33,7 +33,7 @@ import { addSplitMethods } from "./split-methods.ts";
 
 /** Warns under the `-b` option. */
 export function warnOfBytesMisuse(message: string): void {
-  if (config().bytesWarning > 0) warn(BytesWarning, message);
+  if (config().flags.bytes_warning > 0) warn(BytesWarning, message);
 }
 
 export function compareBytes(a: Uint8Array, b: Uint8Array, operator: CompareOperator): boolean {
@@ -57,7 +57,9 @@ export function concatOperand(self: Binary, other: Value): Uint8Array {
 
 export function subscriptPosition(flavour: Flavour, key: Value): number {
   if (hasIndex(key)) return toPosition(key);
-  throw typeError(`${flavour.isMutable ? "bytearray" : "byte"} indices must be integers or slices, not ${typeName(key)}`);
+  throw typeError(
+    `${flavour.isMutable ? "bytearray" : "byte"} indices must be integers or slices, not ${typeName(key)}`,
+  );
 }
 
 /** The offset that a possibly negative position stands for. */
