@@ -1,6 +1,8 @@
 /** Complex arithmetic. Infinities, zeros and real operands are treated as in Annex G of the C standard. */
 import { overflowError, PyComplex, zeroDivisionError } from "../core/index.ts";
-import { hypotenuse, realPower } from "./elementary.ts";
+import { exponential, logarithm, realPower } from "./exponential.ts";
+import { hypotenuse } from "./norms.ts";
+import { arcTangent2, cosine, sine } from "./trigonometry.ts";
 import { copySign, isInfinite } from "./float-bits.ts";
 import { divisionByZero } from "./int-arithmetic.ts";
 
@@ -111,14 +113,14 @@ function polarPower(base: PyComplex, exponent: PyComplex): PyComplex | undefined
     return exponent.imag !== 0 || exponent.real < 0 ? undefined : new PyComplex(0, 0);
   }
   const radius = hypotenuse(base.real, base.imag);
-  const angle = Math.atan2(base.imag, base.real);
+  const angle = arcTangent2(base.imag, base.real);
   let length = realPower(radius, exponent.real);
   let phase = angle * exponent.real;
   if (exponent.imag !== 0) {
-    length *= Math.exp(-angle * exponent.imag);
-    phase += exponent.imag * Math.log(radius);
+    length *= exponential(-angle * exponent.imag);
+    phase += exponent.imag * logarithm(radius);
   }
-  return new PyComplex(length * Math.cos(phase), length * Math.sin(phase));
+  return new PyComplex(length * cosine(phase), length * sine(phase));
 }
 
 export function complexAbs(z: PyComplex): number {

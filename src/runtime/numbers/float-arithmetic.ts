@@ -13,7 +13,7 @@ import {
   zeroDivisionError,
 } from "../core/index.ts";
 import { complexPow } from "./complex-arithmetic.ts";
-import { realPower } from "./elementary.ts";
+import { realPower } from "./exponential.ts";
 import { copySign, decomposeFloat } from "./float-bits.ts";
 import { divisionByZero } from "./int-arithmetic.ts";
 

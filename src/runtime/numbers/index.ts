@@ -2,7 +2,7 @@ import "./bool.ts";
 
 export * from "./complex.ts";
 export * from "./complex-arithmetic.ts";
-export * from "./elementary.ts";
+export * from "./exponential.ts";
 export * from "./float.ts";
 export * from "./float-arithmetic.ts";
 export * from "./float-bits.ts";
@@ -16,3 +16,5 @@ export * from "./int-text.ts";
 export * from "./narrow-floats.ts";
 export * from "./number-text.ts";
 export * from "./rounding-errors.ts";
+export * from "./norms.ts";
+export * from "./trigonometry.ts";

@@ -22,3 +22,6 @@ export function productError(a: number, b: number, product: number): number {
   const bLow = b - bHigh;
   return aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
 }
+
+/** Where a function named `...WithRemainder` leaves the low half of its result, which saves allocating a pair. */
+export const remainder = new Float64Array(1);

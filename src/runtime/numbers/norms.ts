@@ -1,14 +1,6 @@
-/** Real functions of the C library that the engine lacks, or computes with other results. */
+/** Lengths of vectors. The engine's `Math.hypot` is slower and less accurate. */
 import { binaryExponent, scaleByPowerOfTwo } from "./float-bits.ts";
 import { productError, sumError } from "./rounding-errors.ts";
-
-/** C's `pow`. */
-export function realPower(base: number, exponent: number): number {
-  if (exponent === 2) return base * base;
-  if (exponent === 0.5 && base > 0) return Math.sqrt(base);
-  if (base === 1 || (base === -1 && Math.abs(exponent) === Infinity)) return 1;
-  return base ** exponent;
-}
 
 /** C's `hypot`. */
 export function hypotenuse(x: number, y: number): number {
