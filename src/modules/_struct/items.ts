@@ -10,10 +10,10 @@ import {
   intFitsBytes,
   intFromBytes,
   intToBytes,
-  isByteArray,
   isTrue,
   narrowToSingle,
   newExceptionClass,
+  PyByteArray,
   PyBytes,
   PyComplex,
   type PyException,
@@ -110,7 +110,8 @@ export class FloatCodec implements ItemCodec {
 
   writeNumber(bytes: Uint8Array, offset: number, value: number): void {
     if (this.size === 8) scratch.setFloat64(0, value, this.littleEndian);
-    else if (this.size === 4) scratch.setFloat32(0, this.checksRange ? narrowToSingle(value) : value, this.littleEndian);
+    else if (this.size === 4)
+      scratch.setFloat32(0, this.checksRange ? narrowToSingle(value) : value, this.littleEndian);
     else scratch.setUint16(0, floatToHalfBits(value), this.littleEndian);
     for (let i = 0; i < this.size; i++) bytes[offset + i] = scratch.getUint8(i);
   }
@@ -175,7 +176,7 @@ export class StringCodec implements ItemCodec {
   }
 
   write(bytes: Uint8Array, offset: number, item: Value): void {
-    if (!(item instanceof PyBytes) && !isByteArray(item)) {
+    if (!(item instanceof PyBytes) && !(item instanceof PyByteArray)) {
       throw structError(`argument for '${this.code}' must be a bytes object`);
     }
     const kept = readableBytes(item).subarray(0, this.size - this.headerSize);

@@ -1,6 +1,15 @@
 /** A parsed format: where each item lies. Native sizes are those of a 64-bit, little-endian Unix. */
 import { type Int, intAdd, intMod, intMul, intNeg, type Value } from "../../runtime/index.ts";
-import { boolCodec, ComplexCodec, charCodec, FloatCodec, IntegerCodec, type ItemCodec, StringCodec, structError } from "./items.ts";
+import {
+  boolCodec,
+  ComplexCodec,
+  charCodec,
+  FloatCodec,
+  IntegerCodec,
+  type ItemCodec,
+  StringCodec,
+  structError,
+} from "./items.ts";
 
 const MAX_SIZE = 2n ** 63n - 1n;
 

@@ -126,7 +126,8 @@ export function tanh({ real: x, imag: y }: PyComplex): PyComplex {
   if (isInfinite(x) && !Number.isFinite(y)) return new PyComplex(copySign(1, x), 0);
   checkAngle(x, y);
   if (Number.isNaN(x) || Number.isNaN(y)) return new PyComplex(x === 0 ? x : NAN, y === 0 ? y : NAN);
-  if (Math.abs(x) > LOG_HUGE) return new PyComplex(copySign(1, x), 4 * sine(y) * cosine(y) * exponential(-2 * Math.abs(x)));
+  if (Math.abs(x) > LOG_HUGE)
+    return new PyComplex(copySign(1, x), 4 * sine(y) * cosine(y) * exponential(-2 * Math.abs(x)));
   const tanhX = Math.tanh(x);
   const tanY = tangent(y);
   const sechX = 1 / Math.cosh(x);
@@ -166,11 +167,15 @@ export function acosh(z: PyComplex): PyComplex {
 
 export function asinh(z: PyComplex): PyComplex {
   const { real: x, imag: y } = z;
-  if (isFar(z)) return new PyComplex(copySign(logOfTwiceLength(z), Number.isNaN(x) ? 1 : x), arcTangent2(y, Math.abs(x)));
+  if (isFar(z))
+    return new PyComplex(copySign(logOfTwiceLength(z), Number.isNaN(x) ? 1 : x), arcTangent2(y, Math.abs(x)));
   if (Number.isNaN(x) && y === 0) return z;
   const a = sqrt(new PyComplex(1 + y, -x));
   const b = sqrt(new PyComplex(1 - y, x));
-  return new PyComplex(Math.asinh(a.real * b.imag - b.real * a.imag), arcTangent2(y, a.real * b.real - a.imag * b.imag));
+  return new PyComplex(
+    Math.asinh(a.real * b.imag - b.real * a.imag),
+    arcTangent2(y, a.real * b.real - a.imag * b.imag),
+  );
 }
 
 export function atanh(z: PyComplex): PyComplex {

@@ -73,7 +73,11 @@ const OF_ONE_NUMBER: Readonly<Record<string, (z: PyComplex) => Value>> = {
 
 export default defineModule("cmath", "Mathematical functions of complex numbers.", (module) => {
   for (const [signature, body] of Object.entries(OF_ONE_NUMBER)) module.function(signature, [toComplex], body);
-  module.function("log(z, base=?, /) -- Return the logarithm; by default, to base e.", [toComplex, arg.maybe], logToBase);
+  module.function(
+    "log(z, base=?, /) -- Return the logarithm; by default, to base e.",
+    [toComplex, arg.maybe],
+    logToBase,
+  );
   module.function("rect(r, phi, /) -- Return the number with this magnitude and angle.", [arg.float, arg.float], rect);
   module.function(
     "isclose(a, b, *, rel_tol=1e-09, abs_tol=0.0) -- Tell whether two numbers agree within either tolerance.",

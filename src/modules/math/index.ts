@@ -131,7 +131,9 @@ function checkedLogGamma(x: number): PyFloat {
 }
 
 function norm(coordinates: number[]): PyFloat {
-  return new PyFloat(coordinates.length === 2 ? hypotenuse(coordinates[0], coordinates[1]) : euclideanNorm(coordinates));
+  return new PyFloat(
+    coordinates.length === 2 ? hypotenuse(coordinates[0], coordinates[1]) : euclideanNorm(coordinates),
+  );
 }
 
 function distance(p: Value, q: Value): PyFloat {
@@ -170,7 +172,7 @@ function addIntegerFunctions(module: ModuleBuilder): void {
   module.function("comb(n, k, /) -- Count the unordered choices of k from n.", [arg.int, arg.int], combinations);
   module.function(
     "perm(n, k=None, /) -- Count the ordered choices of k from n; by default, of all n.",
-    [arg.int, arg.orNone(arg.int)],
+    [arg.int, arg.orNone<Int>(arg.int)],
     permutations,
   );
 }
@@ -185,8 +187,16 @@ function addPowersAndLogarithms(module: ModuleBuilder): void {
   module.function("exp2(x, /) -- Return 2 to the power x.", REAL, (x) => inRange(realPower(2, x), x));
   module.function("expm1(x, /) -- Return exp(x) - 1, accurately for small x.", REAL, (x) => inRange(Math.expm1(x), x));
   module.function("log(x, base=?, /) -- Return the logarithm; by default, to base e.", [arg.any, arg.maybe], log);
-  module.function("log2(x, /) -- Return the logarithm to base 2.", [arg.any], (x) => new PyFloat(logOf(x, binaryLogarithm)));
-  module.function("log10(x, /) -- Return the logarithm to base 10.", [arg.any], (x) => new PyFloat(logOf(x, decimalLogarithm)));
+  module.function(
+    "log2(x, /) -- Return the logarithm to base 2.",
+    [arg.any],
+    (x) => new PyFloat(logOf(x, binaryLogarithm)),
+  );
+  module.function(
+    "log10(x, /) -- Return the logarithm to base 10.",
+    [arg.any],
+    (x) => new PyFloat(logOf(x, decimalLogarithm)),
+  );
   module.function("log1p(x, /) -- Return log(1 + x), accurately for small x.", REAL, (x) =>
     inDomain(Math.log1p(x), x, "argument value > -1"),
   );
@@ -201,9 +211,15 @@ function addGeometry(module: ModuleBuilder): void {
   module.function("cos(x, /) -- Return the cosine of x radians.", REAL, (x) => inDomain(cosine(x), x, FINITE));
   module.function("tan(x, /) -- Return the tangent of x radians.", REAL, (x) => inDomain(tangent(x), x, FINITE));
   module.function("asin(x, /) -- Return the arc sine in radians.", REAL, (x) => inDomain(arcSine(x), x, UNIT_RANGE));
-  module.function("acos(x, /) -- Return the arc cosine in radians.", REAL, (x) => inDomain(arcCosine(x), x, UNIT_RANGE));
+  module.function("acos(x, /) -- Return the arc cosine in radians.", REAL, (x) =>
+    inDomain(arcCosine(x), x, UNIT_RANGE),
+  );
   module.function("atan(x, /) -- Return the arc tangent in radians.", REAL, (x) => new PyFloat(arcTangent(x)));
-  module.function("atan2(y, x, /) -- Return the angle of the point (x, y), from -pi to pi.", TWO_REALS, (y, x) => new PyFloat(arcTangent2(y, x)));
+  module.function(
+    "atan2(y, x, /) -- Return the angle of the point (x, y), from -pi to pi.",
+    TWO_REALS,
+    (y, x) => new PyFloat(arcTangent2(y, x)),
+  );
   module.function("sinh(x, /) -- Return the hyperbolic sine.", REAL, (x) => inRange(Math.sinh(x), x));
   module.function("cosh(x, /) -- Return the hyperbolic cosine.", REAL, (x) => inRange(Math.cosh(x), x));
   module.function("tanh(x, /) -- Return the hyperbolic tangent.", REAL, (x) => new PyFloat(Math.tanh(x)));
@@ -224,7 +240,11 @@ function addGeometry(module: ModuleBuilder): void {
 
 function addFloatFunctions(module: ModuleBuilder): void {
   module.function("fabs(x, /) -- Return the magnitude, as a float.", REAL, (x) => new PyFloat(Math.abs(x)));
-  module.function("copysign(x, y, /) -- Return x with the sign of y.", TWO_REALS, (x, y) => new PyFloat(copySign(x, y)));
+  module.function(
+    "copysign(x, y, /) -- Return x with the sign of y.",
+    TWO_REALS,
+    (x, y) => new PyFloat(copySign(x, y)),
+  );
   module.function("isfinite(x, /) -- Tell whether x is neither infinite nor a NaN.", REAL, Number.isFinite);
   module.function("isinf(x, /) -- Tell whether x is infinite.", REAL, isInfinite);
   module.function("isnan(x, /) -- Tell whether x is a NaN.", REAL, Number.isNaN);
@@ -239,14 +259,30 @@ function addFloatFunctions(module: ModuleBuilder): void {
     },
   );
   module.function("frexp(x, /) -- Split x into m and e, with x == m * 2**e and 0.5 <= abs(m) < 1.", REAL, floats.frexp);
-  module.function("ldexp(x, i, /) -- Return x * 2**i.", [arg.float, arg.any], (x, i) => new PyFloat(floats.ldexp(x, i)));
+  module.function(
+    "ldexp(x, i, /) -- Return x * 2**i.",
+    [arg.float, arg.any],
+    (x, i) => new PyFloat(floats.ldexp(x, i)),
+  );
   module.function("modf(x, /) -- Split x into its fractional and whole parts.", REAL, floats.modf);
-  module.function("fmod(x, y, /) -- Return the remainder with the sign of x.", TWO_REALS, (x, y) => new PyFloat(floats.fmod(x, y)));
-  module.function("remainder(x, y, /) -- Return x less the nearest multiple of y.", TWO_REALS, (x, y) => new PyFloat(floats.nearestRemainder(x, y)));
-  module.function("ulp(x, /) -- Return the value of the last bit of x.", REAL, (x) => new PyFloat(floats.unitInLastPlace(x)));
+  module.function(
+    "fmod(x, y, /) -- Return the remainder with the sign of x.",
+    TWO_REALS,
+    (x, y) => new PyFloat(floats.fmod(x, y)),
+  );
+  module.function(
+    "remainder(x, y, /) -- Return x less the nearest multiple of y.",
+    TWO_REALS,
+    (x, y) => new PyFloat(floats.nearestRemainder(x, y)),
+  );
+  module.function(
+    "ulp(x, /) -- Return the value of the last bit of x.",
+    REAL,
+    (x) => new PyFloat(floats.unitInLastPlace(x)),
+  );
   module.function(
     "nextafter(x, y, /, *, steps=None) -- Return the float next to x in the direction of y.",
-    [arg.float, arg.float, arg.orNone(arg.int)],
+    [arg.float, arg.float, arg.orNone<Int>(arg.int)],
     (x, y, steps) => new PyFloat(floats.nextAfter(x, y, steps)),
   );
   module.function(
@@ -261,7 +297,11 @@ export default defineModule("math", "Mathematical functions of real numbers.", (
   addPowersAndLogarithms(module);
   addGeometry(module);
   addFloatFunctions(module);
-  module.function("fsum(seq, /) -- Sum floats exactly, and round once.", [arg.any], (seq) => new PyFloat(floatSum(seq)));
+  module.function(
+    "fsum(seq, /) -- Sum floats exactly, and round once.",
+    [arg.any],
+    (seq) => new PyFloat(floatSum(seq)),
+  );
   module.function("prod(iterable, /, *, start=1) -- Multiply start by all the items.", [arg.any, arg.any], product);
   module.function("sumprod(p, q, /) -- Sum the products of matching items.", [arg.any, arg.any], sumOfProducts);
   const constants = { pi: Math.PI, e: Math.E, tau: 2 * Math.PI, inf: Infinity, nan: copySign(Number.NaN, 1) };

@@ -1,10 +1,10 @@
 /** Complex arithmetic. Infinities, zeros and real operands are treated as in Annex G of the C standard. */
 import { overflowError, PyComplex, zeroDivisionError } from "../core/index.ts";
 import { exponential, logarithm, realPower } from "./exponential.ts";
-import { hypotenuse } from "./norms.ts";
-import { arcTangent2, cosine, sine } from "./trigonometry.ts";
 import { copySign, isInfinite } from "./float-bits.ts";
 import { divisionByZero } from "./int-arithmetic.ts";
+import { hypotenuse } from "./norms.ts";
+import { arcTangent2, cosine, sine } from "./trigonometry.ts";
 
 /** Small whole exponents go by multiplication, which is exact where it can be. */
 const MAX_MULTIPLIED_EXPONENT = 100;

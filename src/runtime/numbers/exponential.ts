@@ -21,7 +21,8 @@ function buildPowersOfTwo(): Float64Array {
   let step = 2n * FIXED_ONE;
   for (let parts = 1; parts < STEPS; parts *= 2) step = fixedSqrt(step);
   powersOfTwo = new Float64Array(2 * STEPS);
-  for (let j = 0, power = FIXED_ONE; j < STEPS; j++, power = fixedProduct(power, step)) storePair(powersOfTwo, j, power);
+  for (let j = 0, power = FIXED_ONE; j < STEPS; j++, power = fixedProduct(power, step))
+    storePair(powersOfTwo, j, power);
   return powersOfTwo;
 }
 
@@ -71,7 +72,8 @@ export function logWithRemainder(x: number): number {
   const sum = fraction + centre;
   const s = (fraction - centre) / sum;
   const product = s * sum;
-  const sLow = (fraction - centre - product - productError(s, sum, product) - s * sumError(fraction, centre, sum)) / sum;
+  const sLow =
+    (fraction - centre - product - productError(s, sum, product) - s * sumError(fraction, centre, sum)) / sum;
   const square = s * s;
   const series = 2 * sLow + square * (2 * sLow + s * (2 / 3 + square * (2 / 5 + square * (2 / 7 + square * (2 / 9)))));
   const octaves = exponent * LN2_HIGH;

@@ -14,7 +14,7 @@ export * from "./int-arithmetic.ts";
 export * from "./int-bytes.ts";
 export * from "./int-text.ts";
 export * from "./narrow-floats.ts";
+export * from "./norms.ts";
 export * from "./number-text.ts";
 export * from "./rounding-errors.ts";
-export * from "./norms.ts";
 export * from "./trigonometry.ts";

@@ -1,4 +1,6 @@
 /** The `int` type. Its `self` is a number, a bigint, a boolean or a `PyInt`. */
+import { PyByteArray } from "../binary/byte-array.ts";
+import { bytesFromObject } from "../binary/sources.ts";
 import {
   arg,
   type BinarySlot,
@@ -14,8 +16,6 @@ import {
   intToFloat,
   intType,
   intValue,
-  isBytesLike,
-  isIterable,
   isStr,
   None,
   NotImplemented,
@@ -23,7 +23,6 @@ import {
   PyBytes,
   PyFloat,
   PyInt,
-  PyList,
   PyTuple,
   type PyType,
   reprText,
@@ -31,7 +30,6 @@ import {
   symmetric,
   type TypeBuilder,
   textOf,
-  toArray,
   toIndex,
   typeError,
   typeName,
@@ -80,13 +78,9 @@ function intInBase(source: Value | undefined, baseArgument: Value): Int {
   if (source === undefined) throw typeError("int() missing string argument");
   const base = toIndex(baseArgument);
   if (base !== 0 && (base < 2 || base > 36)) throw valueError("int() base must be >= 2 and <= 36, or 0");
-  const isText = isStr(source) || source instanceof PyBytes || isByteArray(source);
+  const isText = isStr(source) || source instanceof PyBytes || source instanceof PyByteArray;
   if (!isText) throw typeError("int() can't convert non-string with explicit base");
   return intFromText(source, base as number) as Int;
-}
-
-function isByteArray(value: Value): boolean {
-  return typeOf(value).mro.some((type) => !type.isHeapType && type.name === "bytearray");
 }
 
 function newInt(type: PyType, source: Value | undefined, base: Value | undefined): Value {
@@ -141,9 +135,7 @@ function bytesToRead(source: Value): Uint8Array {
   const converted = callSpecial(source, "__bytes__");
   if (converted instanceof PyBytes) return converted.bytes;
   if (converted !== undefined) throw typeError(`__bytes__ returned non-bytes (type ${typeName(converted)})`);
-  if (isBytesLike(source)) return contiguousBytes(source) ?? (bytesType.call(source) as PyBytes).bytes;
-  if (isStr(source) || !isIterable(source)) throw typeError(`cannot convert '${typeName(source)}' object to bytes`);
-  return (bytesType.call(new PyList(toArray(source))) as PyBytes).bytes;
+  return bytesFromObject(source);
 }
 
 function addMembers(type: TypeBuilder<Value>): void {
