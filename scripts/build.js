@@ -5,6 +5,7 @@ import { buildChunks, buildLoader } from "./build/chunks.js";
 import { buildEntries } from "./build/entries.js";
 import { digest, dist, readJson, writeFile } from "./build/files.js";
 import { buildLibrary } from "./build/library.js";
+import { precompile } from "./build/precompile.js";
 import { buildTables } from "./build/tables.js";
 
 const STATE_FILE = path.join(dist, "build-state.json");
@@ -30,3 +31,4 @@ writeFile(STATE_FILE, JSON.stringify(state));
 for (const problem of problems) console.error(`error: ${problem}`);
 // The incremental build succeeds with whatever it could write, so that one broken module stops no other work.
 if (problems.length > 0 && !incremental) process.exit(1);
+if (!incremental) await precompile();

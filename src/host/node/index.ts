@@ -8,6 +8,7 @@ import { lazyRequire } from "./lazy-require.ts";
 import { call } from "./libc.ts";
 import { nodeProcesses } from "./processes.ts";
 
+export { liftHeapLimit, reserveStack } from "./engine-limits.ts";
 export { nodeStreams, onProcessExit, pathFromUrl } from "./services.ts";
 
 /** The whole machine, as the Node process sees it. */

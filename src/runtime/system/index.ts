@@ -1,3 +1,13 @@
 export * from "./config.ts";
+export * from "./display.ts";
 export * from "./hooks.ts";
+export { importError } from "./import-errors.ts";
+export * from "./imports.ts";
+export * from "./module-type.ts";
+export * from "./native-modules.ts";
+export * from "./raw-files.ts";
+export * from "./source.ts";
+export * from "./state.ts";
+export * from "./streams.ts";
 export * from "./struct-sequence.ts";
+export * from "./warnings.ts";

@@ -1,0 +1,52 @@
+// Compiles the standard library to .pyc files with the Taipan just built, then fills V8's code cache.
+import { createRequire } from "node:module";
+import os from "node:os";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { run, taipanCommand } from "../processes.js";
+import { dist, listFiles } from "./files.js";
+import { libraryFolder } from "./library.js";
+
+const THIS_SCRIPT = fileURLToPath(import.meta.url);
+const MOST_PROCESSES = 4;
+
+/** The code cache holds the functions that had run when it was saved, so this should resemble real programs. */
+const WARM_UP = `
+import argparse, collections, dataclasses, json, logging, pathlib, re
+print(json.dumps({f"{n:>3}": [n / 2, str(n)] for n in range(3)}), re.sub("a+", "b", "aa"))
+exec("class A:\\n  def f(self, x=1):\\n    try:\\n      while x: x -= 1\\n    except KeyError: pass\\nA().f()")
+`;
+
+/** Compiles one of `shares` equal parts of the library. */
+function compileShare(share, shares) {
+  const { loadChunk } = createRequire(import.meta.url)(path.join(dist, "loader.cjs"));
+  const runtime = loadChunk("runtime");
+  const sources = listFiles(libraryFolder).filter((name) => name.endsWith(".py"));
+  runtime.debugging.showInternalErrors = true;
+  new runtime.Interpreter(loadChunk("host/node").createNodeHost()).run(() => {
+    const config = runtime.defaultConfig();
+    config.flags.no_site = 1;
+    config.flags.dont_write_bytecode = 1;
+    const error = runtime.errorFrom(() => {
+      runtime.startInterpreter(config);
+      for (const name of sources.filter((_, index) => index % shares === share)) runtime.libraryCode(name);
+    });
+    if (error === undefined) return;
+    console.error(runtime.formatExceptionPlainly(error));
+    process.exitCode = 1;
+  });
+}
+
+async function runOrFail(command) {
+  const { status, output } = await run(command, { timeoutSeconds: 600 });
+  if (status !== 0) throw new Error(`precompiling the library failed with status ${status}:\n${output}`);
+}
+
+export async function precompile() {
+  const shares = Math.min(MOST_PROCESSES, os.availableParallelism());
+  const commands = Array.from({ length: shares }, (_, share) => [process.execPath, THIS_SCRIPT, share, shares]);
+  await Promise.all(commands.map(runOrFail));
+  await runOrFail([...taipanCommand, "-I", "-c", WARM_UP]);
+}
+
+if (process.argv[1] === THIS_SCRIPT) compileShare(Number(process.argv[2]), Number(process.argv[3]));

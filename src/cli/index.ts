@@ -1,0 +1,85 @@
+/** The `taipan` command. */
+
+import { encodeOsText, type Host } from "../host/index.ts";
+import { createNodeHost, reserveStack } from "../host/node/index.ts";
+import {
+  type Config,
+  debugging,
+  errorFrom,
+  formatExceptionPlainly,
+  fullVersion,
+  Interpreter,
+  PYTHON_VERSION,
+  startInterpreter,
+  stopInterpreter,
+  unlessHostFails,
+  versionText,
+  writeDescriptor,
+  writeRawError,
+} from "../runtime/index.ts";
+import { type CommandLine, parseCommandLine, UsageError } from "./command-line.ts";
+import { ConfigError, configure } from "./configure.ts";
+import { helpText, USAGE } from "./help.ts";
+import { INTERRUPTED } from "./outcome.ts";
+import { runProgram } from "./program.ts";
+
+const STDOUT = 1;
+const USAGE_ERROR = 2;
+const OUTPUT_LOST = 120;
+
+/** Generous, since a Python call can pass through several of the runtime's own. */
+const STACK_BYTES_PER_CALL = 4096;
+
+function printAndSucceed(text: string): number {
+  unlessHostFails(() => writeDescriptor(STDOUT, encodeOsText(text)));
+  return 0;
+}
+
+function runInterpreter(line: CommandLine, config: Config): number {
+  const failure = errorFrom(() => startInterpreter(config));
+  if (failure !== undefined) {
+    writeRawError(`Fatal Python error: the interpreter could not start\n\n${formatExceptionPlainly(failure)}`);
+    return 1;
+  }
+  const status = runProgram(line);
+  const isOutputComplete = stopInterpreter();
+  return isOutputComplete || status === INTERRUPTED ? status : OUTPUT_LOST;
+}
+
+function runCommand(host: Host, args: readonly string[], executable: string): number {
+  const line = parseCommandLine(args);
+  if (line.help !== undefined) return printAndSucceed(helpText(line.help));
+  const versionCount = line.counts.get("V") ?? 0;
+  if (versionCount > 0)
+    return printAndSucceed(`Python ${versionCount > 1 ? fullVersion() : versionText(PYTHON_VERSION)}\n`);
+  const config = configure(line, (name) => host.getEnv(name));
+  config.executable = executable;
+  config.originalArgv = [executable, ...args];
+  return runInterpreter(line, config);
+}
+
+function runOrExplain(host: Host, args: readonly string[], executable: string): number {
+  try {
+    return runCommand(host, args, executable);
+  } catch (error) {
+    if (error instanceof UsageError) {
+      writeRawError(`${error.message}\n${USAGE}Try \`taipan -h' for more information.\n`);
+      return USAGE_ERROR;
+    }
+    if (!(error instanceof ConfigError)) throw error;
+    writeRawError(`Fatal Python error: ${error.message}\n`);
+    return 1;
+  }
+}
+
+/** Returns the exit status. `executable` is the path of the script that starts Taipan. */
+export function main(args: readonly string[], executable: string): number {
+  const host = createNodeHost();
+  debugging.showInternalErrors = Boolean(host.getEnv("TAIPAN_DEBUG"));
+  const python = new Interpreter(host);
+  python.reserveStack = (calls) => reserveStack(calls * STACK_BYTES_PER_CALL);
+  const status = python.run(() => runOrExplain(host, args, executable));
+  // Dying by the signal tells a shell that the user interrupted, so that it stops the script or loop around us.
+  if (status === INTERRUPTED) process.kill(process.pid, "SIGINT");
+  return status === INTERRUPTED ? 130 : status;
+}

@@ -1,0 +1,73 @@
+/**
+ * Compiled code in `.pyc` files. They have CPython's 16-byte header; the marshalled code object after it is the tag
+ * `c`, a length, the compiler's hash and the bytes of `serializeCode`.
+ */
+import { concatBytes, stringFromUnits } from "../../codecs/index.ts";
+import { assets } from "../../host/assets.ts";
+import { type PyCode, suppress, ValueError, valueError } from "../core/index.ts";
+import { compileSource, deserializeCode, serializeCode } from "../execution/index.ts";
+import { PYTHON_VERSION } from "./config.ts";
+import { readFile, replaceFile, unlessHostFails } from "./raw-files.ts";
+
+export const CACHE_TAG = `taipan-${PYTHON_VERSION.major}${PYTHON_VERSION.minor}`;
+export const PYC_HEADER_SIZE = 16;
+
+const CODE_TAG = 0x63;
+const PAYLOAD_START = PYC_HEADER_SIZE + 5;
+const UNCHECKED_HASH = 1;
+
+/** Little-endian, it ends in CR LF as every magic number does. */
+export function magicNumber(): number {
+  return Number.parseInt(`0a0d${assets().compilerHash.slice(0, 4)}`, 16);
+}
+
+export function libraryFolder(): string {
+  return `${assets().prefix}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`;
+}
+
+/** The magic number has room for only 16 bits of the compiler's hash, so the whole of it leads the code. */
+export function packCode(code: PyCode, withSource: boolean): Uint8Array {
+  const hash = Uint8Array.from(assets().compilerHash, (digit) => digit.charCodeAt(0));
+  return concatBytes(hash, serializeCode(code, { withSource }));
+}
+
+export function unpackCode(bytes: Uint8Array): PyCode {
+  const { compilerHash } = assets();
+  if (bytes.length < compilerHash.length || stringFromUnits(bytes, 0, compilerHash.length) !== compilerHash) {
+    throw valueError("bad marshal data (code from another compiler)");
+  }
+  return deserializeCode(bytes.subarray(compilerHash.length));
+}
+
+function cachePathOf(sourcePath: string): string {
+  return sourcePath.replace(/([^/]*)\.py$/, `__pycache__/$1.${CACHE_TAG}.pyc`);
+}
+
+function readCache(sourcePath: string): PyCode | undefined {
+  const content = unlessHostFails(() => readFile(cachePathOf(sourcePath)));
+  if (content === undefined || content[PYC_HEADER_SIZE] !== CODE_TAG) return undefined;
+  return suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START)));
+}
+
+/** The library does not change once built, so its files are marked as not to be checked against their source. */
+function writeCache(sourcePath: string, code: PyCode): void {
+  const payload = packCode(code, false);
+  const content = new Uint8Array(PAYLOAD_START + payload.length);
+  const header = new DataView(content.buffer);
+  header.setUint32(0, magicNumber(), true);
+  header.setUint32(4, UNCHECKED_HASH, true);
+  header.setUint8(PYC_HEADER_SIZE, CODE_TAG);
+  header.setUint32(PYC_HEADER_SIZE + 1, payload.length, true);
+  content.set(payload, PAYLOAD_START);
+  unlessHostFails(() => replaceFile(cachePathOf(sourcePath), content));
+}
+
+/** The code of a file in the standard library, compiled and cached now if it was not by the build. */
+export function libraryCode(relativePath: string): PyCode {
+  const path = `${libraryFolder()}/${relativePath}`;
+  const cached = readCache(path);
+  if (cached !== undefined) return cached;
+  const code = compileSource(readFile(path), path, "exec", { optimize: 0 });
+  writeCache(path, code);
+  return code;
+}
