@@ -182,3 +182,7 @@ export class HostError extends Error {
 export function isHostError(error: unknown, code: ErrorCode): error is HostError {
   return error instanceof HostError && error.code === code;
 }
+
+export function hostErrorFromNumber(errno: number): HostError {
+  return new HostError(errorCodeOf(errno) ?? "EIO");
+}

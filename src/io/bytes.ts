@@ -16,7 +16,7 @@ export function allocateBytes(size: number): Uint8Array {
     return new Uint8Array(size);
   } catch (error) {
     if (error instanceof RangeError && error.message.includes("call stack")) throw error;
-    throw new StreamError("ERR_TOO_LARGE", `cannot allocate ${size} bytes`);
+    throw new StreamError("ERR_OUT_OF_MEMORY", `cannot allocate ${size} bytes`);
   }
 }
 

@@ -8,6 +8,7 @@ export type StreamErrorCode =
   | "ERR_STREAM_STATE"
   | "ERR_REENTRANT_CALL"
   | "ERR_TOO_LARGE"
+  | "ERR_OUT_OF_MEMORY"
   | "ERR_DECODE"
   | "ERR_ENCODE";
 

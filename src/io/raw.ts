@@ -37,11 +37,15 @@ export class RawFile implements RawStream {
   readonly mode: FileMode;
   readonly ownsDescriptor: boolean;
   readonly summary: FileSummary;
-  private readonly fd: number;
+  readonly fd: number;
   private readonly onInterrupt: (() => void) | undefined;
   private canSeek: boolean | undefined;
   /** An appending file starts at its end, but moving there is put off, since writing has no need of it. */
   private owesSeekToEnd = false;
+  /** Whether nobody else can have moved the descriptor's offset, so that it need not be asked for. */
+  private isPrivate: boolean;
+  /** The offset, or -1 if only the system knows it. */
+  private offset: number;
 
   /** Leaves the descriptor open if it fails. */
   constructor(host: Host, fd: number, mode: FileMode, options: RawFileOptions) {
@@ -55,8 +59,10 @@ export class RawFile implements RawStream {
     if (type === S_IFDIR) throw new HostError("EISDIR");
     this.allowsReadAhead = type === S_IFREG;
     this.canSeek = type === S_IFREG ? true : type === S_IFIFO || type === S_IFSOCK ? false : undefined;
+    this.isPrivate = options.isPrivate && type === S_IFREG;
+    this.offset = !this.isPrivate ? -1 : mode.access === "a" ? this.summary.size : 0;
     if (mode.access !== "a") return;
-    if (options.isPrivate && type === S_IFREG) this.owesSeekToEnd = this.summary.size > 0;
+    if (this.isPrivate) this.owesSeekToEnd = this.summary.size > 0;
     else if (this.seekable()) host.seek(fd, 0, SEEK_END);
   }
 
@@ -68,14 +74,12 @@ export class RawFile implements RawStream {
     if (this.closed) throw closedError("I/O operation on closed file");
   }
 
-  /** The descriptor, with its offset where the stream's position says. */
+  /** Hands out the descriptor, whose offset is from then on shared with the caller. */
   fileno(): number {
-    this.checkOpen();
-    if (this.owesSeekToEnd) {
-      this.owesSeekToEnd = false;
-      this.host.seek(this.fd, this.summary.size, SEEK_SET);
-    }
-    return this.fd;
+    const fd = this.positioned();
+    this.isPrivate = false;
+    this.offset = -1;
+    return fd;
   }
 
   isatty(): boolean {
@@ -105,7 +109,9 @@ export class RawFile implements RawStream {
     this.checkReadable();
     for (;;) {
       try {
-        return this.host.read(this.fileno(), target, start, end - start);
+        const count = this.host.read(this.positioned(), target, start, end - start);
+        if (this.offset >= 0) this.offset += count;
+        return count;
       } catch (error) {
         if (!this.shouldRetry(error)) return null;
       }
@@ -142,6 +148,7 @@ export class RawFile implements RawStream {
       try {
         const count = this.host.write(this.fd, source, start, end - start);
         if (count > 0) this.owesSeekToEnd = false;
+        if (this.offset >= 0) this.offset = this.mode.access === "a" ? -1 : this.offset + count;
         return count;
       } catch (error) {
         if (!this.shouldRetry(error)) return null;
@@ -150,7 +157,12 @@ export class RawFile implements RawStream {
   }
 
   seek(offset: number, whence: number): number {
-    return this.host.seek(this.fileno(), offset, whence);
+    this.checkOpen();
+    const staysPut = whence === SEEK_SET ? offset === this.offset : whence === SEEK_CUR && offset === 0;
+    if (staysPut && this.offset >= 0) return this.offset;
+    const position = this.host.seek(this.positioned(), offset, whence);
+    if (this.isPrivate) this.offset = position;
+    return position;
   }
 
   tell(): number {
@@ -160,7 +172,7 @@ export class RawFile implements RawStream {
   truncate(size?: number): number {
     this.checkWritable();
     const newSize = size ?? this.tell();
-    this.host.truncate(this.fileno(), newSize);
+    this.host.truncate(this.fd, newSize);
     return newSize;
   }
 
@@ -173,6 +185,16 @@ export class RawFile implements RawStream {
   checkWritable(): void {
     this.checkOpen();
     if (!this.mode.writable) throw unsupported("File not open for writing");
+  }
+
+  /** The descriptor, with its offset where the stream's position says. */
+  private positioned(): number {
+    this.checkOpen();
+    if (this.owesSeekToEnd) {
+      this.owesSeekToEnd = false;
+      this.host.seek(this.fd, this.summary.size, SEEK_SET);
+    }
+    return this.fd;
   }
 
   private checkReadable(): void {

@@ -1,6 +1,6 @@
 // The C library, through the optional dependency koffi, for the calls that Node lacks.
 
-import { errorCodeOf, HostError } from "../errno.ts";
+import { HostError, hostErrorFromNumber } from "../errno.ts";
 import { decodeOsText, encodeOsText, hasEscapedBytes } from "../os-text.ts";
 import type { CArgument } from "../posix.ts";
 import { lazyRequire } from "./lazy-require.ts";
@@ -84,17 +84,13 @@ export function invoke(signature: string, ...args: CArgument[]): unknown {
   return cFunction(...args.map((arg) => (typeof arg === "string" && hasEscapedBytes(arg) ? cString(arg) : arg)));
 }
 
-export function errorFromNumber(errno: number): HostError {
-  return new HostError(errorCodeOf(errno) ?? "EIO");
-}
-
 /** Calls a function that reports failure with -1 and `errno`. */
 export function call(signature: string, ...args: CArgument[]): number {
   const { koffi } = requireLibrary(signature);
   // A few functions, such as sysconf, also return -1 as an answer, and then leave errno alone.
   koffi.errno(0);
   const result = Number(invoke(signature, ...args));
-  if (result === -1 && koffi.errno() !== 0) throw errorFromNumber(koffi.errno());
+  if (result === -1 && koffi.errno() !== 0) throw hostErrorFromNumber(koffi.errno());
   return result;
 }
 

@@ -1,9 +1,9 @@
 import fs from "node:fs";
-import { HostError } from "../errno.ts";
+import { HostError, hostErrorFromNumber } from "../errno.ts";
 import type { CArgument, Processes, SpawnAction, SpawnRequest } from "../posix.ts";
 import { nodeEnvironment } from "./environment.ts";
 import { attempt } from "./errors.ts";
-import { bytesOf, call, errorFromNumber, findFunction, invoke, stringArray } from "./libc.ts";
+import { bytesOf, call, findFunction, invoke, stringArray } from "./libc.ts";
 
 const POSIX_SPAWN_RESETIDS = 0x01;
 const POSIX_SPAWN_SETPGROUP = 0x02;
@@ -17,7 +17,7 @@ const CLOSE_FROM = "int posix_spawn_file_actions_addclosefrom_np(void *, int)";
 /** The posix_spawn family returns its error number instead of setting errno. */
 function spawnCall(signature: string, ...args: CArgument[]): void {
   const errno = Number(invoke(signature, ...args));
-  if (errno !== 0) throw errorFromNumber(errno);
+  if (errno !== 0) throw hostErrorFromNumber(errno);
 }
 
 function signalSet(signals: readonly number[]): Uint8Array {

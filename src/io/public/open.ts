@@ -41,7 +41,7 @@ function layerText(binary: BinaryFile, buffered: BufferedStream, raw: RawFile, o
   let { encoding } = options;
   if (encoding === undefined && raw.mode.readable && raw.mode.writable && raw.allowsReadAhead) {
     const head = new Uint8Array(4);
-    encoding = encodingOfExisting(head.subarray(0, raw.host.read(raw.fileno(), head, 0, head.length, 0)));
+    encoding = encodingOfExisting(head.subarray(0, raw.host.read(raw.fd, head, 0, head.length, 0)));
   }
   const text = new TextFile(binary, buffered, { encoding, errors: options.errors, newline: options.newline });
   const buffering = options.buffering ?? -1;

@@ -6,6 +6,7 @@
  *
  * Python frames are not popped as an exception passes, so every native `catch` around Python code must use `caught`.
  */
+import { HostError } from "../../host/index.ts";
 import * as types from "./builtin-types.ts";
 import { handledException, thread, unwindTo } from "./frames.ts";
 import { strFromText } from "./strings.ts";
@@ -114,8 +115,16 @@ export function suppress<T>(type: PyType, action: () => T): T | undefined {
 const STACK_OVERFLOW = /call stack|too much recursion|stack overflow/i;
 const OUT_OF_MEMORY = /invalid .*(length|size)|allocation|too (big|large|long)|size exceeded|out of memory/i;
 
+/** Ways to turn the errors of a lower layer into exceptions, so that its callers need not each catch them. */
+export const errorTranslators: ((thrown: unknown) => PyException | undefined)[] = [];
+
 function translateEngineError(thrown: unknown): PyException {
   if (thrown instanceof Termination) throw thrown;
+  for (const translate of errorTranslators) {
+    const error = translate(thrown);
+    if (error !== undefined) return error;
+  }
+  if (thrown instanceof HostError) return makeError(types.OSError, thrown.errno, thrown.reason);
   const message = thrown instanceof Error ? thrown.message : String(thrown);
   if (STACK_OVERFLOW.test(message)) return recursionError();
   if (OUT_OF_MEMORY.test(message)) return memoryError();

@@ -1,0 +1,118 @@
+import { copyOf, joinBytes, type RawFile, type RawStream } from "../../io/index.ts";
+import {
+  callMethod,
+  caught,
+  causedBy,
+  findAttribute,
+  getAttribute,
+  isTrue,
+  None,
+  PyBytes,
+  thread,
+  toSize,
+  typeError,
+  type Value,
+} from "../../runtime/index.ts";
+import { checkSignals } from "../shared/os.ts";
+import { osError } from "./errors.ts";
+import { fileIOType, PyFileIO } from "./file-io.ts";
+import { callUninterrupted, hasOwnMethod, memoryViewOf, toPythonInt } from "./support.ts";
+
+/**
+ * A Python object as the raw stream under a buffer. A plain `FileIO` is used directly. Anything else is given copies
+ * of the data, since it could keep a view of memory that is later reused for another file.
+ */
+export class RawAdapter implements RawStream {
+  private readonly native: PyFileIO | undefined;
+  private scratch: Uint8Array | undefined = undefined;
+
+  constructor(readonly object: Value) {
+    this.native = object instanceof PyFileIO && object.type === fileIOType ? object : undefined;
+  }
+
+  get closed(): boolean {
+    return this.native !== undefined ? this.native.closed : isTrue(getAttribute(this.object, "closed"));
+  }
+
+  get allowsReadAhead(): boolean {
+    return this.fileFor("readinto")?.allowsReadAhead ?? false;
+  }
+
+  readInto(target: Uint8Array, start: number, end: number): number | null {
+    const file = this.fileFor("readinto");
+    if (file !== undefined) return file.readInto(target, start, end);
+    const size = end - start;
+    if (this.scratch === undefined || this.scratch.length < size) this.scratch = new Uint8Array(size);
+    const scratch = this.scratch.subarray(0, size);
+    const count = checkedCount(
+      "readinto",
+      callUninterrupted(this.object, "readinto", memoryViewOf(scratch, false)),
+      size,
+    );
+    if (count !== null) target.set(scratch.subarray(0, count), start);
+    if (size > 1 << 20) this.scratch = undefined;
+    return count;
+  }
+
+  readAll(): Uint8Array | null {
+    const file = this.fileFor("readall");
+    if (file !== undefined) return file.readAll();
+    if (findAttribute(this.object, "readall") !== undefined) return this.readBy("readall");
+    const parts: Uint8Array[] = [];
+    for (;;) {
+      const part = this.readBy("read");
+      if (part === null || part.length === 0) return parts.length === 0 ? part : joinBytes(parts);
+      parts.push(part);
+    }
+  }
+
+  write(source: Uint8Array, start: number, end: number): number | null {
+    const file = this.fileFor("write");
+    const count = file ? file.write(source, start, end) : this.writeByMethod(copyOf(source, start, end));
+    // A signal may be what cut the write short, and the next one could block for good.
+    if (count !== null && count < end - start) checkSignals();
+    return count;
+  }
+
+  seekable(): boolean {
+    return callMethod(this.object, "seekable") === true;
+  }
+
+  seek(offset: number, whence: number): number {
+    return toSize(callMethod(this.object, "seek", toPythonInt(offset), whence));
+  }
+
+  tell(): number {
+    return toSize(callMethod(this.object, "tell"));
+  }
+
+  private fileFor(method: string): RawFile | undefined {
+    return this.native !== undefined && hasOwnMethod(this.native, fileIOType, method)
+      ? this.native.openFile
+      : undefined;
+  }
+
+  private writeByMethod(data: Uint8Array): number | null {
+    return checkedCount("write", callUninterrupted(this.object, "write", memoryViewOf(data, true)), data.length);
+  }
+
+  private readBy(method: string): Uint8Array | null {
+    const data = callMethod(this.object, method);
+    if (data === None) return null;
+    if (data instanceof PyBytes) return data.bytes;
+    throw typeError(`${method}() should return bytes`);
+  }
+}
+
+function checkedCount(method: string, result: Value, limit: number): number | null {
+  if (result === None) return null;
+  const depth = thread.depth;
+  let count: number;
+  try {
+    count = toSize(result);
+  } catch (thrown) {
+    throw causedBy(osError(`raw ${method}() failed`), caught(thrown, depth));
+  }
+  if (count >= 0 && count <= limit) return count;
+  throw osError(`raw ${method}() returned invalid length ${count} (should have been between 0 and ${limit})`);
+}

@@ -1,0 +1,92 @@
+/** Small things that the layers share. */
+import type { Text } from "../../codecs/index.ts";
+import { errorNumber } from "../../host/index.ts";
+import {
+  byteBuffer,
+  callMethod,
+  caught,
+  codePointsOf,
+  guardRepr,
+  hasIndex,
+  type Int,
+  memoryViewOfExport,
+  None,
+  OSError,
+  ownAttribute,
+  PyBytes,
+  type PyObject,
+  type PyType,
+  runtimeError,
+  type Str,
+  strFromCodePoints,
+  strFromText,
+  thread,
+  toSize,
+  typeError,
+  typeName,
+  type Value,
+} from "../../runtime/index.ts";
+
+/** For a `size` argument, where `None` means no limit. */
+export function sizeOrNone(value: Value): number {
+  if (value === None) return -1;
+  if (!hasIndex(value)) throw typeError(`argument should be integer or None, not '${typeName(value)}'`);
+  return toSize(value);
+}
+
+/** Whether calling this method on the object is sure to run the type's own code, so that it can be skipped past. */
+export function hasOwnMethod(object: PyObject, type: PyType, name: string): boolean {
+  return object.type === type && ownAttribute(object, name, type.attribute(name).key) === undefined;
+}
+
+/** Calls a method, again whenever it raises for EINTR. */
+export function callUninterrupted(object: Value, name: string, ...args: Value[]): Value {
+  const depth = thread.depth;
+  for (;;) {
+    try {
+      return callMethod(object, name, ...args);
+    } catch (thrown) {
+      const error = caught(thrown, depth, OSError);
+      if (error.field("errno") !== errorNumber("EINTR")) throw error;
+    }
+  }
+}
+
+export function bytesOrNone(bytes: Uint8Array | null): Value {
+  return bytes === null ? None : new PyBytes(bytes);
+}
+
+export function memoryViewOf(bytes: Uint8Array, readonly: boolean): Value {
+  return memoryViewOfExport(byteBuffer(None, bytes, readonly));
+}
+
+export function toText(value: Str): Text {
+  return typeof value === "string" ? value : codePointsOf(value);
+}
+
+export function fromText(text: Text): Str {
+  return typeof text === "string" ? strFromText(text) : strFromCodePoints(text);
+}
+
+/** Builds a repr that shows a name, which could be the stream itself. */
+export function streamRepr(self: PyObject, describe: () => string): Str {
+  const result = guardRepr(self, "", () => strFromText(`<${typeLabel(self)}${describe()}>`));
+  if (result === "") throw runtimeError(`reentrant call inside ${typeLabel(self)}.__repr__`);
+  return result;
+}
+
+export function typeLabel(self: PyObject): string {
+  return self.type.isHeapType ? self.type.name : self.type.displayName;
+}
+
+export function refusePickling(self: PyObject): never {
+  throw typeError(`cannot pickle '${self.type.name}' instances`);
+}
+
+const MAX_OFFSET = 2n ** 63n - 1n;
+
+/** An offset as an int. Past 2**53 it has been rounded, perhaps up to one more than the largest. */
+export function toPythonInt(offset: number): Int {
+  if (Number.isSafeInteger(offset)) return offset;
+  return BigInt(offset) > MAX_OFFSET ? MAX_OFFSET : BigInt(offset);
+}

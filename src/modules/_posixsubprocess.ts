@@ -1,0 +1,178 @@
+/** Starts children for `subprocess`, by `posix_spawn`, so the parent's memory is never copied. */
+import { type Host, HostError, S_IFDIR, S_IFMT, type SpawnAction, type SpawnRequest, X_OK } from "../host/index.ts";
+import {
+  arg,
+  defineModule,
+  interpreter,
+  intValue,
+  None,
+  notImplementedError,
+  PyList,
+  PyTuple,
+  toArray,
+  typeError,
+  type Value,
+  valueError,
+  wrongArgument,
+} from "../runtime/index.ts";
+import { settleForgottenFiles } from "./_io/index.ts";
+import { osArg, osText, posixCalls } from "./shared/os.ts";
+
+const SIGPIPE = 13;
+const SIGXFSZ = 25;
+const NO_DESCRIPTOR = -1;
+
+type Launch = Omit<SpawnRequest, "path">;
+
+/** Stands in for a child that could not start its program. */
+const FAILED_CHILD: SpawnRequest = { path: "/bin/sh", args: ["sh", "-c", "exit 255"], actions: [] };
+
+function textList(value: Value): string[] | undefined {
+  return value === None ? undefined : toArray(value).map(osText);
+}
+
+function descriptorList(value: Value, label: string): number[] {
+  if (!(value instanceof PyTuple)) throw wrongArgument(label, "tuple", value);
+  const fds = value.items.map((item) => Number(intValue(item) ?? -1));
+  if (fds.some((fd, index) => fd < 0 || fd > 0x7fffffff || fd <= fds[index - 1])) {
+    throw valueError("bad value(s) in fds_to_keep");
+  }
+  return fds;
+}
+
+/** Puts `sources` in the places of the standard streams, first moving aside any that would be overwritten. */
+function redirections(sources: readonly number[], spare: number): SpawnAction[] {
+  const isInTheWay = (fd: number, target: number) => fd >= 0 && fd < target && sources[fd] !== NO_DESCRIPTOR;
+  const before: SpawnAction[] = [];
+  const during: SpawnAction[] = [];
+  const after: SpawnAction[] = [];
+  for (const [target, fd] of sources.entries()) {
+    if (isInTheWay(fd, target)) {
+      before.push({ kind: "dup2", fd, target: spare + target });
+      during.push({ kind: "dup2", fd: spare + target, target });
+      after.push({ kind: "close", fd: spare + target });
+    } else if (fd !== NO_DESCRIPTOR) during.push({ kind: "dup2", fd, target });
+  }
+  return [...before, ...during, ...after];
+}
+
+function closingAllBut(kept: readonly number[]): SpawnAction[] {
+  const highest = Math.max(2, ...kept);
+  const below = Array.from({ length: highest - 2 }, (_, index) => index + 3).filter((fd) => !kept.includes(fd));
+  return [...below.map((fd) => ({ kind: "close", fd }) as const), { kind: "closeFrom", fd: highest + 1 }];
+}
+
+/** Tries each place where the program might be. A failure other than its absence is the one reported. */
+function spawnFirstOf(host: Host, paths: readonly string[], launch: Launch): number {
+  let failure = new HostError("ENOENT");
+  for (const path of paths) {
+    if (paths.length > 1 && path.startsWith("/") && host.modeOf(path, true) === 0) continue;
+    try {
+      return posixCalls().spawn({ ...launch, path });
+    } catch (thrown) {
+      if (!(thrown instanceof HostError) || thrown.code === "ENOSYS") throw thrown;
+      if (failure.code === "ENOENT" || failure.code === "ENOTDIR") failure = thrown;
+    }
+  }
+  throw failure;
+}
+
+function checkCanEnter(host: Host, directory: string): void {
+  if ((host.stat(directory, true).mode & S_IFMT) !== S_IFDIR) throw new HostError("ENOTDIR");
+  host.access(directory, X_OK);
+}
+
+/** `subprocess` expects a child even on failure, which explains itself through a pipe before it exits. */
+function launchOrReport(
+  paths: string[],
+  launch: Launch,
+  cwd: string | undefined,
+  umask: number,
+  errorPipe: number,
+): number {
+  const { host } = interpreter();
+  const ownUmask = umask >= 0 ? host.umask(umask) : undefined;
+  let stage = "noexec:chdir";
+  try {
+    if (cwd !== undefined) checkCanEnter(host, cwd);
+    stage = "";
+    return spawnFirstOf(host, paths, launch);
+  } catch (thrown) {
+    if (!(thrown instanceof HostError) || thrown.code === "ENOSYS") throw thrown;
+    const report = new TextEncoder().encode(`OSError:${thrown.errno.toString(16)}:${stage}`);
+    host.write(errorPipe, report, 0, report.length);
+    return posixCalls().spawn(FAILED_CHILD);
+  } finally {
+    if (ownUmask !== undefined) host.umask(ownUmask);
+  }
+}
+
+/** Refuses what only a forked child could do. */
+function checkNeedsNoFork(gid: number | undefined, groups: Value, uid: number | undefined, preexec: Value): void {
+  if (preexec !== None) {
+    throw notImplementedError(
+      "preexec_fn needs fork(), which Taipan lacks; see start_new_session, process_group and umask",
+    );
+  }
+  const ids = posixCalls().identity();
+  const keepsUser = uid === undefined || (uid === ids.uid && uid === ids.effectiveUid);
+  const keepsGroup = gid === undefined || (gid === ids.gid && gid === ids.effectiveGid);
+  if (groups !== None && !(groups instanceof PyList)) throw typeError("setgroups argument must be a list");
+  if (!keepsUser || !keepsGroup || groups !== None) {
+    throw notImplementedError("changing a child's user or groups needs fork(), which Taipan lacks");
+  }
+}
+
+const PARAMETERS =
+  "args, executable_list, close_fds, pass_fds, cwd, env, p2cread, p2cwrite, c2pread, c2pwrite, errread, errwrite, " +
+  "errpipe_read, errpipe_write, restore_signals, call_setsid, pgid_to_set, gid, extra_groups, uid, child_umask, preexec_fn";
+
+export default defineModule("_posixsubprocess", "Starts child processes for the subprocess module.", (module) => {
+  const { int32, bool, any, orNone } = arg;
+  const pipeEnds = [int32, int32, int32, int32, int32, int32, int32, int32] as const;
+  module.function(
+    `fork_exec(${PARAMETERS}, /) -- Start a program, and return its process id.`,
+    [
+      textList,
+      textList,
+      bool,
+      descriptorList,
+      orNone(osText),
+      textList,
+      ...pipeEnds,
+      bool,
+      bool,
+      int32,
+      orNone(osArg.gid),
+      any,
+      orNone(osArg.uid),
+      int32,
+      any,
+    ],
+    (args, paths, closesOthers, passed, cwd, environment, ...rest) => {
+      const [input, inputPeer, outputPeer, output, errorPeer, error, , errorPipe, ...options] = rest;
+      const [restoresSignals, newSession, processGroup, gid, groups, uid, umask, preexec] = options;
+      if (closesOthers && errorPipe < 3) throw valueError("errpipe_write must be >= 3");
+      checkNeedsNoFork(gid, groups, uid, preexec);
+      const kept = passed.filter((fd) => fd !== errorPipe);
+      const peers = [inputPeer, outputPeer, errorPeer].filter((fd) => fd !== NO_DESCRIPTOR);
+      const actions: SpawnAction[] = [
+        ...kept.map((fd) => ({ kind: "dup2", fd, target: fd }) as const),
+        ...peers.map((fd) => ({ kind: "close", fd }) as const),
+        ...redirections([input, output, error], Math.max(input, output, error, errorPipe, ...kept) + 1),
+        ...(cwd === undefined ? [] : [{ kind: "chdir", path: cwd } as const]),
+        ...(closesOthers ? closingAllBut(kept) : []),
+      ];
+      const launch: Launch = {
+        args: args ?? [],
+        environment,
+        actions,
+        newSession,
+        processGroup: processGroup >= 0 ? processGroup : undefined,
+        defaultSignals: restoresSignals ? [SIGPIPE, SIGXFSZ] : undefined,
+      };
+      settleForgottenFiles();
+      return launchOrReport(paths ?? [], launch, cwd, umask, errorPipe);
+    },
+  );
+});

@@ -1,0 +1,163 @@
+import {
+  HostError,
+  isHostError,
+  POLLERR,
+  POLLHUP,
+  POLLIN,
+  POLLNVAL,
+  POLLOUT,
+  POLLPRI,
+  type PollRequest,
+} from "../host/index.ts";
+import {
+  arg,
+  defineModule,
+  defineType,
+  hasIndex,
+  interpreter,
+  isIterable,
+  keyError,
+  None,
+  OSError,
+  overflowError,
+  PyFloat,
+  PyList,
+  PyObject,
+  PyTuple,
+  toArray,
+  toFloat,
+  toIndex,
+  typeError,
+  type Value,
+  valueError,
+} from "../runtime/index.ts";
+import { checkSignals, osArg } from "./shared/os.ts";
+
+const FD_SETSIZE = 1024;
+/** For each of `select`'s lists, the event to ask for and those that count as it. */
+const SELECT_EVENTS = [
+  [POLLIN, POLLIN | POLLHUP | POLLERR],
+  [POLLOUT, POLLOUT | POLLERR],
+  [POLLPRI, POLLPRI],
+] as const;
+
+/** `Host.poll`, going on with the time that is left after a signal. */
+function waitFor(requests: readonly PollRequest[], timeoutMs: number): number[] {
+  const { host } = interpreter();
+  const start = host.monotonicNs();
+  for (let remaining = timeoutMs; ; ) {
+    try {
+      return host.poll(requests, remaining);
+    } catch (thrown) {
+      if (!isHostError(thrown, "EINTR")) throw thrown;
+      checkSignals();
+      if (timeoutMs >= 0) remaining = Math.max(timeoutMs - Number(host.monotonicNs() - start) / 1e6, 0);
+    }
+  }
+}
+
+function readTimeout(value: Value, complaint: string): number {
+  if (!(value instanceof PyFloat) && !hasIndex(value)) throw typeError(complaint);
+  const timeout = toFloat(value);
+  if (Number.isNaN(timeout)) throw valueError("Invalid value NaN (not a number)");
+  return timeout;
+}
+
+function selectTimeout(value: Value): number {
+  if (value === None) return -1;
+  const seconds = readTimeout(value, "timeout must be a float or None");
+  if (seconds < 0) throw valueError("timeout must be non-negative");
+  if (seconds * 1e9 >= 2 ** 63) throw overflowError("timestamp out of range for platform time_t");
+  return seconds * 1000;
+}
+
+function pollTimeout(value: Value): number {
+  const milliseconds = value === None ? -1 : readTimeout(value, "timeout must be an integer or None");
+  if (milliseconds > 0x7fffffff || milliseconds < -0x80000000) throw overflowError("timeout is too large");
+  return milliseconds;
+}
+
+/** A list is read as it is at each step, since a `fileno` method may change it. */
+function readFiles(files: Value): { file: Value; fd: number }[] {
+  if (!isIterable(files)) throw typeError("arguments 1-3 must be sequences");
+  const list = files instanceof PyList ? files : new PyList(toArray(files));
+  const found = [];
+  for (let index = 0; index < list.items.length; index++) {
+    const file = list.items[index];
+    found.push({ file, fd: osArg.file(file) });
+    if (found.length > FD_SETSIZE) throw valueError("too many file descriptors in select()");
+  }
+  return found;
+}
+
+function select(readers: Value, writers: Value, exceptional: Value, timeoutMs: number): Value {
+  const lists = [readers, writers, exceptional].map(readFiles);
+  const requests = lists.flatMap((list, kind) => list.map(({ fd }) => ({ fd, events: SELECT_EVENTS[kind][0] })));
+  const results = waitFor(requests, timeoutMs);
+  if (results.some((events) => events & POLLNVAL)) throw new HostError("EBADF");
+  let index = 0;
+  const ready = lists.map((list, kind) => list.filter(() => results[index++] & SELECT_EVENTS[kind][1]));
+  return new PyTuple(ready.map((list) => new PyList(list.map(({ file }) => file))));
+}
+
+function eventMask(value: Value): number {
+  const mask = toIndex(value);
+  if (mask < 0) throw valueError("Cannot convert negative int");
+  if (mask > 0xffff) throw overflowError("Python int too large for C unsigned short");
+  return Number(mask);
+}
+
+class PyPoll extends PyObject {
+  readonly masks = new Map<number, number>();
+
+  poll(timeoutMs: number): Value {
+    const requests = Array.from(this.masks, ([fd, events]) => ({ fd, events }));
+    const results = waitFor(requests, timeoutMs);
+    return new PyList(requests.flatMap(({ fd }, index) => (results[index] ? [new PyTuple([fd, results[index]])] : [])));
+  }
+}
+
+defineType<PyPoll>({
+  name: "select.poll",
+  doc: "A set of descriptors to wait on.",
+  layout: PyPoll,
+  members(type) {
+    type.method("register(fd, eventmask=7, /) -- Watch a descriptor.", [osArg.file, eventMask], (self, fd, mask) => {
+      self.masks.set(fd, mask);
+    });
+    type.method(
+      "modify(fd, eventmask, /) -- Change the events watched for.",
+      [osArg.file, eventMask],
+      (self, fd, mask) => {
+        if (!self.masks.has(fd)) throw new HostError("ENOENT");
+        self.masks.set(fd, mask);
+      },
+    );
+    type.method("unregister(fd, /) -- Stop watching a descriptor.", [osArg.file], (self, fd) => {
+      if (!self.masks.delete(fd)) throw keyError(fd);
+    });
+    type.method(
+      "poll(timeout=None, /) -- Wait so many milliseconds; return (fd, events) pairs.",
+      [pollTimeout],
+      (self, timeout) => self.poll(timeout),
+    );
+  },
+});
+
+export default defineModule("select", "Waiting for descriptors to become ready.", (module) => {
+  module.values({ POLLIN, POLLPRI, POLLOUT, POLLERR, POLLHUP, POLLNVAL, PIPE_BUF: 4096, error: OSError });
+  module.values({
+    POLLRDNORM: 0x40,
+    POLLRDBAND: 0x80,
+    POLLWRNORM: 0x100,
+    POLLWRBAND: 0x200,
+    POLLMSG: 0x400,
+    POLLRDHUP: 0x2000,
+  });
+  module.function("poll() -- A new, empty polling object.", [], () => new PyPoll());
+  module.function(
+    "select(rlist, wlist, xlist, timeout=None, /) -- Wait so many seconds; return those ready from each list.",
+    [arg.any, arg.any, arg.any, selectTimeout],
+    select,
+  );
+});
