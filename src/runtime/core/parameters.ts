@@ -26,7 +26,7 @@ function unchanged(value: Value): Value {
 
 /** Marks a position in a converter list for the type checker; the binder supplies the value itself. */
 function placeholder<T>(): Converter<T> {
-  return unchanged as Converter<T>;
+  return unchanged as unknown as Converter<T>;
 }
 
 function str(value: Value, label: string): Str {
