@@ -69,3 +69,8 @@ export interface Group {
   readonly gid: number;
   readonly members: readonly string[];
 }
+
+/** The memory of a typed array, to pass where C takes a pointer. */
+export function bytesOf(array: ArrayBufferView): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}

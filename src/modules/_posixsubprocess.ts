@@ -70,7 +70,7 @@ function spawnFirstOf(host: Host, paths: readonly string[], launch: Launch): num
     try {
       return posixCalls().spawn({ ...launch, path });
     } catch (thrown) {
-      if (!(thrown instanceof HostError) || thrown.code === "ENOSYS") throw thrown;
+      if (!(thrown instanceof HostError) || thrown.code === "ENOTSUP") throw thrown;
       if (failure.code === "ENOENT" || failure.code === "ENOTDIR") failure = thrown;
     }
   }
@@ -98,7 +98,7 @@ function launchOrReport(
     stage = "";
     return spawnFirstOf(host, paths, launch);
   } catch (thrown) {
-    if (!(thrown instanceof HostError) || thrown.code === "ENOSYS") throw thrown;
+    if (!(thrown instanceof HostError) || thrown.code === "ENOTSUP") throw thrown;
     const report = new TextEncoder().encode(`OSError:${thrown.errno.toString(16)}:${stage}`);
     host.write(errorPipe, report, 0, report.length);
     return posixCalls().spawn(FAILED_CHILD);

@@ -2,10 +2,11 @@ import fs from "node:fs";
 import { O_APPEND, O_CLOEXEC, O_NONBLOCK, POLLIN, POLLOUT, S_IFCHR, S_IFMT } from "../constants.ts";
 import { HostError, isHostError } from "../errno.ts";
 import type { Descriptors, PollRequest } from "../host.ts";
+import { bytesOf } from "../posix.ts";
 import { sleep } from "./clocks.ts";
 import { attempt, hostErrorFrom } from "./errors.ts";
 import { lazyRequire } from "./lazy-require.ts";
-import { bytesOf, call, F_GETFD, F_SETFD, FCNTL, FD_CLOEXEC, hasLibc } from "./libc.ts";
+import { call, F_GETFD, F_SETFD, FCNTL, FD_CLOEXEC, hasLibc } from "./libc.ts";
 import { TrackedOffset } from "./offsets.ts";
 import { fileStatus } from "./status.ts";
 

@@ -3,9 +3,10 @@ import * as constants from "../constants.ts";
 import { HostError } from "../errno.ts";
 import type { DirectoryEntry, FileSystem, FileTimes } from "../host.ts";
 import { decodeOsText, hasEscapedBytes } from "../os-text.ts";
+import { bytesOf } from "../posix.ts";
 import { noteOpened } from "./descriptors.ts";
 import { attempt, hostErrorFrom, nodePath } from "./errors.ts";
-import { bytesOf, call, hasLibc } from "./libc.ts";
+import { call, hasLibc } from "./libc.ts";
 import { fileStatus } from "./status.ts";
 
 const NS_PER_SECOND = 1_000_000_000n;

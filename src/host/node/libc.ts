@@ -54,7 +54,7 @@ function functionName(signature: string): string {
 function requireLibrary(purpose: string): Library {
   if (hasLibc() && library) return library;
   const reason = `${functionName(purpose)}() needs the optional npm package koffi, on 64-bit Linux`;
-  throw new HostError("ENOSYS", undefined, reason);
+  throw new HostError("ENOTSUP", undefined, reason);
 }
 
 /** The function with this C prototype, or undefined if the library has none. */
@@ -79,7 +79,7 @@ export function cString(text: string): Uint8Array {
 export function invoke(signature: string, ...args: CArgument[]): unknown {
   const cFunction = findFunction(signature);
   if (cFunction === undefined) {
-    throw new HostError("ENOSYS", undefined, `the C library has no ${functionName(signature)}()`);
+    throw new HostError("ENOTSUP", undefined, `the C library has no ${functionName(signature)}()`);
   }
   return cFunction(...args.map((arg) => (typeof arg === "string" && hasEscapedBytes(arg) ? cString(arg) : arg)));
 }
@@ -92,10 +92,6 @@ export function call(signature: string, ...args: CArgument[]): number {
   const result = Number(invoke(signature, ...args));
   if (result === -1 && koffi.errno() !== 0) throw hostErrorFromNumber(koffi.errno());
   return result;
-}
-
-export function bytesOf(array: ArrayBufferView): Uint8Array {
-  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
 /** A copy of the memory at an address. */

@@ -1,9 +1,10 @@
 import fs from "node:fs";
 import { HostError, hostErrorFromNumber } from "../errno.ts";
 import type { CArgument, Processes, SpawnAction, SpawnRequest } from "../posix.ts";
+import { bytesOf } from "../posix.ts";
 import { nodeEnvironment } from "./environment.ts";
 import { attempt } from "./errors.ts";
-import { bytesOf, call, findFunction, invoke, stringArray } from "./libc.ts";
+import { call, findFunction, invoke, stringArray } from "./libc.ts";
 
 const POSIX_SPAWN_RESETIDS = 0x01;
 const POSIX_SPAWN_SETPGROUP = 0x02;

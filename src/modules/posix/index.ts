@@ -3,6 +3,7 @@ import { defineModule, interpreter, OSError, PyList } from "../../runtime/index.
 import { addDescriptorFunctions } from "./descriptors.ts";
 import { addDirectoryFunctions } from "./directories.ts";
 import { addEnvironmentFunctions } from "./environment.ts";
+import { addLinuxFunctions } from "./linux.ts";
 import { addPathFunctions } from "./paths.ts";
 import { addProcessFunctions } from "./processes.ts";
 import { statResult } from "./stat.ts";
@@ -35,7 +36,10 @@ export default defineModule("posix", "The operating system's own calls. Use them
   const system = interpreter().host;
   const supported = system.pathAt ? `${ALWAYS_SUPPORTED} ${SUPPORTED_WITH_DIRECTORIES}` : ALWAYS_SUPPORTED;
   module.values(CONSTANTS);
-  if (system.platform === "linux" && system.posix !== undefined) module.values(LINUX_FLAGS);
+  if (system.platform === "linux" && system.posix !== undefined) {
+    module.values(LINUX_FLAGS);
+    addLinuxFunctions(module, system.posix);
+  }
   module.value("_have_functions", new PyList(supported.split(" ").map((name) => `HAVE_${name}`)));
   module.value("error", OSError);
   module.type(statResult.type);

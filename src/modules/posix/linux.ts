@@ -1,17 +1,27 @@
 /** Calls that Linux adds: extended attributes, special descriptors, copying inside the kernel, and scheduling. */
-import { decodeOsText, HostError, O_CLOEXEC, O_NONBLOCK, type PosixCalls } from "../../host/index.ts";
+import {
+  bytesOf,
+  decodeOsText,
+  HostError,
+  hostErrorFromNumber,
+  isHostError,
+  O_CLOEXEC,
+  O_NONBLOCK,
+  type PosixCalls,
+} from "../../host/index.ts";
 import { allocateBytes, trimmed } from "../../io/index.ts";
 import {
   arg,
   audit,
   call,
-  importAttribute,
+  interpreter,
   intValue,
   type ModuleBuilder,
   normalizeInt,
   overflowError,
   PyBytes,
   PyList,
+  setType,
   strFromText,
   toArray,
   toIndex,
@@ -20,10 +30,11 @@ import {
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { bytesOf, osArg, type Path, retrying, withFilename } from "../shared/os.ts";
+import { osArg, type Path, retrying, withFilename } from "../shared/os.ts";
 
 const { int32 } = arg;
 const XATTR_SIZE_MAX = 65536;
+const SYS_PIDFD_OPEN = 434;
 const MAX_CPUS = 8192;
 
 // biome-ignore format: a table
@@ -165,6 +176,11 @@ function addSpecialDescriptors(module: ModuleBuilder, posix: PosixCalls): void {
   module.function("eventfd_write(fd, value) -- Add to an event counter.", [osArg.file, counter], (fd, value) => {
     retrying(() => posix.call("int eventfd_write(int, uint64_t)", fd, value));
   });
+  module.function(
+    "pidfd_open(pid, flags=0) -- Open a descriptor that is ready when a process ends.",
+    [int32, int32],
+    (pid, flags) => posix.call("long syscall(long, long, long)", SYS_PIDFD_OPEN, pid, flags),
+  );
   module.function("getrandom(size, flags=0) -- Random bytes from the system.", [arg.size, int32], (size, flags) => {
     if (size < 0) throw new HostError("EINVAL");
     const bytes = allocateBytes(size);
@@ -190,15 +206,23 @@ function processorMask(processors: Value): Uint8Array {
   return mask;
 }
 
-function addAffinity(module: ModuleBuilder, posix: PosixCalls): void {
-  module.function("sched_getaffinity(pid, /) -- The set of processors that a process may use.", [int32], (pid) => {
-    const mask = new Uint8Array(MAX_CPUS / 8);
+function allowedProcessors(posix: PosixCalls, pid: number): number[] {
+  const firstFew = (length: number) => Array.from({ length }, (_, index) => index);
+  const mask = new Uint8Array(MAX_CPUS / 8);
+  try {
     posix.call("int sched_getaffinity(int, size_t, void *)", pid, mask.length, mask);
-    const processors = Array.from({ length: MAX_CPUS }, (_, index) => index).filter(
-      (index) => mask[index >> 3] & (1 << (index & 7)),
-    );
-    return call(importAttribute("builtins", "set"), new PyList(processors));
-  });
+  } catch (thrown) {
+    // Every pool of workers asks this, and must not fail for want of the C library.
+    if (pid === 0 && isHostError(thrown, "ENOTSUP")) return firstFew(interpreter().host.cpuCount());
+    throw thrown;
+  }
+  return firstFew(MAX_CPUS).filter((index) => mask[index >> 3] & (1 << (index & 7)));
+}
+
+function addAffinity(module: ModuleBuilder, posix: PosixCalls): void {
+  module.function("sched_getaffinity(pid, /) -- The set of processors that a process may use.", [int32], (pid) =>
+    call(setType, new PyList(allowedProcessors(posix, pid))),
+  );
   module.function(
     "sched_setaffinity(pid, mask, /) -- Confine a process to these processors.",
     [int32, processorMask],

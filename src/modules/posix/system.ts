@@ -1,5 +1,6 @@
 /** Thin wrappers over the C library: users, sessions, terminals, special files and limits. */
 import {
+  bytesOf,
   decodeOsText,
   type Host,
   HostError,
@@ -105,10 +106,6 @@ const statvfsResult = defineStructSequence({
   ],
   length: 10,
 });
-
-function bytesOf(array: ArrayBufferView): Uint8Array {
-  return new Uint8Array(array.buffer);
-}
 
 function textIn(buffer: Uint8Array): Value {
   return strFromText(decodeOsText(buffer.subarray(0, buffer.indexOf(0))));
@@ -257,16 +254,6 @@ function addSpecialFiles(module: ModuleBuilder, host: Host): void {
   );
   module.function("minor(device, /) -- A device's minor number.", [deviceNumber], (device) =>
     device === -1n ? -1 : Number((device & 0xffn) | ((device >> 12n) & 0xffffff00n)),
-  );
-  module.function(
-    "sendfile(out_fd, in_fd, offset, count) -- Copy between descriptors inside the system.",
-    [int32, int32, arg.orNone(osArg.offset), arg.size],
-    (target, source, offset, count) => {
-      const position = offset === undefined ? null : bytesOf(BigInt64Array.of(BigInt(offset)));
-      return retrying(() =>
-        posixCalls().call("long sendfile(int, int, void *, size_t)", target, source, position, count),
-      );
-    },
   );
 }
 

@@ -60,7 +60,7 @@ export function retrying<Result>(action: () => Result): Result {
 
 export function posixCalls(): PosixCalls {
   const { posix } = interpreter().host;
-  if (posix === undefined) throw new HostError("ENOSYS", undefined, "this interpreter has no access to the system");
+  if (posix === undefined) throw new HostError("ENOTSUP", undefined, "this interpreter has no access to the system");
   return posix;
 }
 
