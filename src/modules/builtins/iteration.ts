@@ -8,15 +8,14 @@ import {
   compare,
   dictType,
   enumerateType,
+  exactLength,
   filterType,
   frozensetType,
-  type Int,
   isCallable,
   isIterator,
   isTrue,
   iterate,
   type KeywordNames,
-  lengthOf,
   lessThan,
   listType,
   type ModuleBuilder,
@@ -25,7 +24,6 @@ import {
   PyIterator,
   PyList,
   type PyObject,
-  PyRange,
   PyTuple,
   positionalsOf,
   rangeType,
@@ -34,17 +32,14 @@ import {
   sliceType,
   sortItems,
   stopIterationWith,
-  toIndex,
   tupleType,
   typeError,
   typeName,
-  typeOf,
   unexpectedKeyword,
   type Value,
   valueError,
   zipType,
 } from "../../runtime/index.ts";
-import { sum } from "./sum.ts";
 
 function iter(source: Value, sentinel: Value | undefined): Value {
   if (sentinel === undefined) return iterate(source);
@@ -60,14 +55,6 @@ function next(iterator: Value, fallback: Value | undefined): Value {
   const item = iterator.next();
   if (item === undefined) throw stopIterationWith(None);
   return item;
-}
-
-function len(value: Value): Int {
-  const length = lengthOf(value);
-  if (length <= Number.MAX_SAFE_INTEGER) return length;
-  // The slot rounds so great a length.
-  if (value instanceof PyRange) return value.length;
-  return typeOf(value).isHeapType ? toIndex(callSpecial(value, "__len__") as Value) : BigInt(length);
 }
 
 /** Whether the truth of some item is `truth`. */
@@ -131,7 +118,7 @@ export function addIterationBuiltins(module: ModuleBuilder): void {
     [arg.any, arg.maybe],
     next,
   );
-  module.function("len(obj, /) -- Return the number of items in a container.", [arg.any], len);
+  module.function("len(obj, /) -- Return the number of items in a container.", [arg.any], exactLength);
   module.function("any(iterable, /) -- Tell whether some item is true.", [arg.any], (items) =>
     hasItemWithTruth(items, true),
   );

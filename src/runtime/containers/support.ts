@@ -3,6 +3,7 @@ import {
   arg,
   attributeError,
   callMethod,
+  callSpecial,
   caught,
   construct,
   counted,
@@ -14,14 +15,19 @@ import {
   iterate,
   type KeywordNames,
   type Layout,
+  lengthOf,
   NO_KEYWORDS,
+  normalizeInt,
   PyList,
   type PyObject,
+  PyRange,
   PyTuple,
   type PyType,
   StopIteration,
   toArray,
+  toIndex,
   typeError,
+  typeOf,
   type Value,
   valueError,
 } from "../core/index.ts";
@@ -126,4 +132,18 @@ export function countInIterable(iterable: Value, wanted: Value): number {
 export function remainderRecipe(iterator: PyObject): IteratorRecipe {
   const clone: PyObject = Object.assign(Object.create(Object.getPrototypeOf(iterator)), iterator);
   return [[new PyList(toArray(clone))]];
+}
+
+/** Undoes `toSize`, which rounds `sys.maxsize` up. */
+export function intFromSize(size: number): Int {
+  return size >= 2 ** 63 ? 2n ** 63n - 1n : normalizeInt(BigInt(size));
+}
+
+/** `len(value)`. */
+export function exactLength(value: Value): Int {
+  const length = lengthOf(value);
+  if (length <= Number.MAX_SAFE_INTEGER) return length;
+  // The slot rounds so great a length.
+  if (value instanceof PyRange) return value.length;
+  return typeOf(value).isHeapType ? toIndex(callSpecial(value, "__len__") as Value) : intFromSize(length);
 }
