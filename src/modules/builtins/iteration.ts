@@ -40,6 +40,7 @@ import {
   valueError,
   zipType,
 } from "../../runtime/index.ts";
+import { sum } from "./sum.ts";
 
 function iter(source: Value, sentinel: Value | undefined): Value {
   if (sentinel === undefined) return iterate(source);

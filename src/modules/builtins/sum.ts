@@ -7,6 +7,7 @@ import {
   intValue,
   isStr,
   iterate,
+  PyByteArray,
   PyBytes,
   PyComplex,
   PyFloat,
@@ -38,7 +39,7 @@ export function sum(iterable: Value, start: Value): Value {
   const iterator = iterate(iterable);
   if (isStr(start)) throw typeError("sum() can't sum strings [use ''.join(seq) instead]");
   if (start instanceof PyBytes) throw typeError("sum() can't sum bytes [use b''.join(seq) instead]");
-  if (typeOf(start).mro.some((type) => !type.isHeapType && type.name === "bytearray")) {
+  if (start instanceof PyByteArray) {
     throw typeError("sum() can't sum bytearray [use b''.join(seq) instead]");
   }
   return sumInts(iterator, start);

@@ -1,9 +1,9 @@
 /** Arithmetic on raw floats where Python differs from JavaScript. Generated code calls these directly. */
 import {
+  hashFiniteFloat,
   hashInt,
   type Int,
   makeError,
-  normalizeInt,
   OverflowError,
   overflowError,
   PyComplex,
@@ -14,7 +14,7 @@ import {
 } from "../core/index.ts";
 import { complexPow } from "./complex-arithmetic.ts";
 import { realPower } from "./exponential.ts";
-import { copySign, decomposeFloat } from "./float-bits.ts";
+import { copySign } from "./float-bits.ts";
 import { divisionByZero } from "./int-arithmetic.ts";
 
 const ERANGE = 34;
@@ -78,13 +78,10 @@ export function roundHalfEven(x: number): number {
 }
 
 export const INFINITY_HASH = 314159;
-const HASH_BITS = 61;
 
 /** The hash of a float other than NaN: its value modulo `2**61 - 1`, so that equal numbers of any type agree. */
 export function hashFloat(x: number): Int {
   if (Number.isSafeInteger(x)) return hashInt(x + 0);
   if (!Number.isFinite(x)) return x > 0 ? INFINITY_HASH : -INFINITY_HASH;
-  const [mantissa, exponent] = decomposeFloat(x);
-  const shift = ((exponent % HASH_BITS) + HASH_BITS) % HASH_BITS;
-  return hashInt(normalizeInt(BigInt(mantissa) << BigInt(shift)));
+  return hashFiniteFloat(x);
 }
