@@ -33,9 +33,10 @@ function escapeWithName(code: number): string {
 }
 
 function restoreEscapedBytes({ codePoints, start, end }: EncodeFault): EncodeRemedy | null {
-  const escapes = codePoints.subarray(start, end);
-  if (escapes.some((code) => code < 0xdc80 || code > 0xdcff)) return null;
-  return { replacement: Uint8Array.from(escapes, (code) => code - 0xdc00), resume: end };
+  let resume = start;
+  while (resume < end && codePoints[resume] >= 0xdc80 && codePoints[resume] <= 0xdcff) resume++;
+  if (resume === start) return null;
+  return { replacement: Uint8Array.from(codePoints.subarray(start, resume), (code) => code - 0xdc00), resume };
 }
 
 /** ASCII bytes are never escaped: they could hide a delimiter from code that checks the text. */

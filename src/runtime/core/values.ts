@@ -89,6 +89,9 @@ export class PyComplex extends PyObject {
 
 /** A `str` that holds astral characters or lone surrogates, or an instance of a subclass of `str`. */
 export class PyStr extends PyObject {
+  /** Filled in by `skeletonOf` on first need. */
+  skeleton: string | undefined = undefined;
+
   /**
    * @param text The UTF-16 form. It cannot tell a lone high surrogate before a lone low one from an astral character.
    * @param points The code points: required in that one case, otherwise filled in by `codePointsOf` on first need.

@@ -1,0 +1,157 @@
+/**
+ * Positions in a `str` count code points. On a plain string those are the engine's own positions. Any other `str` has
+ * a skeleton: a plain string as long as it is, with U+FFFD for each astral character and surrogate. Searches and
+ * parsers run on the skeleton, and the positions that they find cut the real text.
+ */
+import { stringFromUnits } from "../../codecs/index.ts";
+import { resolveSlice } from "../containers/slice.ts";
+import {
+  codePointsOf,
+  exactStr,
+  hasIndex,
+  hasSurrogates,
+  indexError,
+  joinStrs,
+  memoryError,
+  overflowError,
+  PySlice,
+  PyStr,
+  type Str,
+  strFromCodePoints,
+  textOf,
+  toPosition,
+  typeError,
+  typeName,
+  type Value,
+} from "../core/index.ts";
+import { MAX_TEXT_LENGTH } from "../numbers/format-spec.ts";
+
+const PLACEHOLDER = "\ufffd";
+
+function isPlainCode(code: number): boolean {
+  return code < 0xd800 || (code >= 0xe000 && code <= 0xffff);
+}
+
+export function skeletonOf(value: Str): string {
+  return typeof value === "string" ? value : (value.skeleton ?? buildSkeleton(value));
+}
+
+function buildSkeleton(value: PyStr): string {
+  value.skeleton = value.text;
+  if (!hasSurrogates(value.text)) return value.skeleton;
+  const points = codePointsOf(value);
+  const units = new Uint16Array(points.length);
+  for (let index = 0; index < points.length; index++)
+    units[index] = isPlainCode(points[index]) ? points[index] : 0xfffd;
+  value.skeleton = stringFromUnits(units);
+  return value.skeleton;
+}
+
+export function strLength(value: Str): number {
+  return skeletonOf(value).length;
+}
+
+/** `index` must be within the text. */
+export function codePointAt(value: Str, index: number): number {
+  const unit = skeletonOf(value).charCodeAt(index);
+  return unit === 0xfffd && typeof value !== "string" ? codePointsOf(value)[index] : unit;
+}
+
+export function strFromCodePoint(code: number): Str {
+  return isPlainCode(code) ? String.fromCharCode(code) : new PyStr(String.fromCodePoint(code));
+}
+
+/** An exact `str`. The bounds must not be negative. */
+export function substring(value: Str, start: number, end: number): Str {
+  if (typeof value === "string") return value.slice(start, end);
+  const piece = skeletonOf(value).slice(start, end);
+  if (!piece.includes(PLACEHOLDER)) return piece;
+  return piece.length === strLength(value)
+    ? exactStr(value)
+    : strFromCodePoints(codePointsOf(value).subarray(start, end));
+}
+
+export function strSlice(value: Str, slice: PySlice): Str {
+  const { start, step, count } = resolveSlice(slice, strLength(value));
+  if (step === 1) return substring(value, start, start + count);
+  if (typeof value !== "string") {
+    const points = codePointsOf(value);
+    return strFromCodePoints(Uint32Array.from({ length: count }, (_, index) => points[start + index * step]));
+  }
+  if (count <= 12) {
+    let text = "";
+    for (let index = 0; index < count; index++) text += value[start + index * step];
+    return text;
+  }
+  const units = new Uint16Array(count);
+  for (let index = 0; index < count; index++) units[index] = value.charCodeAt(start + index * step);
+  return stringFromUnits(units);
+}
+
+export function strGetItem(value: Str, key: Value): Str {
+  if (typeof key !== "number") {
+    if (key instanceof PySlice) return strSlice(value, key);
+    if (!hasIndex(key)) throw typeError(`string indices must be integers, not '${typeName(key)}'`);
+    return strGetItem(value, toPosition(key));
+  }
+  const length = strLength(value);
+  const index = key < 0 ? key + length : key;
+  if (index < 0 || index >= length) throw indexError("string index out of range");
+  return typeof value === "string" ? value[index] : strFromCodePoint(codePointAt(value, index));
+}
+
+/** Whether the UTF-16 form shows a pair where the text has two lone surrogates. */
+export function hasFalsePair(value: Str): boolean {
+  const points = typeof value === "string" ? undefined : value.points;
+  if (points === undefined) return false;
+  for (let index = 1; index < points.length; index++) {
+    if (points[index] >> 10 === 0xdc00 >> 10 && points[index - 1] >> 10 === 0xd800 >> 10) return true;
+  }
+  return false;
+}
+
+/** It never looks into the left text, so that `+=` in a loop stays linear. */
+export function concatStrs(left: Str, right: Str): Str {
+  if (typeof left === "string" && typeof right === "string") return left + right;
+  const first = exactStr(left);
+  const second = exactStr(right);
+  if (typeof first === "string" && typeof second === "string") return first + second;
+  const startsLow = typeof second !== "string" && second.text.charCodeAt(0) >> 10 === 0xdc00 >> 10;
+  if (startsLow || hasFalsePair(first) || hasFalsePair(second)) return joinStrs([first, second]);
+  return new PyStr(textOf(first) + textOf(second));
+}
+
+export function repeatStr(value: Str, count: number): Str {
+  const text = textOf(value);
+  if (count <= 0 || text === "") return "";
+  if (strLength(value) * count >= 2 ** 63) throw overflowError("repeated string is too long");
+  if (text.length * count > MAX_TEXT_LENGTH) throw memoryError();
+  const exact = exactStr(value);
+  if (count === 1) return exact;
+  if (typeof exact === "string") return exact.repeat(count);
+  if (!hasFalsePair(concatStrs(exact, exact))) return new PyStr(text.repeat(count));
+  const points = codePointsOf(exact);
+  return strFromCodePoints(Uint32Array.from({ length: points.length * count }, (_, i) => points[i % points.length]));
+}
+
+/** Negative, zero or positive, in the order of code points. */
+export function orderStrs(left: Str, right: Str): number {
+  const first = exactStr(left);
+  const second = exactStr(right);
+  if (typeof first === "string" && typeof second === "string") return first < second ? -1 : Number(first !== second);
+  const shared = Math.min(strLength(first), strLength(second));
+  for (let index = 0; index < shared; index++) {
+    const difference = codePointAt(first, index) - codePointAt(second, index);
+    if (difference !== 0) return difference;
+  }
+  return strLength(first) - strLength(second);
+}
+
+export function strsEqual(left: Str, right: Str): boolean {
+  if (textOf(left) !== textOf(right)) return false;
+  return (
+    typeof left === "string" ||
+    typeof right === "string" ||
+    (skeletonOf(left) === skeletonOf(right) && orderStrs(left, right) === 0)
+  );
+}
