@@ -1,14 +1,5 @@
-import {
-  arg,
-  defineType,
-  EMPTY_TUPLE,
-  importAttribute,
-  type PyBytes,
-  PyIterator,
-  PyTuple,
-  type TypeBuilder,
-  type Value,
-} from "../core/index.ts";
+import { defineIterator, type IteratorProtocol } from "../containers/support.ts";
+import { EMPTY_TUPLE, type PyBytes, PyIterator, type Value } from "../core/index.ts";
 import type { PyByteArray } from "./byte-array.ts";
 import type { Binary } from "./flavour.ts";
 
@@ -38,19 +29,13 @@ export class ByteArrayIterator extends BinaryIterator<PyByteArray> {
   }
 }
 
-function members(type: TypeBuilder<BinaryIterator<Binary>>): void {
-  type.method("__length_hint__() -- The number of items left.", [], (self) =>
-    Math.max((self.source?.bytes.length ?? 0) - self.index, 0),
-  );
-  type.method("__reduce__() -- Support for pickling.", [], (self) => {
-    const iter = importAttribute("builtins", "iter");
-    if (self.source === undefined) return new PyTuple([iter, new PyTuple([EMPTY_TUPLE])]);
-    return new PyTuple([iter, new PyTuple([self.source]), self.index]);
-  });
-  type.method("__setstate__(index, /) -- Support for unpickling.", [arg.size], (self, index) => {
+const protocol: IteratorProtocol<BinaryIterator<Binary>> = {
+  remaining: ({ source, index }) => Math.max((source?.bytes.length ?? 0) - index, 0),
+  recipe: ({ source, index }) => (source === undefined ? [[EMPTY_TUPLE]] : [[source], index]),
+  restore: (self, index) => {
     if (self.source) self.index = Math.min(Math.max(index, 0), self.source.bytes.length);
-  });
-}
+  },
+};
 
-defineType<BinaryIterator<Binary>>({ name: "bytes_iterator", layout: BytesIterator, members });
-defineType<BinaryIterator<Binary>>({ name: "bytearray_iterator", layout: ByteArrayIterator, members });
+defineIterator<BinaryIterator<Binary>>("bytes_iterator", BytesIterator, protocol);
+defineIterator<BinaryIterator<Binary>>("bytearray_iterator", ByteArrayIterator, protocol);

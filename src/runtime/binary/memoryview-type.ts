@@ -1,5 +1,6 @@
 import { stringFromUnits } from "../../codecs/index.ts";
 import { fitBound, toSliceIndex } from "../containers/slice.ts";
+import { countInIterable } from "../containers/support.ts";
 import {
   addressText,
   arg,
@@ -7,7 +8,6 @@ import {
   EMPTY_TUPLE,
   Exception,
   equals,
-  forEach,
   hashBytes,
   hashOf,
   isBytesLike,
@@ -147,13 +147,7 @@ function addMethods(type: TypeBuilder<PyMemoryView>): void {
     [arg.any, bound, bound],
     indexOf,
   );
-  type.method("count(value, /) -- The number of items equal to value.", [arg.any], (self, value) => {
-    let count = 0;
-    forEach(self, (item) => {
-      if (equals(item, value)) count++;
-    });
-    return count;
-  });
+  type.method("count(value, /) -- The number of items equal to value.", [arg.any], countInIterable);
 }
 
 export const memoryviewType: PyType = defineType<PyMemoryView>({

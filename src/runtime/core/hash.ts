@@ -117,6 +117,21 @@ export function hashText(text: string): number {
   return hash === -1 ? -2 : hash;
 }
 
+/** Equal to the hash of the same ASCII as text, which `-b` relies on to notice mixed keys. */
+export function hashBytes(bytes: Uint8Array): number {
+  const length = bytes.length;
+  if (length === 0) return 0;
+  let hash = 0x811c9dc5 ^ length;
+  for (let i = 1; i < length; i += 2) {
+    hash = Math.imul(hash ^ bytes[i - 1] ^ (bytes[i] << 16), 0x01000193);
+    hash ^= hash >>> 15;
+  }
+  if (length & 1) hash ^= bytes[length - 1];
+  hash = Math.imul(hash, 0x9e3779b1);
+  hash ^= hash >>> 15;
+  return hash === -1 ? -2 : hash;
+}
+
 /** The `hash` slot of `tuple`. */
 export function hashTuple(tuple: Value): Int {
   return joinHash(tupleHashBits((tuple as PyTuple).items), lastHash.high);

@@ -1,0 +1,183 @@
+import {
+  arg,
+  call,
+  defineType,
+  equals,
+  getAttribute,
+  hashBits,
+  importAttribute,
+  isCallable,
+  isStr,
+  None,
+  NotImplemented,
+  PyBytes,
+  PyDict,
+  PyList,
+  PyMappingProxy,
+  PyTuple,
+  reprText,
+  type Str,
+  strFromText,
+  type TypeBuilder,
+  textOf,
+  type Value,
+} from "../../runtime/index.ts";
+import { Cursor, PyPattern } from "./compiled.ts";
+import type { Captures, Mode } from "./engine/input.ts";
+import { PyMatch } from "./match.ts";
+import { PyScanner } from "./scanner.ts";
+import { compileTemplate } from "./template.ts";
+
+const FLAGS = { IGNORECASE: 2, LOCALE: 4, MULTILINE: 8, DOTALL: 16, UNICODE: 32, VERBOSE: 64, DEBUG: 128, ASCII: 256 };
+const BACKSLASH = 0x5c;
+
+function findAll(cursor: Cursor): PyList {
+  const { subject, pattern } = cursor;
+  const empty = subject.slice(0, 0);
+  const items: Value[] = [];
+  for (let found = cursor.advance(); found !== undefined; found = cursor.advance()) {
+    if (pattern.groupCount <= 1) {
+      items.push(subject.group(found, pattern.groupCount) ?? empty);
+    } else {
+      const groups: Value[] = [];
+      for (let group = 1; group <= pattern.groupCount; group++) groups.push(subject.group(found, group) ?? empty);
+      items.push(new PyTuple(groups));
+    }
+  }
+  return new PyList(items);
+}
+
+/** A `limit` of 0 means none. */
+function split(pattern: PyPattern, object: Value, limit: number): PyList {
+  const cursor = new Cursor(pattern, object);
+  const { subject } = cursor;
+  const pieces: Value[] = [];
+  let last = 0;
+  for (let count = 0; limit === 0 || count < limit; count++) {
+    const found = cursor.advance();
+    if (found === undefined) break;
+    pieces.push(subject.slice(last, found.start));
+    for (let group = 1; group <= pattern.groupCount; group++) pieces.push(subject.group(found, group) ?? None);
+    last = found.end;
+  }
+  pieces.push(subject.slice(last, cursor.end));
+  return new PyList(pieces);
+}
+
+/** Appends what stands in for one match. */
+type Replacer = (cursor: Cursor, found: Captures, parts: Value[]) => void;
+
+function replacerFor(pattern: PyPattern, replacement: Value): Replacer {
+  if (isCallable(replacement)) {
+    return (cursor, found, parts) => {
+      const part = call(replacement, new PyMatch(cursor, found));
+      if (part !== None) parts.push(part);
+    };
+  }
+  const isLiteral = isStr(replacement)
+    ? !textOf(replacement).includes("\\")
+    : replacement instanceof PyBytes && !replacement.bytes.includes(BACKSLASH);
+  if (isLiteral) return (_cursor, _found, parts) => parts.push(replacement);
+  const template = compileTemplate(pattern, replacement);
+  return (cursor, found, parts) => template.expand(pattern, cursor.subject, found, parts);
+}
+
+function substitute(pattern: PyPattern, replacement: Value, object: Value, limit: number): [Value, number] {
+  const replace = replacerFor(pattern, replacement);
+  const cursor = new Cursor(pattern, object);
+  const { subject } = cursor;
+  const unpin = subject.pin();
+  try {
+    const parts: Value[] = [];
+    let last = 0;
+    let count = 0;
+    for (; limit === 0 || count < limit; count++) {
+      const found = cursor.advance();
+      if (found === undefined) break;
+      if (last < found.start) parts.push(subject.slice(last, found.start));
+      replace(cursor, found, parts);
+      last = found.end;
+    }
+    if (count === 0 && typeof object === "string") return [object, 0];
+    if (last < cursor.end) parts.push(subject.slice(last, cursor.end));
+    return [subject.join(parts), count];
+  } finally {
+    unpin?.();
+  }
+}
+
+function matchOnce(cursor: Cursor, mode: Mode): Value {
+  const found = cursor.advance(mode);
+  return found === undefined ? None : new PyMatch(cursor, found);
+}
+
+function repr({ source, flags }: PyPattern): Str {
+  const isImpliedUnicode = isStr(source) && (flags & (FLAGS.LOCALE | FLAGS.UNICODE | FLAGS.ASCII)) === FLAGS.UNICODE;
+  let unnamed = isImpliedUnicode ? flags & ~FLAGS.UNICODE : flags;
+  const names: string[] = [];
+  for (const [name, bit] of Object.entries(FLAGS)) {
+    if (unnamed & bit) names.push(`re.${name}`);
+    unnamed &= ~bit;
+  }
+  if (unnamed !== 0) names.push(`0x${(unnamed >>> 0).toString(16)}`);
+  const shown = Array.from(reprText(source).slice(0, 400)).slice(0, 200).join("");
+  return strFromText(`re.compile(${shown}${names.length > 0 ? ", " : ""}${names.join("|")})`);
+}
+
+function samePattern(a: PyPattern, b: PyPattern): boolean {
+  if (a.flags !== b.flags || isStr(a.source) !== isStr(b.source) || a.code.length !== b.code.length) return false;
+  return a === b || (a.code.every((word, i) => word === b.code[i]) && equals(a.source, b.source));
+}
+
+function addMethods(type: TypeBuilder<PyPattern>): void {
+  const inRange = (name: string, doc: string, body: (cursor: Cursor) => Value): void =>
+    type.method(
+      `${name}(string, pos=0, endpos=sys.maxsize) -- ${doc}`,
+      [arg.any, arg.size, arg.size],
+      (self, object, start, end) => body(new Cursor(self, object, start, end)),
+    );
+  inRange("match", "Match at the start of the string, or return None.", (cursor) => matchOnce(cursor, "match"));
+  inRange("fullmatch", "Match the whole string, or return None.", (cursor) => matchOnce(cursor, "fullmatch"));
+  inRange("search", "Find the first match, or return None.", (cursor) => matchOnce(cursor, "search"));
+  inRange("findall", "List what each match, or its groups, matched.", findAll);
+  inRange("scanner", "An object that yields successive matches.", (cursor) => new PyScanner(cursor));
+  inRange("finditer", "Iterate over the matches.", (cursor) =>
+    call(importAttribute("builtins", "iter"), getAttribute(new PyScanner(cursor), "search"), None),
+  );
+  type.method("split(string, maxsplit=0) -- Cut the string at each match.", [arg.any, arg.size], split);
+  type.method(
+    "sub(repl, string, count=0) -- Replace each match, by a template or by a function's result.",
+    [arg.any, arg.any, arg.size],
+    (self, replacement, object, limit) => substitute(self, replacement, object, limit)[0],
+  );
+  type.method(
+    "subn(repl, string, count=0) -- As sub(), but also return the number of replacements.",
+    [arg.any, arg.any, arg.size],
+    (self, replacement, object, limit) => new PyTuple(substitute(self, replacement, object, limit)),
+  );
+  type.method("__copy__()", [], (self) => self);
+  type.method("__deepcopy__(memo, /)", [arg.any], (self) => self);
+}
+
+export const patternType = defineType<PyPattern>({
+  name: "re.Pattern",
+  layout: PyPattern,
+  doc: "A compiled regular expression.",
+  weakReferenceable: true,
+  slots: {
+    repr,
+    hash: (self) => (hashBits(self.source) >>> 1) ^ (self.flags >>> 1),
+    eq: (self, other) => (other instanceof PyPattern ? samePattern(self, other) : NotImplemented),
+    ne: (self, other) => (other instanceof PyPattern ? !samePattern(self, other) : NotImplemented),
+  },
+  members(type) {
+    addMethods(type);
+    type.member("pattern", (self) => self.source);
+    type.member("flags", (self) => self.flags);
+    type.member("groups", (self) => self.groupCount);
+    type.property("groupindex", ({ groupIndex }) =>
+      groupIndex.size > 0 ? new PyMappingProxy(groupIndex) : new PyDict(),
+    );
+    type.generic();
+  },
+});
