@@ -4,8 +4,6 @@ import { bytesFromObject } from "../binary/sources.ts";
 import {
   arg,
   type BinarySlot,
-  bytesType,
-  callSpecial,
   checkIntResult,
   comparePrimitives,
   comparisons,
@@ -129,15 +127,6 @@ function toBytes(self: Value, length: number, littleEndian: boolean, signed: boo
   return new PyBytes(intToBytes(value, length, littleEndian));
 }
 
-/** As `bytes(source)`, but an int is no length and a `str` is refused. */
-function bytesToRead(source: Value): Uint8Array {
-  if (source instanceof PyBytes && source.type === bytesType) return source.bytes;
-  const converted = callSpecial(source, "__bytes__");
-  if (converted instanceof PyBytes) return converted.bytes;
-  if (converted !== undefined) throw typeError(`__bytes__ returned non-bytes (type ${typeName(converted)})`);
-  return bytesFromObject(source);
-}
-
 function addMembers(type: TypeBuilder<Value>): void {
   type.new("(x=?, /, base=?)", [arg.maybe, arg.maybe], newInt);
   type.property("real", exact);
@@ -168,7 +157,7 @@ function addMembers(type: TypeBuilder<Value>): void {
     "from_bytes(bytes, byteorder='big', *, signed=False) -- Read an int from bytes.",
     [arg.any, isLittleEndian, arg.bool],
     (cls, source, littleEndian, signed) => {
-      const value = intFromBytes(bytesToRead(source), littleEndian, signed);
+      const value = intFromBytes(bytesFromObject(source).bytes, littleEndian, signed);
       return cls === intType ? value : cls.call(value);
     },
   );
