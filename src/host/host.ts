@@ -14,6 +14,15 @@ export interface Host extends FileSystem, Descriptors, Environment, Clocks {
   randomBytes(target: Uint8Array): void;
   /** Processes, users, terminals and the like. Absent unless the whole system is granted. */
   readonly posix: PosixCalls | undefined;
+  /** Absent where the engine's garbage collector cannot be told to run. */
+  readonly collector?: Collector;
+}
+
+export interface Collector {
+  /** A full collection, after which every `WeakRef` to an unreachable object is clear. */
+  collect(): void;
+  /** The bytes in use, garbage included. */
+  heapSize(): number;
 }
 
 /** Calls that take a path. A relative path starts from `cwd()`. */

@@ -6,6 +6,7 @@ export * from "./core/index.ts";
 export * from "./exceptions/index.ts";
 export * from "./execution/index.ts";
 export * from "./functions/index.ts";
+export * from "./lifetimes/index.ts";
 export * from "./numbers/index.ts";
 export * from "./objects/index.ts";
 export * from "./system/index.ts";

@@ -1,6 +1,7 @@
 import type { Host } from "../host.ts";
 import { nodeAccounts } from "./accounts.ts";
 import { nodeClocks } from "./clocks.ts";
+import { nodeCollector } from "./collect.ts";
 import { nodeDescriptors } from "./descriptors.ts";
 import { nodeEnvironment } from "./environment.ts";
 import { nodeFileSystem } from "./file-system.ts";
@@ -18,6 +19,7 @@ export function createNodeHost(): Host {
     ...nodeDescriptors,
     ...nodeEnvironment,
     ...nodeClocks,
+    collector: nodeCollector,
     platform: process.platform,
     pid: process.pid,
     randomBytes: (target) => void lazyRequire<typeof import("node:crypto")>("node:crypto").randomFillSync(target),

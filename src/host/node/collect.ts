@@ -1,0 +1,34 @@
+import type { Collector } from "../host.ts";
+import { lazyRequire } from "./lazy-require.ts";
+
+let collectNow: (() => void) | undefined;
+
+/**
+ * The engine keeps the target of a `WeakRef` alive until the current job ends, and a Python program is one long job.
+ * Running a script in a context with its own microtask queue ends a job as far as that rule goes.
+ */
+function prepareCollection(): () => void {
+  const { setFlagsFromString } = lazyRequire<typeof import("node:v8")>("node:v8");
+  const { createContext, Script } = lazyRequire<typeof import("node:vm")>("node:vm");
+  // Code caches are checked against the flags, so this one is set only while the context is made.
+  const isExposed = globalThis.gc !== undefined;
+  if (!isExposed) setFlagsFromString("--expose-gc");
+  const context = createContext({}, { microtaskMode: "afterEvaluate" });
+  if (!isExposed) setFlagsFromString("--no-expose-gc");
+  const fetchCollector = new Script("gc");
+  return () => {
+    const gc: () => void = fetchCollector.runInContext(context);
+    gc();
+  };
+}
+
+export const nodeCollector: Collector = {
+  collect() {
+    collectNow ??= prepareCollection();
+    collectNow();
+  },
+  heapSize() {
+    const { heapUsed, external } = process.memoryUsage();
+    return heapUsed + external;
+  },
+};

@@ -1,0 +1,8 @@
+import { defineModule } from "../../runtime/index.ts";
+import { addClocks } from "./clocks.ts";
+import { addDates } from "./dates.ts";
+
+export default defineModule("time", "Clocks, and conversions between seconds, dates and text.", (module) => {
+  addClocks(module);
+  addDates(module);
+});

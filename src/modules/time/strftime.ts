@@ -1,0 +1,110 @@
+/** `strftime` in the C locale, with the GNU flags and widths. */
+import { type CivilTime, isLeapYear, modulo } from "./calendar.ts";
+
+export interface FormattedTime extends CivilTime {
+  /** Seconds east of UTC; `undefined` when it is not known whether daylight saving applies. */
+  readonly offset: number | undefined;
+  zoneName(): string;
+  epochSeconds(): number;
+}
+
+const WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday".split(" ");
+const MONTHS = "January February March April May June July August September October November December".split(" ");
+
+const COMPOSITES: Readonly<Record<string, string>> = {
+  c: "%a %b %e %H:%M:%S %Y",
+  D: "%m/%d/%y",
+  F: "%Y-%m-%d",
+  r: "%I:%M:%S %p",
+  R: "%H:%M",
+  T: "%H:%M:%S",
+  x: "%m/%d/%y",
+  X: "%H:%M:%S",
+};
+
+const TEXTS: Readonly<Record<string, (time: FormattedTime) => string>> = {
+  a: (time) => WEEKDAYS[time.weekday].slice(0, 3),
+  A: (time) => WEEKDAYS[time.weekday],
+  b: (time) => MONTHS[time.month - 1].slice(0, 3),
+  h: (time) => MONTHS[time.month - 1].slice(0, 3),
+  B: (time) => MONTHS[time.month - 1],
+  p: (time) => (time.hour < 12 ? "AM" : "PM"),
+  P: (time) => (time.hour < 12 ? "am" : "pm"),
+  z: (time) => (time.offset === undefined ? "" : offsetText(time.offset)),
+  Z: (time) => time.zoneName(),
+  n: () => "\n",
+  t: () => "\t",
+  "%": () => "%",
+};
+
+type NumberField = [read: (time: FormattedTime) => number, width: number, fill?: string];
+
+const NUMBERS: Readonly<Record<string, NumberField>> = {
+  C: [(time) => Math.floor(time.year / 100), 1],
+  d: [(time) => time.day, 2],
+  e: [(time) => time.day, 2, " "],
+  g: [(time) => modulo(isoWeek(time).year, 100), 2],
+  G: [(time) => isoWeek(time).year, 1],
+  H: [(time) => time.hour, 2],
+  I: [(time) => time.hour % 12 || 12, 2],
+  j: [(time) => time.yearDay, 3],
+  k: [(time) => time.hour, 2, " "],
+  l: [(time) => time.hour % 12 || 12, 2, " "],
+  m: [(time) => time.month, 2],
+  M: [(time) => time.minute, 2],
+  s: [(time) => time.epochSeconds(), 1, " "],
+  S: [(time) => time.second, 2],
+  u: [(time) => time.weekday + 1, 1],
+  U: [(time) => Math.floor((time.yearDay + 6 - ((time.weekday + 1) % 7)) / 7), 2],
+  V: [(time) => isoWeek(time).week, 2],
+  w: [(time) => (time.weekday + 1) % 7, 1],
+  W: [(time) => Math.floor((time.yearDay + 6 - time.weekday) / 7), 2],
+  y: [(time) => modulo(time.year, 100), 2],
+  Y: [(time) => time.year, 1],
+};
+
+function offsetText(offset: number): string {
+  const minutes = Math.floor(Math.abs(offset) / 60);
+  return (offset < 0 ? "-" : "+") + String(Math.floor(minutes / 60) * 100 + (minutes % 60)).padStart(4, "0");
+}
+
+/** A week belongs to the year that holds its Thursday. */
+function isoWeek({ year, yearDay, weekday }: CivilTime): { year: number; week: number } {
+  const lengthOf = (which: number): number => (isLeapYear(which) ? 366 : 365);
+  const thursday = yearDay - weekday + 3;
+  if (thursday < 1) return { year: year - 1, week: Math.ceil((thursday + lengthOf(year - 1)) / 7) };
+  return thursday > lengthOf(year) ? { year: year + 1, week: 1 } : { year, week: Math.ceil(thursday / 7) };
+}
+
+const DIRECTIVE = /%([-_0^#]*)(\d{0,4})[EO]?([A-Za-z%])/g;
+
+/** An unknown directive is left as it is. */
+export function formatTime(format: string, time: FormattedTime): string {
+  return format.replace(DIRECTIVE, (directive, flags: string, width: string, code: string) => {
+    const padding = flags.replace(/[#^]/g, "").at(-1);
+    if (code in NUMBERS) return formatNumber(NUMBERS[code], time, padding, Number(width));
+    const text = code in COMPOSITES ? formatTime(COMPOSITES[code], time) : (TEXTS[code]?.(time) ?? directive);
+    return changeCase(text, code, flags).padStart(Number(width), padding === "0" ? "0" : " ");
+  });
+}
+
+function formatNumber(
+  [read, usualWidth, usualFill = "0"]: NumberField,
+  time: FormattedTime,
+  padding: string | undefined,
+  width: number,
+): string {
+  const text = String(read(time));
+  if (padding === "-") return text.padStart(width);
+  const fill = padding === "_" ? " " : (padding ?? usualFill);
+  const size = Math.max(width, usualWidth);
+  return fill === "0" && text.startsWith("-")
+    ? `-${text.slice(1).padStart(size - 1, fill)}`
+    : text.padStart(size, fill);
+}
+
+function changeCase(text: string, code: string, flags: string): string {
+  const isSwapped = flags.includes("#");
+  if (code === "P" || (isSwapped && "pZ".includes(code))) return text.toLowerCase();
+  return flags.includes("^") || (isSwapped && "aAbBh".includes(code)) ? text.toUpperCase() : text;
+}

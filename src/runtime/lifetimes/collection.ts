@@ -1,0 +1,117 @@
+/**
+ * Collections: the only moments at which weak references die and finalizers run.
+ *
+ * Between two of them, whatever is watched is held strongly, which costs a running program nothing. To keep memory in
+ * bounds, making one more watched object starts a collection if the heap has doubled since the last.
+ */
+import {
+  BaseException,
+  call,
+  caught,
+  clearDeadActivations,
+  dictFromRecord,
+  interpreter,
+  interpreterState,
+  PyList,
+  reprText,
+  suppress,
+  thread,
+  type Value,
+} from "../core/index.ts";
+import { unpinHandles } from "./weak-handle.ts";
+
+/**
+ * Runs just before a collection, and its result just after. That in turn may give a clean-up for each object that
+ * died. Clean-ups can run Python code, so they wait until every watcher has put its books in order.
+ */
+export type CollectionWatcher = () => () => (() => void)[] | void;
+
+const MIN_GROWTH = 48 * 2 ** 20;
+const CHECK_INTERVAL_MS = 5;
+/** Clean-ups release more objects, so a full collection goes on while there are any, up to this many times. */
+const MAX_ROUNDS = 6;
+
+export class CollectorState {
+  /** Whether collections start by themselves. */
+  isEnabled = true;
+  isCollecting = false;
+  collections = 0;
+  cleanUps = 0;
+  /** `gc.callbacks`. */
+  readonly callbacks = new PyList([]);
+  readonly watchers: CollectionWatcher[] = [];
+  heapLimit = MIN_GROWTH;
+  lastCheck = Date.now();
+}
+
+export const collectorState: () => CollectorState = interpreterState(() => new CollectorState());
+
+/** The clean-ups of watchers that were added `early` come before the others. */
+export function onCollection(watcher: CollectionWatcher, early = false): void {
+  collectorState().watchers[early ? "unshift" : "push"](watcher);
+}
+
+/** Returns how many watched objects were cleaned up. */
+export function collectGarbage(generation = 2, maxRounds = MAX_ROUNDS): number {
+  const state = collectorState();
+  if (state.isCollecting) return 0;
+  state.isCollecting = true;
+  try {
+    notify("start", generation, 0);
+    let total = 0;
+    for (let round = 0; round < maxRounds; round++) {
+      const count = collectOnce(state);
+      if (count === 0) break;
+      total += count;
+    }
+    state.collections++;
+    state.cleanUps += total;
+    notify("stop", generation, total);
+    return total;
+  } finally {
+    state.isCollecting = false;
+  }
+}
+
+function collectOnce(state: CollectorState): number {
+  const { collector } = interpreter().host;
+  const afterwards = state.watchers.map((watcher) => watcher());
+  clearDeadActivations();
+  unpinHandles();
+  collector?.collect();
+  if (collector) state.heapLimit = Math.max(2 * collector.heapSize(), collector.heapSize() + MIN_GROWTH);
+  const cleanUps = afterwards.flatMap((after) => after() ?? []);
+  for (const cleanUp of cleanUps) cleanUp();
+  return cleanUps.length;
+}
+
+/** Call it where Python code may run, on making an object that stays held until a collection. */
+export function collectIfDue(): void {
+  const state = collectorState();
+  const now = Date.now();
+  if (Math.abs(now - state.lastCheck) < CHECK_INTERVAL_MS || !state.isEnabled) return;
+  state.lastCheck = now;
+  const { collector } = interpreter().host;
+  // Without a collector, the engine can at least take the targets of weak handles once the present job ends.
+  if (collector === undefined) unpinHandles();
+  else if (collector.heapSize() > state.heapLimit) collectGarbage(2, 1);
+}
+
+function notify(phase: string, generation: number, collected: number): void {
+  for (const callback of [...collectorState().callbacks.items]) {
+    const info = dictFromRecord({ generation, collected, uncollectable: 0 });
+    runUnraisable("calling GC callback", callback, () => call(callback, phase, info));
+  }
+}
+
+/** Runs Python code that has no caller to raise to. `activity` and `culprit` go into the report. */
+export function runUnraisable(activity: string, culprit: Value, action: () => void): void {
+  const depth = thread.depth;
+  try {
+    action();
+  } catch (thrown) {
+    const error = caught(thrown, depth);
+    const name = suppress(BaseException, () => reprText(culprit)) ?? "<object repr() failed>";
+    interpreter().reportUnraisable(error, `Exception ignored while ${activity} ${name}`);
+  }
+}
