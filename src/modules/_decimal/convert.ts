@@ -29,6 +29,7 @@ import {
   type Value,
   valueError,
 } from "../../runtime/index.ts";
+import { isSpace } from "../../unicode/index.ts";
 import { fit, maxPayloadDigits, toBigInt } from "./rounding.ts";
 import { signal } from "./signals.ts";
 import { boundedExponent, parseDecimal } from "./text.ts";
@@ -113,13 +114,17 @@ function fromNumberOrTriple(source: Value, context: Context): Decimal {
   return parts ? fromTriple(parts) : operand(source);
 }
 
-const OUTER_SPACE = /^[ \t-\r\x1c-\x1f]+|[ \t-\r\x1c-\x1f]+$/g;
+/** Drops the outer white space and every underscore. */
+function lenientText(text: string): string {
+  let [start, end] = [0, text.length];
+  while (start < end && isSpace(text.charCodeAt(start))) start++;
+  while (end > start && isSpace(text.charCodeAt(end - 1))) end--;
+  return toAsciiDigits(text.slice(start, end)).replaceAll("_", "");
+}
 
 /** `Decimal(source)`: exact, whatever the context, which only receives the conditions. */
 export function constructExactly(source: Value, context: Context): Decimal {
-  const x = isStr(source)
-    ? parseDecimal(toAsciiDigits(textOf(source)).replace(OUTER_SPACE, "").replaceAll("_", ""))
-    : fromNumberOrTriple(source, context);
+  const x = isStr(source) ? parseDecimal(lenientText(textOf(source))) : fromNumberOrTriple(source, context);
   if (x === undefined) return context.fail(CONVERSION_SYNTAX);
   return x.exponent < MIN_TINY_EXPONENT || (x.exponent > 0 && x.adjusted > MAX_SETTING) ? context.fail() : x;
 }
