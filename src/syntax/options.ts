@@ -28,4 +28,6 @@ export interface AnalyzeOptions {
   futureFlags?: number;
   /** `PyCF_ALLOW_TOP_LEVEL_AWAIT`. */
   allowTopLevelAwait?: boolean;
+  /** For the `symtable` module: only errors about scopes are raised, and every def has an annotation scope. */
+  symbolsOnly?: boolean;
 }
