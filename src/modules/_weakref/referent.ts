@@ -11,7 +11,7 @@ import {
   onCollection,
   PyObject,
   type PyType,
-  runUnraisable,
+  runReporting,
   type Str,
   strFromText,
   textOf,
@@ -102,7 +102,7 @@ function sweep(): (() => void)[] {
 function runCallback(pointer: WeakPointer): void {
   const callback = pointer.callback as Value;
   pointer.callback = undefined;
-  runUnraisable("calling weakref callback", callback, () => call(callback, pointer));
+  runReporting("calling weakref callback", callback, () => call(callback, pointer));
 }
 
 /** The repr of a reference or a proxy. */

@@ -41,7 +41,7 @@ export class ExportLock {
     const alarms = (code && falseAlarms().get(code)) ?? 0;
     const survivor = this.weakenLedger();
     if (alarms >= FALSE_ALARMS_BEFORE_TRUST) return false;
-    interpreter().host.collectGarbage?.();
+    interpreter().host.collector?.collect();
     this.ledger = survivor.deref();
     if (code) falseAlarms().set(code, this.ledger ? 0 : alarms + 1);
     return this.ledger !== undefined;

@@ -100,12 +100,12 @@ export function collectIfDue(): void {
 function notify(phase: string, generation: number, collected: number): void {
   for (const callback of [...collectorState().callbacks.items]) {
     const info = dictFromRecord({ generation, collected, uncollectable: 0 });
-    runUnraisable("calling GC callback", callback, () => call(callback, phase, info));
+    runReporting("calling GC callback", callback, () => call(callback, phase, info));
   }
 }
 
 /** Runs Python code that has no caller to raise to. `activity` and `culprit` go into the report. */
-export function runUnraisable(activity: string, culprit: Value, action: () => void): void {
+export function runReporting(activity: string, culprit: Value, action: () => void): void {
   const depth = thread.depth;
   try {
     action();

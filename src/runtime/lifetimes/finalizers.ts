@@ -1,11 +1,13 @@
 /** `__del__`. Objects that have one are held until a collection finds them unreachable, or the interpreter ends. */
 import { callSpecial, interpreter, interpreterState, type PyObject } from "../core/index.ts";
 import { onShutdown } from "../system/hooks.ts";
-import { collectIfDue, onCollection, runUnraisable } from "./collection.ts";
+import { collectIfDue, onCollection, runReporting } from "./collection.ts";
 import { ownersFirst, Twins } from "./twins.ts";
 
 /** Finalizers may make more objects with finalizers, without end. */
 const MAX_ROUNDS_AT_EXIT = 4;
+/** Where collections cannot be run, only the end of the interpreter lets go of an object, so not all are taken on. */
+const MAX_HELD_WITHOUT_COLLECTOR = 10_000;
 
 const finalized = new WeakSet<PyObject>();
 
@@ -21,9 +23,6 @@ export function registerFinalizer(object: PyObject): void {
   if (interpreter().host.collector !== undefined || awaiting().size < MAX_HELD_WITHOUT_COLLECTOR)
     awaiting().add(object);
 }
-
-/** Where collections cannot be run, only the end of the interpreter lets go of an object, so not all are taken on. */
-const MAX_HELD_WITHOUT_COLLECTOR = 10_000;
 
 /** For an object that has nothing left to clean up. */
 export function cancelFinalizer(object: PyObject): void {
@@ -58,5 +57,5 @@ function finalizeAll(): void {
 function finalize(object: PyObject): void {
   finalized.add(object);
   const method = object.type.lookup("__del__");
-  if (method !== undefined) runUnraisable("calling deallocator", method, () => callSpecial(object, "__del__"));
+  if (method !== undefined) runReporting("calling deallocator", method, () => callSpecial(object, "__del__"));
 }
