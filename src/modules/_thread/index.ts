@@ -20,6 +20,8 @@ import {
 import { localType } from "./local.ts";
 import { Lock, lockType, reentrantLockType, TIMEOUT_MAX } from "./locks.ts";
 
+export { timeoutSeconds } from "./locks.ts";
+
 const SMALLEST_STACK = 32768;
 
 class ThreadHandle extends PyObject {
