@@ -2,6 +2,7 @@
 
 import { isPrintable } from "../unicode/index.ts";
 import type { ConstantValue } from "./ast.ts";
+import { codePoints } from "./tokenizer/characters.ts";
 
 const ESCAPES: Partial<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
@@ -22,10 +23,7 @@ export function reprConstant(constant: ConstantValue): string {
     case "bytes":
       return `b${quote(Array.from(constant.value), (byte) => byte < 128 && isPrintable(byte))}`;
     case "str":
-      return quote(
-        constant.points ?? Array.from(constant.value, (character) => character.codePointAt(0) as number),
-        isPrintable,
-      );
+      return quote(constant.points ?? codePoints(constant.value), isPrintable);
     case "tuple":
       return `(${constant.items.map(reprConstant).join(", ")}${constant.items.length === 1 ? "," : ""})`;
     case "frozenset":

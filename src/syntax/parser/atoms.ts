@@ -110,8 +110,8 @@ function braceDisplay(p: Parser): Expr {
 
 function dictItems(p: Parser, start: Token, keys: (Expr | null)[], values: Expr[]): Expr {
   while ((keys.length === 0 || p.accept(",")) && !p.at("}")) {
+    if (p.diagnosing && !p.at("**")) p.lookAhead(hintDictKey);
     const key = p.accept("**") ? null : expression(p);
-    if (p.diagnosing && key !== null) hintDictKey(p, key);
     keys.push(key);
     values.push(key === null ? bitwiseOr(p) : dictValue(p));
   }

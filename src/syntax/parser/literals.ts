@@ -3,7 +3,7 @@
 import { lookupCharacterName } from "../../unicode/index.ts";
 import type { ConstantValue, Position, StrValue } from "../ast.ts";
 import { invalidEscapeMessages } from "../errors.ts";
-import { isAscii, utf8Length } from "../tokenizer/characters.ts";
+import { codePoints, isAscii, utf8Length } from "../tokenizer/characters.ts";
 import type { Token } from "../tokenizer/token.ts";
 import type { Parser } from "./parser.ts";
 
@@ -64,7 +64,7 @@ export function joinStrValues(left: StrValue, right: StrValue): StrValue {
 }
 
 function pointsOf({ value, points }: StrValue): number[] {
-  return points ?? Array.from(value, (character) => character.codePointAt(0) as number);
+  return points ?? codePoints(value);
 }
 
 /** The value of a STRING token. */

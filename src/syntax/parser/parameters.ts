@@ -51,7 +51,7 @@ function star(p: Parser, list: ParameterList): void {
   list.seenStar = true;
   p.advance();
   if (!p.accept(",")) list.result.vararg = endParameter(p, list, parameter(p, list, starExpression));
-  else if (!p.at("NAME")) p.fail();
+  else if (p.atAny(list.closer, "**")) p.fail();
 }
 
 function namedParameter(p: Parser, list: ParameterList): void {

@@ -30,7 +30,7 @@ function run(p: Parser): Mod {
     if (p.mode === "single") checkNothingFollows(p);
     return tree;
   }
-  if (p.options.allowIncompleteInput && endedEarly(p)) throw incompleteInput(p);
+  if (p.options.allowIncompleteInput && endedEarly(p)) rejectIncomplete(p);
   failure = preferTokenizerError(p, failure ?? explain(p));
   failure.metadata = [p.lastCompound?.lineno ?? 0, p.lastCompound?.col_offset ?? 0, p.tokenizer.source];
   throw failure;
@@ -89,16 +89,19 @@ function functionType(p: Parser): Mod {
 /** Whether more input might have made the source valid. */
 function endedEarly({ tokenizer, tokens }: Parser): boolean {
   if (tokenizer.reachedEnd) return true;
-  if (tokenizer.stopReason !== null || tokenizer.pos < tokenizer.source.length) return false;
+  if (tokenizer.stopReason !== null) return false;
+  if (tokenizer.pos < tokenizer.source.length) return tokenizer.source.slice(tokenizer.pos - 1) === "..";
   const { type, text } = tokens[tokens.length - 1];
-  const cannotGrow =
-    type === "NEWLINE" || type === "FSTRING_END" || type === "TSTRING_END" || (type === "STRING" && text.length > 2);
-  return !cannotGrow;
+  // Tokenizing looked past the last token if a further character could have lengthened it.
+  if (type === "STRING") return text.length === 2;
+  return !/^(NEWLINE|.STRING_END|..=|\.\.\.)$/.test(type);
 }
 
-function incompleteInput({ tokenizer }: Parser): SyntaxFailure {
+function rejectIncomplete(p: Parser): never {
+  const { tokenizer } = p;
+  if (tokenizer.stopReason === null) p.rejectHere("incomplete input", "_IncompleteInputError");
   const { line, pos } = tokenizer;
-  return tokenizer.failure("_IncompleteInputError", "incomplete input", line, tokenizer.column(pos), line, -1);
+  throw tokenizer.failure("_IncompleteInputError", "incomplete input", line, tokenizer.column(pos), line, -1);
 }
 
 /** Runs the second pass. Where it has nothing specific to say, the first pass's stopping place is blamed. */

@@ -1,7 +1,8 @@
+import { normalize } from "../../unicode/index.ts";
 import type { Expr, Position, Stmt } from "../ast.ts";
 import { plainFailure, type SyntaxErrorClass } from "../errors.ts";
 import { FUTURE_BARRY_AS_FLUFL, type ParseMode, type ParseOptions } from "../options.ts";
-import { isAscii } from "../tokenizer/characters.ts";
+import { codePoints, isAscii } from "../tokenizer/characters.ts";
 import type { Token, TokenType } from "../tokenizer/token.ts";
 import { Tokenizer } from "../tokenizer/tokenizer.ts";
 
@@ -130,7 +131,9 @@ export class Parser {
   identifier(): string {
     const { text } = this.expect("NAME");
     if (this.tokenizer.ascii || isAscii(text)) return text;
-    const name = text.normalize("NFKC");
+    const name = normalize("NFKC", codePoints(text))
+      .map((point) => String.fromCodePoint(point))
+      .join("");
     if (name === "None" || name === "True" || name === "False") {
       throw plainFailure("ValueError", `identifier field can't represent '${name}' constant`);
     }

@@ -105,10 +105,15 @@ function annotatedAssignment(p: Parser, first: Expr, start: Token): Stmt {
   const target = asSingleTarget(p, first);
   p.advance();
   const annotation = expression(p);
-  const value = p.accept("=") ? p.optionalPart(assignedValue) : null;
+  const value = p.at("=") ? p.optionalPart(initialValue) : null;
   const simple = target.kind === "Name" && start.type === "NAME" ? 1 : 0;
   p.requireVersion(6, simple ? "Variable annotation syntax is" : "Variable annotations syntax is");
   return p.finish<Stmt>(start, { kind: "AnnAssign", target, annotation, value, simple });
+}
+
+function initialValue(p: Parser): Expr {
+  p.advance();
+  return assignedValue(p);
 }
 
 function typeAlias(p: Parser): Stmt {

@@ -168,7 +168,7 @@ function conversionCode(p: Parser, { noun }: Quoting): number {
     p.rejectRange(mark, letter, `${noun}: conversion type must come right after the exclamation mark`);
   }
   const name = p.identifier();
-  if (name !== "s" && name !== "r" && name !== "a" && p.atAny(":", "}")) {
+  if (name !== "s" && name !== "r" && name !== "a") {
     p.rejectAt(letter, `${noun}: invalid conversion character '${name}': expected 's', 'r', or 'a'`);
   }
   return name.charCodeAt(0);

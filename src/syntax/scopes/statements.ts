@@ -46,8 +46,8 @@ function visitStatement(b: ScopeBuilder, node: Stmt): void {
       break;
     case "Return":
       if (node.value !== null) b.place.valueReturn ??= node;
-      visit(b, node.value);
       checkJump(b.findings, node, b.place);
+      visit(b, node.value);
       break;
     case "FunctionDef":
     case "AsyncFunctionDef":

@@ -34,6 +34,10 @@ export function utf8Length(text: string, start: number, end: number): number {
   return length;
 }
 
+export function codePoints(text: string): number[] {
+  return Array.from(text, (character) => character.codePointAt(0) as number);
+}
+
 export function codePointCount(text: string): number {
   return isAscii(text) ? text.length : [...text].length;
 }

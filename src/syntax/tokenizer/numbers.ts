@@ -81,6 +81,5 @@ function checkEnd(scanner: Scanner, end: number, name: string): number {
 }
 
 function rejectLiteral(scanner: Scanner, name: string, index: number): never {
-  if (index >= scanner.source.length) scanner.reachedEnd = true;
   scanner.rejectToken(`invalid ${name} literal`, index);
 }

@@ -154,7 +154,8 @@ export class Scanner {
   rejectFrom(token: Token, message: string): never {
     this.line = token.lineno;
     this.lineStart = this.source.lastIndexOf("\n", token.start) + 1;
-    this.rejectToken(message, token.start + 1);
+    this.pos = token.start + 1;
+    this.rejectToken(message, this.pos);
   }
 
   rejectLayout(className: SyntaxErrorClass, message: string, offset: number, endOffset: number): never {

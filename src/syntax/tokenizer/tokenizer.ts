@@ -28,7 +28,7 @@ const TAB_SIZE = 8;
 const NAME = /[\w\u0080-\uffff]+/y;
 const SPACES = / */y;
 const COMMENT = /[^\r\n]*/y;
-const OPERATOR = /\.\.\.|->|<>|(?:\*\*|\/\/|<<|>>|[-+*/%&|^@<>=!:])=?|[^]/y;
+const OPERATOR = /\.\.\.|->|<>|(?:\*\*|\/\/|<<|>>|[-+*/%&|^@<>=!:])=?|./sy;
 const TYPE_COMMENT = /^#[ \t]*type:[ \t]*/;
 const TYPE_IGNORE = /^ignore(?![a-zA-Z0-9\u0080-\uffff])/;
 

@@ -67,5 +67,7 @@ function hintPositional(p: Parser, list: ArgumentList): void {
 function hintBareGenerator(p: Parser, element: Expr, list: ArgumentList): void {
   const clause = forClauses(p).at(-1);
   if (clause === undefined || (isEmpty(list) && !p.at(","))) return;
+  // A malformed token among the other arguments is reported first.
+  if (p.accept(",")) p.attempt(argumentList);
   p.rejectRange(element, clause.ifs.at(-1) ?? clause.iter, "Generator expression must be parenthesized");
 }

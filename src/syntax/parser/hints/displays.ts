@@ -46,7 +46,8 @@ export function rejectUnpackedElement(p: Parser, element: Expr): never {
 }
 
 /** `{a: 1, b}` */
-export function hintDictKey(p: Parser, key: Expr): void {
+export function hintDictKey(p: Parser): void {
+  const key = p.withoutHints(expression);
   if (p.at(":")) return;
   p.rejectAt({ ...key, col_offset: key.end_col_offset - 1, end_col_offset: -1 }, "':' expected after dictionary key");
 }
