@@ -31,7 +31,9 @@ import codecs, warnings
 warnings.simplefilter("ignore")
 def main(data, encoding, errors):
     try:
-        return [ord(c) for c in codecs.getincrementaldecoder(encoding)(errors).decode(bytes(data), True)]
+        if encoding == "utf-8-sig":
+            return list(map(ord, codecs.getincrementaldecoder(encoding)(errors).decode(bytes(data), True)))
+        return list(map(ord, bytes(data).decode(encoding, errors)))
     except UnicodeDecodeError as error:
         return str(error)
     except RuntimeError:

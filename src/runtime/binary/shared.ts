@@ -22,8 +22,8 @@ import {
   warn,
 } from "../core/index.ts";
 import { config } from "../system/state.ts";
-import { decodeBytes } from "../text/codecs.ts";
-import { formatBytesPercent } from "../text/percent.ts";
+import { formatBytesPercent } from "../text/percent-bytes.ts";
+import { decodeBytes } from "../text/transcoding.ts";
 import { addAsciiMethods } from "./ascii-methods.ts";
 import { type Binary, type Flavour, partOf } from "./flavour.ts";
 import { hexWithSeparator, parseHex } from "./hex.ts";

@@ -18,7 +18,7 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
-import { encodeText } from "../text/codecs.ts";
+import { encodeText } from "../text/transcoding.ts";
 import { allocate, checkSizeFits } from "./raw.ts";
 import { copyOfBuffer } from "./strides.ts";
 
@@ -83,7 +83,7 @@ export function constructBytes(
 ): Uint8Array {
   if (isStr(source)) {
     if (encoding === undefined) throw typeError("string argument without an encoding");
-    return copyOfBytesLike(encodeText(source, encoding, errors));
+    return encodeText(source, encoding, errors).slice();
   }
   if (encoding !== undefined) throw typeError("encoding without a string argument");
   if (errors !== undefined) throw typeError("errors without a string argument");

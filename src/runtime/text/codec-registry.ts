@@ -2,7 +2,6 @@
 import { normalizeEncodingName } from "../../codecs/index.ts";
 import {
   call,
-  callMethod,
   caught,
   findAttribute,
   interpreter,
@@ -16,6 +15,7 @@ import {
   typeError,
   type Value,
 } from "../core/index.ts";
+import { addNote } from "../exceptions/base.ts";
 
 export const codecRegistry = interpreterState(() => ({
   searchFunctions: [] as Value[],
@@ -79,7 +79,7 @@ export function applyCodec(
     result = errors === undefined ? call(convert, input) : call(convert, input, strFromText(errors));
   } catch (thrown) {
     const error = caught(thrown, depth);
-    callMethod(error, "add_note", strFromText(`${direction} with '${encoding}' codec failed`));
+    addNote(error, strFromText(`${direction} with '${encoding}' codec failed`));
     throw error;
   }
   if (result instanceof PyTuple && result.items.length === 2) return result.items[0];

@@ -61,8 +61,8 @@ function characterOf(value: Value): Str {
 /** The name of a value's type, with its module unless that is `builtins` or `__main__`. */
 export function qualifiedTypeName(value: Value): string {
   const type = typeOf(value);
-  const module = type.isHeapType ? type.dict.getName("__module__") : undefined;
   if (!type.isHeapType) return type.displayName;
+  const module = type.dict.getName("__module__");
   const isShown = typeof module === "string" && module !== "builtins" && module !== "__main__";
   return isShown ? `${module}.${type.qualifiedName}` : type.qualifiedName;
 }

@@ -234,7 +234,7 @@ function declareConversions(type: Builder): void {
   type.staticMethod(
     "maketrans(x, y=?, z=?, /) -- Make a table for translate() from a dict, or one that maps x to y and drops z.",
     [arg.any, arg.optional(arg.str), arg.optional(arg.str)],
-    makeTranslationTable,
+    (from, to, deleted) => makeTranslationTable(from, to, deleted),
   );
   type.method("__getnewargs__() -- Support pickling.", [], (self) => new PyTuple([exactStr(self)]));
   type.method("__sizeof__() -- Estimate the size in memory, in bytes.", [], (self) => {

@@ -1,5 +1,6 @@
 /** Between `str` and bytes. UTF-8, ASCII and Latin-1 go straight to their codecs, without the registry. */
 import { lookupCommonCodec, lookupErrorHandler, type Text, type TextTraits, toCodePoints } from "../../codecs/index.ts";
+import { PyByteArray } from "../binary/byte-array.ts";
 import {
   codePointsOf,
   getAttribute,
@@ -50,7 +51,7 @@ export function encodeText(text: Str, encoding = "utf-8", errors?: string): Uint
   if (codec !== undefined) return codec.encode(encodableText(text), errorHandlerFor(errors));
   const result = applyCodec(lookupTextCodec(encoding, "codecs.encode()"), "encoding", text, encoding, errors);
   if (result instanceof PyBytes) return result.bytes;
-  if (typeName(result) === "bytearray") {
+  if (result instanceof PyByteArray) {
     const advice = "use codecs.encode() to encode to arbitrary types";
     warn(RuntimeWarning, `encoder ${encoding} returned bytearray instead of bytes; ${advice}`);
     return readableBytes(result).slice();
