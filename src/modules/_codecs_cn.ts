@@ -1,0 +1,4 @@
+import { MULTIBYTE_FAMILIES } from "../codecs/index.ts";
+import { defineCodecFamily } from "./_multibytecodec/index.ts";
+
+export default defineCodecFamily("_codecs_cn", MULTIBYTE_FAMILIES.cn);

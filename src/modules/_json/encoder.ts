@@ -1,0 +1,225 @@
+/** Writes one value as JSON. Nesting deeper than the native stack becomes a `RecursionError`. */
+import {
+  addNote,
+  call,
+  callMethod,
+  caught,
+  concatStrs,
+  dictType,
+  directItems,
+  floatRepr,
+  intRepr,
+  intValue,
+  isStr,
+  None,
+  PyDict,
+  PyFloat,
+  PyList,
+  PyObject,
+  PyTuple,
+  qualifiedTypeName,
+  repeatStr,
+  reprText,
+  type Str,
+  sortItems,
+  strFromText,
+  thread,
+  toArray,
+  typeError,
+  typeName,
+  type Value,
+  valueError,
+} from "../../runtime/index.ts";
+
+export interface EncoderSettings {
+  /** `None` turns the check for cycles off. */
+  readonly markers: Value;
+  readonly fallback: Value;
+  readonly stringEncoder: Value;
+  /** What `stringEncoder` does, when it is one of this module's own. */
+  readonly nativeQuote: ((text: Str) => Str) | undefined;
+  readonly indent: Value;
+  readonly keySeparator: Str;
+  readonly itemSeparator: Str;
+  readonly sortKeys: boolean;
+  readonly skipKeys: boolean;
+  readonly allowNan: boolean;
+}
+
+export class Encoder extends PyObject {
+  constructor(readonly settings: EncoderSettings) {
+    super();
+  }
+}
+
+/** Up to this depth the open containers are searched in order; deeper ones go in a set. */
+const SHALLOW = 32;
+
+/** The containers being written, among which a cycle would find itself. */
+class OpenContainers {
+  private readonly shallow: Value[] = [];
+  private deep: Set<Value> | undefined = undefined;
+
+  enter(container: Value): void {
+    if (this.shallow.includes(container) || this.deep?.has(container)) throw valueError("Circular reference detected");
+    if (this.shallow.length < SHALLOW) {
+      this.shallow.push(container);
+    } else {
+      this.deep ??= new Set();
+      this.deep.add(container);
+    }
+  }
+
+  leave(container: Value): void {
+    if (!this.deep?.delete(container)) this.shallow.pop();
+  }
+}
+
+function noted(thrown: unknown, depth: number, container: Value, describePart: () => string): Value {
+  const error = caught(thrown, depth);
+  addNote(error, strFromText(`when serializing ${qualifiedTypeName(container)} ${describePart()}`));
+  return error;
+}
+
+export class Writing {
+  output: Str = "";
+  private readonly open: OpenContainers | undefined;
+  /** By level, a line break and its indentation. */
+  private readonly lineStarts: Str[] = [];
+
+  constructor(
+    private readonly settings: EncoderSettings,
+    private level: number,
+  ) {
+    this.open = settings.markers === None ? undefined : new OpenContainers();
+  }
+
+  writeValue(value: Value): void {
+    const scalar = isStr(value) ? this.quote(value) : this.spellScalar(value);
+    if (scalar !== undefined) {
+      this.write(scalar);
+      return;
+    }
+    this.open?.enter(value);
+    if (value instanceof PyDict) this.writeObject(value);
+    else if (value instanceof PyList || value instanceof PyTuple) this.writeArray(value);
+    else this.writeSubstitute(value);
+    this.open?.leave(value);
+  }
+
+  private write(text: Str): void {
+    this.output = concatStrs(this.output, text);
+  }
+
+  private quote(text: Str): Str {
+    const { nativeQuote, stringEncoder } = this.settings;
+    if (nativeQuote !== undefined) return nativeQuote(text);
+    const quoted = call(stringEncoder, text);
+    if (!isStr(quoted)) throw typeError(`encoder() must return a string, not ${typeName(quoted)}`);
+    return quoted;
+  }
+
+  private spellScalar(value: Value): string | undefined {
+    if (typeof value === "number" || typeof value === "boolean") return String(value);
+    if (value === None) return "null";
+    if (value instanceof PyFloat) return this.spellFloat(value);
+    const int = intValue(value);
+    return int === undefined ? undefined : intRepr(int);
+  }
+
+  private spellFloat(float: PyFloat): string {
+    if (Number.isFinite(float.value)) return floatRepr(float.value);
+    if (this.settings.allowNan) return String(float.value);
+    throw valueError(`Out of range float values are not JSON compliant: ${reprText(float)}`);
+  }
+
+  private breakLine(): void {
+    const { indent } = this.settings;
+    if (indent === None) return;
+    if (!isStr(indent)) throw typeError(`indent must be str or None, not ${typeName(indent)}`);
+    this.lineStarts[this.level] ??= concatStrs("\n", repeatStr(indent, this.level));
+    this.write(this.lineStarts[this.level]);
+  }
+
+  /** Writes what comes before the item that has `count` items ahead of it. */
+  private startItem(count: number): void {
+    if (count === 0) this.level++;
+    else this.write(this.settings.itemSeparator);
+    this.breakLine();
+  }
+
+  private endItems(count: number, closer: string): void {
+    if (count > 0) {
+      this.level--;
+      this.breakLine();
+    }
+    this.write(closer);
+  }
+
+  private writeArray(sequence: PyList | PyTuple): void {
+    const source = directItems(sequence) === undefined ? new PyList(toArray(sequence)) : sequence;
+    const depth = thread.depth;
+    let index = 0;
+    this.write("[");
+    try {
+      for (; index < source.items.length; index++) {
+        this.startItem(index);
+        this.writeValue(source.items[index]);
+      }
+    } catch (thrown) {
+      throw noted(thrown, depth, sequence, () => `item ${index}`);
+    }
+    this.endItems(index, "]");
+  }
+
+  private writeObject(object: PyDict): void {
+    let count = 0;
+    this.write("{");
+    if (object.type === dictType && !this.settings.sortKeys) {
+      object.forEach((key, value) => {
+        if (this.writeMember(object, key, value, count)) count++;
+      });
+    } else if (object.size > 0) {
+      for (const [key, value] of this.membersOf(object)) {
+        if (this.writeMember(object, key, value, count)) count++;
+      }
+    }
+    this.endItems(count, "}");
+  }
+
+  private membersOf(object: PyDict): (readonly Value[])[] {
+    const members = toArray(callMethod(object, "items"));
+    return (this.settings.sortKeys ? sortItems(members) : members).map((member) => {
+      if (!(member instanceof PyTuple) || member.items.length !== 2) throw valueError("items must return 2-tuples");
+      return member.items;
+    });
+  }
+
+  /** Returns false if the member is skipped. */
+  private writeMember(object: PyDict, key: Value, value: Value, count: number): boolean {
+    const name = isStr(key) ? key : this.spellScalar(key);
+    if (name === undefined) {
+      if (this.settings.skipKeys) return false;
+      throw typeError(`keys must be str, int, float, bool or None, not ${typeName(key).split(".").at(-1)}`);
+    }
+    this.startItem(count);
+    this.write(concatStrs(this.quote(name), this.settings.keySeparator));
+    const depth = thread.depth;
+    try {
+      this.writeValue(value);
+    } catch (thrown) {
+      throw noted(thrown, depth, object, () => `item ${reprText(key)}`);
+    }
+    return true;
+  }
+
+  private writeSubstitute(value: Value): void {
+    const substitute = call(this.settings.fallback, value);
+    const depth = thread.depth;
+    try {
+      this.writeValue(substitute);
+    } catch (thrown) {
+      throw noted(thrown, depth, value, () => "object");
+    }
+  }
+}
