@@ -40,6 +40,11 @@ function boundaries(chunk) {
   };
 }
 
+/** esbuild escapes strings and names itself, but leaves regular expressions and comments as they are. */
+function toAscii(code) {
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 function stampInputs(metafile) {
   return Object.fromEntries([...Object.keys(metafile.inputs), ...BUILD_SCRIPTS].map((file) => [file, stamp(file)]));
 }
@@ -61,7 +66,7 @@ async function buildChunk(chunk) {
     supported: { "dynamic-import": false },
     plugins: [boundaries(chunk)],
   });
-  const { code, ...linkage } = link(outputFiles[0].text);
+  const { code, ...linkage } = link(toAscii(outputFiles[0].text));
   writeFile(chunkFile(chunk), code);
   return { ...linkage, hash: digest(code), inputs: stampInputs(metafile) };
 }

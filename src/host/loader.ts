@@ -62,7 +62,8 @@ export function saveCodeCaches(): void {
 function evaluateChunk(name: string): unknown {
   const filename = `${__dirname}/chunks/${name}.js`;
   const cachedData = readCodeCache(name);
-  const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+  // Chunks are ASCII, and Latin-1 is the quickest way to read that.
+  const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData });
   if (cachedData === undefined || script.cachedDataRejected) uncached.set(name, script);
   return (script.runInThisContext() as ChunkFunction)(loadChunk, require, filename);
 }

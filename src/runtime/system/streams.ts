@@ -1,45 +1,40 @@
 /** `sys.stdin`, `sys.stdout` and `sys.stderr`. */
+import { loadChunk } from "../../host/assets.ts";
 import {
   callMethod,
   findAttribute,
   getAttribute,
   interpreter,
   isTrue,
-  None,
-  setAttribute,
+  type Str,
+  textOf,
   type Value,
 } from "../core/index.ts";
 import { errorFrom, runUnraisable } from "./display.ts";
 import { importModule } from "./imports.ts";
-import { unlessHostFails } from "./raw-files.ts";
 import { config, sysValue } from "./state.ts";
 
 const STREAM_NAMES = ["stdin", "stdout", "stderr"];
 
-function openStream(fd: number): Value {
-  if (unlessHostFails(() => interpreter().host.summarize(fd)) === undefined) return None;
-  const { unbuffered, stdioEncoding = "utf-8", stdioErrors = "strict" } = config();
-  const io = importModule("_io");
-  const name = STREAM_NAMES[fd];
-  const mode = name === "stdin" ? "r" : "w";
-  const isRaw = unbuffered && mode === "w";
-  const buffer = callMethod(io, "open", fd, `${mode}b`, isRaw ? 0 : -1, None, None, None, false);
-  const raw = isRaw ? buffer : getAttribute(buffer, "raw");
-  setAttribute(raw, "name", `<${name}>`);
-  const errors = name === "stderr" ? "backslashreplace" : stdioErrors;
-  const flushesLines = !unbuffered && (name === "stderr" || isTrue(callMethod(raw, "isatty")));
-  const encoding = stdioEncoding === "utf-8" ? stdioEncoding : canonicalEncoding(stdioEncoding);
-  const stream = callMethod(io, "TextIOWrapper", buffer, encoding, errors, "\n", flushesLines, unbuffered);
-  setAttribute(stream, "mode", mode);
-  return stream;
+/** What start-up needs of the `_io` module's chunk, which is in a later layer. */
+interface StreamFactory {
+  createStandardStream(fd: number, options: { encoding: string; errors: string; unbuffered: boolean }): Value;
 }
 
-function canonicalEncoding(name: string): Value {
-  return getAttribute(callMethod(importModule("_codecs"), "lookup", name), "name");
+function openStream(fd: number): Value {
+  const { unbuffered, stdioEncoding, stdioErrors = "strict" } = config();
+  const encoding = stdioEncoding === undefined ? "utf-8" : canonicalEncoding(stdioEncoding);
+  const errors = STREAM_NAMES[fd] === "stderr" ? "backslashreplace" : stdioErrors;
+  return loadChunk<StreamFactory>("modules/_io").createStandardStream(fd, { encoding, errors, unbuffered });
+}
+
+function canonicalEncoding(name: string): string {
+  return textOf(getAttribute(callMethod(importModule("_codecs"), "lookup", name), "name") as Str);
 }
 
 export function openStandardStreams(): void {
   const { sys } = interpreter();
+  importModule("_io");
   for (const [fd, name] of STREAM_NAMES.entries()) {
     const stream = openStream(fd);
     sys.set(`__${name}__`, stream);
