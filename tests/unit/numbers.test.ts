@@ -18,23 +18,23 @@ const magnitude = (n) => (n < 0n ? -n : n);
 const modulo = (a, b) => ((a % b) + b) % b;
 const gcd = (a, b) => (b === 0n ? magnitude(a) : gcd(b, a % b));
 
-const OPERATORS = {
-  intAdd: (a, b) => a + b,
-  intSub: (a, b) => a - b,
-  intMul: (a, b) => a * b,
-  intAnd: (a, b) => a & b,
-  intOr: (a, b) => a | b,
-  intXor: (a, b) => a ^ b,
-  intMod: modulo,
-  intFloorDiv: (a, b) => (a - modulo(a, b)) / b,
-  intGcd: gcd,
-};
+const OPERATORS = [
+  [runtime.intAdd, (a, b) => a + b],
+  [runtime.intSub, (a, b) => a - b],
+  [runtime.intMul, (a, b) => a * b],
+  [runtime.intAnd, (a, b) => a & b],
+  [runtime.intOr, (a, b) => a | b],
+  [runtime.intXor, (a, b) => a ^ b],
+  [runtime.intMod, modulo],
+  [runtime.intFloorDiv, (a, b) => (a - modulo(a, b)) / b],
+  [runtime.intGcd, gcd],
+];
 
-for (const [name, expected] of Object.entries(OPERATORS)) {
-  test(`${name} gives the one form of the exact result`, () => {
+for (const [operate, expected] of OPERATORS) {
+  test(`${operate.name} gives the one form of the exact result`, () => {
     const property = fc.property(ints, ints, (a, b) => {
       fc.pre(b !== 0n);
-      assert.equal(runtime[name](int(a), int(b)), int(expected(a, b)));
+      assert.equal(operate(int(a), int(b)), int(expected(a, b)));
     });
     fc.assert(property, RUNS);
   });

@@ -3,7 +3,7 @@
  * last digit often differs from the one that CPython gets from the C library.
  */
 import { FIXED_ONE, fixedProduct, fixedSqrt, storePair } from "./fixed-point.ts";
-import { binaryExponent, scaleByPowerOfTwo } from "./float-bits.ts";
+import { binaryExponent, MIN_NORMAL, powerOfTwo, scaleByPowerOfTwo } from "./float-bits.ts";
 import { productError, remainder, sumError } from "./rounding-errors.ts";
 
 const STEPS = 128;
@@ -60,20 +60,19 @@ export function exponential(x: number): number {
 /** The logarithm of a positive finite number. It leaves its rounding error in `remainder`. */
 export function logWithRemainder(x: number): number {
   const table = logarithms ?? buildLogarithms();
-  let exponent = binaryExponent(x);
-  let fraction = scaleByPowerOfTwo(x, -exponent);
-  if (fraction < Math.SQRT1_2) {
-    fraction *= 2;
-    exponent--;
-  }
+  // A subnormal number has too few bits for this product to place it.
+  const exponent =
+    x < MIN_NORMAL ? binaryExponent(x * powerOfTwo(64) * Math.SQRT1_2) - 64 : binaryExponent(x * Math.SQRT1_2);
+  const fraction = scaleByPowerOfTwo(x, -exponent);
   // log(fraction) = log(centre) + 2 atanh(s), for s = (fraction - centre) / (fraction + centre).
   const j = (fraction * STEPS + 0.5) | 0;
   const centre = j / STEPS;
   const sum = fraction + centre;
-  const s = (fraction - centre) / sum;
+  const inverse = 1 / sum;
+  const s = (fraction - centre) * inverse;
   const product = s * sum;
   const sLow =
-    (fraction - centre - product - productError(s, sum, product) - s * sumError(fraction, centre, sum)) / sum;
+    (fraction - centre - product - productError(s, sum, product) - s * sumError(fraction, centre, sum)) * inverse;
   const square = s * s;
   const series = 2 * sLow + square * (2 * sLow + s * (2 / 3 + square * (2 / 5 + square * (2 / 7 + square * (2 / 9)))));
   const octaves = exponent * LN2_HIGH;

@@ -33,21 +33,37 @@ export function floatFromBits(bits: bigint): number {
 
 /** 2**exponent for -1022 to 1023. Built from bits, since engines do not promise an exact `**`. */
 export function powerOfTwo(exponent: number): number {
+  const power = knownPowers[exponent + 1023];
+  return power === 0 ? buildPowerOfTwo(exponent) : power;
+}
+
+/** Filled on demand. Reading a double just written as two words would stall the processor. */
+const knownPowers = new Float64Array(2048);
+
+function buildPowerOfTwo(exponent: number): number {
   scratch.setInt32(0, (exponent + 1023) << 20);
   scratch.setInt32(4, 0);
-  return scratch.getFloat64(0);
+  knownPowers[exponent + 1023] = scratch.getFloat64(0);
+  return knownPowers[exponent + 1023];
 }
 
 /** The `e` with `2**(e-1) <= |x| < 2**e`, for a finite `x` other than zero. */
 export function binaryExponent(x: number): number {
   scratch.setFloat64(0, x);
   const biased = (scratch.getInt32(0) >>> 20) & 0x7ff;
-  return biased === 0 ? binaryExponent(x * powerOfTwo(64)) - 64 : biased - 1022;
+  return biased === 0 ? subnormalExponent(x) : biased - 1022;
+}
+
+function subnormalExponent(x: number): number {
+  return binaryExponent(x * powerOfTwo(64)) - 64;
 }
 
 /** `x * 2**exponent`, rounded once. */
 export function scaleByPowerOfTwo(x: number, exponent: number): number {
-  if (exponent >= -1022 && exponent <= 1023) return x * powerOfTwo(exponent);
+  return exponent >= -1022 && exponent <= 1023 ? x * powerOfTwo(exponent) : scaleFar(x, exponent);
+}
+
+function scaleFar(x: number, exponent: number): number {
   if (x === 0 || !Number.isFinite(x)) return x;
   const own = binaryExponent(x);
   const target = own + exponent;
