@@ -7,8 +7,8 @@
  * - when descriptors run out, when many files are open, and at `gc.collect()`;
  * - at exit.
  *
- * Open streams are held strongly, which costs nearly nothing. For the length of a collection each is held weakly
- * instead, beside a copy that shares its state. If the original dies, the copy is finalized in its place.
+ * Open streams are held strongly between collections. They are kept apart from other objects with finalizers, so that
+ * at exit those can still write to them.
  */
 import { type Host, isHostError } from "../../host/index.ts";
 import {
@@ -27,6 +27,7 @@ import {
   reprText,
   setAttribute,
   suppress,
+  Twins,
   thread,
   type Value,
 } from "../../runtime/index.ts";
@@ -72,23 +73,24 @@ class OpenStreams {
     if (buffersWrites) this.writers.add(stream);
   }
 
-  private loosen(): () => void {
-    const watched = Array.from(this.all, (stream) => ({
-      original: new WeakRef(stream),
-      copy: copyOf(stream),
-      buffersWrites: this.writers.has(stream),
+  private loosen(): () => (() => void)[] {
+    const twins = new Twins([...this.all].filter((stream) => !stream.type.isHeapType));
+    const order = Array.from(this.all, (stream) => ({
+      handle: new WeakRef(stream),
+      isWriter: this.writers.has(stream),
     }));
     this.all = new Set();
     this.writers = new Set();
     return () => {
-      const dead: PyLayer[] = [];
-      for (const { original, copy, buffersWrites } of watched) {
-        const survivor = original.deref();
-        if (survivor !== undefined) this.add(survivor, buffersWrites);
-        else if (!copy.type.isHeapType) dead.push(copy);
+      for (const { handle, isWriter } of order) {
+        const survivor = handle.deref();
+        if (survivor !== undefined) this.add(survivor, isWriter);
       }
-      for (const stream of dead.reverse()) finalize(stream);
       this.collectAt = Math.max(FIRST_COLLECTION_AT, 2 * this.all.size);
+      return twins
+        .settle()
+        .dead.reverse()
+        .map((stream) => () => finalize(stream));
     };
   }
 
@@ -105,12 +107,6 @@ class OpenStreams {
 }
 
 const openStreams = interpreterState(() => new OpenStreams());
-
-/** An attribute that points back at the stream is left out, since it would keep the original alive. */
-function copyOf(stream: PyLayer): PyLayer {
-  const fields = Object.entries(stream).filter(([, value]) => value !== stream);
-  return Object.assign(Object.create(Object.getPrototypeOf(stream)), Object.fromEntries(fields));
-}
 
 export function track(stream: PyLayer, buffersWrites: boolean): void {
   // An instance of a class is finalized as any other with `__del__`, but its data must still be written at exit.

@@ -1,4 +1,5 @@
 /** Starting, signalling and waiting for processes. */
+import { loadChunk } from "../../host/assets.ts";
 import type { Host, SpawnAction, SpawnRequest } from "../../host/index.ts";
 import {
   arg,
@@ -6,6 +7,7 @@ import {
   callMethod,
   defineStructSequence,
   findAttribute,
+  interpreter,
   isSequence,
   type ModuleBuilder,
   None,
@@ -154,6 +156,10 @@ function wait(pid: number, options: number): [number, number] {
 }
 
 function kill(pid: number, signal: number): void {
+  const { host, modules } = interpreter();
+  // Only a program that has imported the module can have set a handler.
+  const mayBeHandled = pid === host.pid && signal !== 0 && modules.getName("_signal") !== undefined;
+  if (mayBeHandled && loadChunk<typeof import("../_signal.ts")>("modules/_signal").handleSignal(signal)) return;
   posixCalls().kill(pid, signal);
   checkSignals();
 }

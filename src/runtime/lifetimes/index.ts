@@ -1,4 +1,5 @@
 export * from "./collection.ts";
 export * from "./finalizers.ts";
 export * from "./references.ts";
+export * from "./twins.ts";
 export * from "./weak-handle.ts";
