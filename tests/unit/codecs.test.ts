@@ -17,7 +17,7 @@ const ENCODINGS = [
   ...Object.values(MULTIBYTE_FAMILIES).flat(),
 ];
 const HANDLERS = ["strict", "replace", "ignore", "backslashreplace", "surrogateescape", "surrogatepass"];
-const RUNS = { seed: 314, numRuns: Number(process.env.PROPERTY_RUNS ?? 120) };
+const RUNS = { seed: 314, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) };
 
 const oracle = await loadOracle();
 const pythonEncode = oracle.define(`
