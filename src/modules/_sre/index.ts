@@ -54,9 +54,11 @@ function isCharacter(code: number): boolean {
 export default defineModule("_sre", "The matcher behind the re module.", (module) => {
   module.values({ MAGIC, CODESIZE: 4, MAXREPEAT: MAX_REPEAT, MAXGROUPS: 2 ** 30 - 1 });
   const list = arg.instance(listType, PyList);
+  const dict = arg.instance(dictType, PyDict);
+  const tuple = arg.instance(tupleType, PyTuple);
   module.function(
     "compile(pattern, flags, code, groups, groupindex, indexgroup)",
-    [arg.any, arg.int32, list, arg.size, arg.instance(dictType, PyDict), arg.instance(tupleType, PyTuple)],
+    [arg.any, arg.int32, list, arg.size, dict, tuple],
     compile,
   );
   module.function("template(pattern, items, /) -- Compile a parsed replacement.", [arg.any, list], (_, items) =>

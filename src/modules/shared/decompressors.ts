@@ -1,0 +1,57 @@
+/** The decompressor interface that `bz2`, `gzip` and their like read through: it keeps the input that it has not used. */
+import {
+  arg,
+  concatAll,
+  EOFError,
+  errorWithMessage,
+  PyBytes,
+  PyObject,
+  type TypeBuilder,
+} from "../../runtime/index.ts";
+
+export interface DecodeStep {
+  readonly output: Uint8Array;
+  /** The input that is left. It may be a view of what was passed in. */
+  readonly rest: Uint8Array;
+  readonly isFinished: boolean;
+}
+
+/** Gives at most `limit` bytes. */
+export type Decode = (input: Uint8Array, limit: number) => DecodeStep;
+
+const NOTHING = new Uint8Array(0);
+
+export class Decompressor extends PyObject {
+  isFinished = false;
+  needsInput = true;
+  unusedData = new PyBytes(NOTHING);
+  private pending: Uint8Array = NOTHING;
+
+  constructor(private readonly decode: Decode) {
+    super();
+  }
+
+  decompress(data: Uint8Array, maxLength: number): PyBytes {
+    if (this.isFinished) throw errorWithMessage(EOFError, "End of stream already reached");
+    const input = data.length === 0 ? this.pending : this.pending.length === 0 ? data : concatAll([this.pending, data]);
+    const limit = maxLength < 0 ? Number.POSITIVE_INFINITY : maxLength;
+    this.pending = NOTHING;
+    const { output, rest, isFinished } = this.decode(input, limit);
+    this.isFinished = isFinished;
+    this.needsInput = !isFinished && rest.length === 0 && output.length < limit;
+    if (isFinished) this.unusedData = new PyBytes(rest.slice());
+    else this.pending = input === data ? rest.slice() : rest;
+    return new PyBytes(output);
+  }
+}
+
+export function addDecompressorMembers(type: TypeBuilder<Decompressor>): void {
+  type.method(
+    "decompress(data, max_length=-1) -- Take more input, and return at most max_length bytes of output.",
+    [arg.bytes, arg.size],
+    (self, data, maxLength) => self.decompress(data, maxLength),
+  );
+  type.member("eof", (self) => self.isFinished);
+  type.member("needs_input", (self) => self.needsInput);
+  type.member("unused_data", (self) => self.unusedData);
+}
