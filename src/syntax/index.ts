@@ -8,6 +8,7 @@ export { parse } from "./parser/parse.ts";
 export { analyze } from "./scopes/analyze.ts";
 export { isDocstring } from "./scopes/future.ts";
 export * from "./scopes/scope.ts";
+export { codePointCount } from "./tokenizer/characters.ts";
 export type { Token, TokenType } from "./tokenizer/token.ts";
 export { Tokenizer } from "./tokenizer/tokenizer.ts";
 export { unparseExpression } from "./unparse.ts";

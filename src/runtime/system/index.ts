@@ -10,4 +10,5 @@ export * from "./source.ts";
 export * from "./state.ts";
 export * from "./streams.ts";
 export * from "./struct-sequence.ts";
+export * from "./syntax-failures.ts";
 export * from "./warnings.ts";

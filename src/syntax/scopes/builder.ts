@@ -74,6 +74,7 @@ export class ScopeBuilder {
   enter(kind: ScopeKind, name: string, node: Node, role: ScopeRole): Scope {
     const parent = this.scope;
     const scope = new Scope(kind, name, parent, node);
+    if ("lineno" in node) scope.lineno = node.lineno;
     scope.isNested = parent.isNested || parent.isFunctionLike;
     scope.className = kind === "class" ? name : parent.className;
     scope.mangledNames = kind === "class" ? null : parent.mangledNames;
@@ -87,6 +88,7 @@ export class ScopeBuilder {
   /** Enters a scope that is evaluated on demand, by a function that takes the annotation format. */
   enterLazy(kind: ScopeKind, name: string, node: Node, role: ScopeRole, where: Position): Scope {
     const scope = this.enter(kind, name, node, role);
+    scope.lineno = where.lineno;
     this.define(".format", DEF_PARAM | USE, where).binding = "local";
     return scope;
   }

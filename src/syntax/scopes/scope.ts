@@ -80,6 +80,8 @@ export class Scope {
   canSeeClassScope = false;
   /** The `__annotate__` scope of the annotated variables of this block. */
   annotationScope: Scope | null = null;
+  /** Where the scope begins; 0 for a module. */
+  lineno = 0;
 
   constructor(
     readonly kind: ScopeKind,
