@@ -30,7 +30,7 @@ export default defineModule("_weakref", "Weak references.", (module) => {
   module.function(
     "_remove_dead_weakref(dct, key, /) -- Delete the key if its value is a dead reference.",
     [arg.instance(dictType, PyDict), arg.any],
-    removeIfDead,
+    (dict, key) => removeIfDead(dict, key),
   );
 });
 
