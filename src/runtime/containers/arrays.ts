@@ -7,25 +7,19 @@ import {
   equals,
   firstDifference,
   hasIndex,
-  iterate,
   joinStrs,
-  lengthHint,
   MAX_ARRAY_LENGTH,
-  PyList,
-  PyRange,
+  type PyList,
   type PyTuple,
   repr,
   type Str,
   strFromText,
-  toArray,
   toPosition,
   typeError,
   typeName,
-  typeOf,
   type Value,
   valueError,
 } from "../core/index.ts";
-import { rangeItems } from "./range.ts";
 import { fitBound, type ResolvedSlice, toSliceIndex } from "./slice.ts";
 
 /** Up to this many items a loop beats the engine's bulk operations, which have a cost of entry. */
@@ -165,19 +159,4 @@ export function reprItems(open: string, sequence: { readonly items: readonly Val
   }
   parts.push(close);
   return joinStrs(parts);
-}
-
-/** As `toArray`. An instance of a class is asked for its length first, since programs can tell that CPython asks. */
-export function collectItems(iterable: Value): Value[] {
-  if (iterable instanceof PyRange) return rangeItems(iterable);
-  if (!typeOf(iterable).isHeapType) return toArray(iterable);
-  const items: Value[] = [];
-  appendEach(new PyList(items), iterable);
-  return items;
-}
-
-export function appendEach(list: PyList, iterable: Value): void {
-  const iterator = iterate(iterable);
-  if (typeOf(iterable).isHeapType) lengthHint(iterable, 0);
-  for (let item = iterator.next(); item !== undefined; item = iterator.next()) checkArrayLength(list.items.push(item));
 }

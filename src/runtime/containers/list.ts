@@ -10,24 +10,27 @@ import {
   indexError,
   instantiate,
   isIterable,
+  iterate,
   type KeywordNames,
+  lengthHint,
   listType,
   MAX_ARRAY_LENGTH,
   NO_KEYWORDS,
   NotImplemented,
   PyIterator,
   PyList,
+  PyRange,
   PySlice,
   positionalsOf,
   type TypeBuilder,
+  toArray,
   typeError,
   typeName,
+  typeOf,
   type Value,
   valueError,
 } from "../core/index.ts";
 import {
-  appendEach,
-  collectItems,
   compareSequences,
   concatItems,
   containsItem,
@@ -44,6 +47,7 @@ import {
   sliceItems,
   subscriptOf,
 } from "./arrays.ts";
+import { rangeItems } from "./range.ts";
 import { fitBound, fitSlice, unpackSlice } from "./slice.ts";
 import { sortItems } from "./sort.ts";
 import { checkPositional, defineIterator, shortcutCalls } from "./support.ts";
@@ -130,7 +134,7 @@ function assignSlice(list: PyList, slice: PySlice, value: Value): void {
   const { items } = list;
   const { start, step, count } = fitSlice(bounds, items.length);
   if (step === 1) {
-    replaceItems(items, start, start + count, source);
+    replaceItems(roomFor(list, source.length - count), start, start + count, source);
     return;
   }
   if (source.length !== count) {
@@ -164,20 +168,55 @@ function deleteListItem(list: PyList, key: Value): void {
   removeItems(items, kept, count);
 }
 
+/** V8 enlarges a full array by half, and ends the process if that passes its limit. From here on it could. */
+const RISKY_LENGTH = 89_000_000;
+const fullyReserved = new WeakSet<Value[]>();
+
+/** The list's array, fit to take so many more items. */
+function roomFor(list: PyList, extra: number): Value[] {
+  return list.items.length + extra < RISKY_LENGTH ? list.items : reserveFully(list, extra);
+}
+
+function reserveFully(list: PyList, extra: number): Value[] {
+  const { length } = list.items;
+  checkArrayLength(length + extra);
+  if (!fullyReserved.has(list.items)) {
+    // A shortened array keeps its storage.
+    list.items = list.items.concat(repeatItems([0], MAX_ARRAY_LENGTH - length));
+    list.items.length = length;
+    fullyReserved.add(list.items);
+  }
+  return list.items;
+}
+
 export function extendList(list: PyList, iterable: Value): void {
   const source = iterable === list ? list.items : directItems(iterable);
   if (source === undefined) {
     appendEach(list, iterable);
     return;
   }
-  const { items } = list;
   const count = source.length;
-  checkArrayLength(items.length + count);
+  const items = roomFor(list, count);
   for (let i = 0; i < count; i++) items.push(source[i]);
 }
 
 export function appendToList(list: PyList, item: Value): void {
-  checkArrayLength(list.items.push(item));
+  roomFor(list, 1).push(item);
+}
+
+/** As `toArray`. An instance of a class is asked for its length first, since programs can tell that CPython asks. */
+export function collectItems(iterable: Value): Value[] {
+  if (iterable instanceof PyRange) return rangeItems(iterable);
+  if (!typeOf(iterable).isHeapType) return toArray(iterable);
+  const list = new PyList([]);
+  appendEach(list, iterable);
+  return list.items;
+}
+
+function appendEach(list: PyList, iterable: Value): void {
+  const iterator = iterate(iterable);
+  if (typeOf(iterable).isHeapType) lengthHint(iterable, 0);
+  for (let item = iterator.next(); item !== undefined; item = iterator.next()) appendToList(list, item);
 }
 
 export function popFromList(list: PyList, index: number): Value {
@@ -225,7 +264,7 @@ function declareMembers(type: TypeBuilder<PyList>): void {
   type.method("append(object, /) -- Add an item at the end.", [arg.any], appendToList);
   type.method("extend(iterable, /) -- Add the items of an iterable at the end.", [arg.any], extendList);
   type.method("insert(index, object, /) -- Put an item before index.", [arg.size, arg.any], (self, index, item) =>
-    insertItem(self.items, fitBound(index, self.items.length), item),
+    insertItem(roomFor(self, 1), fitBound(index, self.items.length), item),
   );
   type.method(
     "pop(index=-1, /) -- Remove the item at index, the last by default, and return it.",

@@ -133,7 +133,7 @@ function translateEngineError(thrown: unknown): PyException {
 }
 
 /** Engines end the process, rather than throw, when an array grows past about this length. */
-export const MAX_ARRAY_LENGTH = 2 ** 27 - 2 ** 20;
+export const MAX_ARRAY_LENGTH = 112_000_000;
 
 /** Call before making an array whose length the program chose. */
 export function checkArrayLength(length: number): void {

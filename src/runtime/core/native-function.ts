@@ -3,8 +3,8 @@ import { isInstance, typeName, typeOf } from "./builtin-types.ts";
 import { lacksConstructor } from "./construct.ts";
 import { typeError } from "./errors.ts";
 import { buildEntries, type PositionalEntry, type ReceiverCheck, type VectorEntry } from "./native-entries.ts";
-import type { Converter } from "./parameters.ts";
-import { parseSignature, type Signature } from "./signature.ts";
+import { arg, type Converter } from "./parameters.ts";
+import { parseSignature, type Signature, takesKeywords } from "./signature.ts";
 import type { SlotName } from "./slots.ts";
 import type { PyType } from "./type.ts";
 import { type KeywordNames, NO_KEYWORDS, None, PyObject, type Value } from "./values.ts";
@@ -98,6 +98,19 @@ export class NativeConstructor extends NativeFunction {
   protected override receiverCheck(): ReceiverCheck {
     const owner = this.owner;
     return (type) => (type === owner ? type : this.checkSubtype(type));
+  }
+
+  /** A `__new__` that takes no keywords lets them by when a subclass has its own `__init__` to take them. */
+  override prepare(): void {
+    super.prepare();
+    const { callVector, owner } = this;
+    if (this.declaration.converters === arg.vector || takesKeywords(parseSignature(this.parameterText, this.naming())))
+      return;
+    this.callVector = (args, names) => {
+      const type = args[0];
+      const areForInit = names.length > 0 && isType(type) && type.lookup("__init__") !== owner.lookup("__init__");
+      return areForInit ? callVector(args.slice(0, -names.length), NO_KEYWORDS) : callVector(args, names);
+    };
   }
 
   private checkSubtype(given: Value | undefined): Value {

@@ -78,7 +78,7 @@ function unquote(text: string): string {
   return text.slice(1, -1).replaceAll("\\n", "\n");
 }
 
-function takesKeywords(signature: Signature): boolean {
+export function takesKeywords(signature: Signature): boolean {
   return signature.hasRestKeywords || signature.positionalOnly < signature.parameters.length;
 }
 
