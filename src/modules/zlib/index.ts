@@ -5,7 +5,7 @@ import { bufferedDecompressorType, Compress, Decompress, openInflater } from "./
 import { DEFAULT_MEMORY_LEVEL, DEFLATED, deflate, errorType, Inflater, openDeflater, zlibError } from "./streams.ts";
 
 /** The release of zlib that pako follows. */
-const VERSION = "1.3.1";
+const VERSION = "1.3.2";
 
 // biome-ignore format: a table
 const CONSTANTS = {
