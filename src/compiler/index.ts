@@ -1,1 +1,3 @@
-export * from "./template.ts";
+export type { SpecializeOptions } from "./forms/specialized.ts";
+export type * from "./template.ts";
+export { Unit } from "./unit.ts";

@@ -1,0 +1,126 @@
+/** One code object under compilation: what all of its forms share. */
+import type { ast, Scope } from "../syntax/index.ts";
+import type { Emitter } from "./emitter.ts";
+import { CompactForm } from "./forms/compact.ts";
+import type { Operand } from "./operand.ts";
+import { unboundNames } from "./statement-walk.ts";
+import { Tables } from "./tables.ts";
+import type { CodeKind, CodeTemplate, Literal } from "./template.ts";
+import type { Unit } from "./unit.ts";
+import { parametersOf, Variables } from "./variables.ts";
+
+export interface CodeDefinition {
+  readonly scope: Scope;
+  readonly name: string;
+  readonly firstLine: number;
+  readonly arguments?: ast.Arguments;
+  readonly statements?: readonly ast.Stmt[];
+  readonly doc?: Literal;
+  /** Lowers the whole body. It runs once for each form. */
+  readonly write: (emitter: Emitter) => void;
+}
+
+/** A loop that can be compiled by itself and entered while the compact form is running it. */
+export interface LoopEntry {
+  /** The code's scope, or the inlined comprehension that the loop belongs to. */
+  readonly scope: Scope;
+  /** Lowers the rest of the loop. `state` is what the compact form passes: an iterator, then an accumulator. */
+  readonly write: (emitter: Emitter, state: readonly Operand[], exitLabel: string) => void;
+}
+
+export class CodeObject {
+  readonly tables = new Tables();
+  readonly variables: Variables;
+  readonly qualifiedName: string;
+  readonly loops: LoopEntry[] = [];
+  /** For a class: the names that its methods assign through `self`. */
+  readonly staticAttributes = new Set<string>();
+  /** Variables that can lose their value again, so are checked at every read. */
+  readonly deletableNames: ReadonlySet<string>;
+  private readonly childIndexes = new Map<Scope, number>();
+
+  constructor(
+    readonly unit: Unit,
+    readonly definition: CodeDefinition,
+    readonly parent: CodeObject | undefined,
+  ) {
+    const { scope, firstLine, statements = [] } = definition;
+    this.variables = new Variables(scope);
+    this.qualifiedName = this.qualify();
+    this.deletableNames = new Set(unboundNames(statements).map((name) => scope.mangle(name)));
+    this.tables.site({ lineno: firstLine, end_lineno: firstLine, col_offset: 0, end_col_offset: 0 });
+  }
+
+  get scope(): Scope {
+    return this.definition.scope;
+  }
+
+  get kind(): CodeKind {
+    const { isGenerator, isCoroutine } = this.scope;
+    if (isCoroutine) return isGenerator ? "asyncGenerator" : "coroutine";
+    return isGenerator ? "generator" : "function";
+  }
+
+  get parameterCount(): number {
+    return parametersOf(this.scope).length;
+  }
+
+  get enclosingClass(): CodeObject | undefined {
+    return this.parent?.scope.kind === "class" ? this.parent : this.parent?.enclosingClass;
+  }
+
+  /** The index of a nested code object, which is compiled at its first mention. */
+  child(definition: CodeDefinition): number {
+    let index = this.childIndexes.get(definition.scope);
+    if (index === undefined) {
+      index = this.tables.children.push(new CodeObject(this.unit, definition, this).compile()) - 1;
+      this.childIndexes.set(definition.scope, index);
+    }
+    return index;
+  }
+
+  compile(): CodeTemplate {
+    const { scope, name, firstLine, doc, arguments: args } = this.definition;
+    const { tables, variables } = this;
+    const scopeId = this.unit.register(this);
+    if (doc !== undefined) tables.constant(doc);
+    const source = new CompactForm(this).writeFunction();
+    return {
+      name,
+      qualifiedName: this.qualifiedName,
+      firstLine,
+      scopeId,
+      kind: this.kind,
+      isFunction: scope.isFunctionLike,
+      isNested: scope.isNested && scope.isFunctionLike,
+      isMethod: scope.parent?.kind === "class" && (scope.kind === "function" || scope.kind === "lambda"),
+      doc: doc ?? null,
+      positionalCount: args ? args.posonlyargs.length + args.args.length : this.parameterCount,
+      positionalOnlyCount: args?.posonlyargs.length ?? (scope.kind === "comprehension" ? 0 : this.parameterCount),
+      keywordOnlyCount: args?.kwonlyargs.length ?? 0,
+      hasRest: Boolean(args?.vararg),
+      hasRestKeywords: Boolean(args?.kwarg),
+      variables: variables.names.map((variable) => (variable === ".format" ? "format" : variable)),
+      firstFree: variables.firstFree,
+      firstInlined: variables.firstInlined,
+      cellSlots: variables.cellSlots,
+      names: [...tables.names],
+      constants: tables.constants,
+      children: tables.children,
+      positions: tables.positions,
+      source,
+    };
+  }
+
+  private qualify(): string {
+    const { scope, name } = this.definition;
+    const owner = this.parent?.scope.kind === "typeParams" ? this.parent.parent : this.parent;
+    const isFunctionAnnotations = scope.kind === "annotations" && scope.node.kind.endsWith("FunctionDef");
+    const ownName = isFunctionAnnotations ? `${(scope.node as ast.FunctionDef).name}.${name}` : name;
+    if (owner === undefined || owner.scope.kind === "module") return ownName;
+    const isDefinition = scope.kind === "function" || scope.kind === "class";
+    if (isDefinition && owner.scope.symbols.get(owner.scope.mangle(name))?.binding === "globalExplicit") return name;
+    const hasLocals = owner.scope.kind !== "class" && owner.scope.kind !== "comprehension";
+    return `${owner.qualifiedName}${hasLocals ? ".<locals>" : ""}.${ownName}`;
+  }
+}

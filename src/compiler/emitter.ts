@@ -1,0 +1,194 @@
+/**
+ * What `lowering/` writes to. Lowering knows Python's semantics and is the same for every form; a form (see
+ * `forms/`) decides how variables are held and how each operation is written.
+ *
+ * Names in generated code: `r` the runtime's helpers, `S` the site reached at each depth, `d` this call's depth,
+ * `f` its frame, `v` the frame's variables, `L` the linked code, `k` its constants, `t*` and `u*` temporaries.
+ */
+import type { ast, Scope } from "../syntax/index.ts";
+import type { CodeObject, LoopEntry } from "./code-object.ts";
+import { textLiteral } from "./literals.ts";
+import { effect, fixed, type Operand } from "./operand.ts";
+import type { Literal } from "./template.ts";
+import { quote, Writer } from "./writer.ts";
+
+export type ArithmeticOperator =
+  | "add"
+  | "sub"
+  | "mul"
+  | "matmul"
+  | "truediv"
+  | "floordiv"
+  | "mod"
+  | "pow"
+  | "lshift"
+  | "rshift"
+  | "and"
+  | "or"
+  | "xor";
+export type OrderOperator = "lt" | "le" | "eq" | "ne" | "gt" | "ge";
+
+export interface Arguments {
+  /** The positional values, then those of the keywords. */
+  readonly values: readonly Operand[];
+  readonly keywords: readonly string[];
+}
+
+/** A loop's source of items. `next` emits the step: it runs `exit` at the end, and otherwise yields the item. */
+export interface Iteration {
+  readonly iterator: Operand;
+  next(exit: string): Operand;
+}
+
+export interface LoopLabels {
+  readonly breakLabel: string;
+  readonly continueLabel: string;
+  /** `Emitter.handled` outside the loop. */
+  readonly handled: string;
+}
+
+export abstract class Emitter {
+  readonly out = new Writer();
+  /** The code's scope, or the comprehension being inlined into it. */
+  scope: Scope;
+  loop: LoopLabels | undefined = undefined;
+  /** An expression for the exception that this frame is handling at the present statement. */
+  handled = "void 0";
+  /** The slots that certainly have a value at the present statement. */
+  assigned = new Set<number>();
+  /** Counts assignment expressions, so that an operand list can tell whether its variables may have changed. */
+  rebindings = 0;
+
+  constructor(readonly code: CodeObject) {
+    this.scope = code.scope;
+    for (let slot = 0; slot < code.parameterCount; slot++) this.assigned.add(slot);
+  }
+
+  /** A generator's depth changes from one resumption to the next. */
+  get depth(): string {
+    return this.code.kind === "function" ? "d" : "f.depth";
+  }
+
+  site(node: ast.Position): number {
+    return this.code.tables.site(node);
+  }
+
+  /** An expression that records `node` as the place this frame has reached. */
+  mark(node: ast.Position): string {
+    return `S[${this.depth}]=${this.site(node)}`;
+  }
+
+  /** Calls a helper that cannot raise. */
+  helper(name: string, ...args: string[]): string {
+    return `${this.runtime(name)}(${args.join(",")})`;
+  }
+
+  /** Calls a helper that may raise. The mark rides as a spare last argument, so it is made after the operands. */
+  helperAt(node: ast.Position, name: string, ...args: string[]): string {
+    return this.helper(name, ...args, this.mark(node));
+  }
+
+  /** Evaluates an expression now, into a new temporary. */
+  save(code: string, type?: Operand["type"]): Operand {
+    const temporary = this.out.temporary();
+    this.out.emit(`${temporary}=${code};`);
+    return fixed(temporary, type);
+  }
+
+  /** An operand that may be read several times. */
+  hold(operand: Operand): Operand {
+    return operand.stability === "effect" ? this.save(operand.code, operand.type) : operand;
+  }
+
+  /** An operand that keeps its value whatever is assigned later. */
+  snapshot(operand: Operand): Operand {
+    return operand.stability === "fixed" ? operand : this.save(operand.code, operand.type);
+  }
+
+  discard(operand: Operand): void {
+    if (operand.stability === "effect") this.out.emit(`${operand.code};`);
+  }
+
+  /** Lowers code that may not run, so that its assignments are not relied on afterwards. */
+  conditionally<T>(write: () => T): T {
+    const before = this.assigned;
+    this.assigned = new Set(before);
+    const result = write();
+    this.assigned = before;
+    return result;
+  }
+
+  literal(literal: Literal): Operand {
+    const index = this.code.tables.constant(literal);
+    if (literal === null) return this.none;
+    if (typeof literal === "boolean") return fixed(String(literal), "bool");
+    if (typeof literal === "string") return fixed(quote(literal), "str");
+    if (typeof literal === "number") return { ...fixed(literal < 0 ? `(${literal})` : `${literal}`, "int"), integer: literal };
+    if (literal.type !== "float") return fixed(this.constant(index));
+    return { ...fixed(this.constant(index), "float"), unboxed: { double: `(${literal.text})` } };
+  }
+
+  /** A `str` made from a name or other text of the program. */
+  text(text: string): Operand {
+    return this.literal(textLiteral(text));
+  }
+
+  get none(): Operand {
+    return fixed(this.runtime("None"));
+  }
+
+  /** A JavaScript string for an attribute or global name. */
+  name(name: string): string {
+    this.code.tables.names.add(name);
+    return quote(name);
+  }
+
+  construct(className: string, ...args: string[]): Operand {
+    return effect(`new ${this.runtime(className)}(${args.join(",")})`);
+  }
+
+  abstract runtime(name: string): string;
+  protected abstract constant(index: number): string;
+
+  /** An assignable expression for the content of a slot: a value or a cell. */
+  abstract slot(slot: number): string;
+  /** `unbound` is an expression that raises; it is absent when the variable certainly has a value. */
+  abstract readLocal(slot: number, unbound: string | undefined): Operand;
+  abstract writeLocal(slot: number, value: Operand): void;
+  abstract loadGlobal(name: string, node: ast.Position): Operand;
+  abstract storeGlobal(name: string, value: Operand): void;
+  /** Whether the names of this module-level code are known to live in its globals. */
+  abstract readonly namesAreGlobals: boolean;
+
+  abstract binary(operator: ArithmeticOperator, a: Operand, b: Operand, node: ast.Position, inplace: boolean): Operand;
+  abstract unary(operator: "neg" | "pos" | "invert", operand: Operand, node: ast.Position): Operand;
+  abstract compare(operator: OrderOperator, a: Operand, b: Operand, node: ast.Position): Operand;
+  /** A JavaScript condition. */
+  abstract truth(operand: Operand, node: ast.Position): string;
+  abstract getItem(container: Operand, key: Operand, node: ast.Position): Operand;
+  abstract setItem(container: Operand, key: Operand, value: Operand, node: ast.Position): void;
+  abstract getAttribute(object: Operand, name: string, node: ast.Position): Operand;
+  abstract setAttribute(object: Operand, name: string, value: Operand, node: ast.Position): void;
+  abstract call(callee: Operand, args: Arguments, node: ast.Position): Operand;
+  /** Begins `object.name(...)`. The arguments are lowered next, and then given to the returned function. */
+  abstract method(object: Operand, name: string, node: ast.Position): PendingCall;
+  /** Begins `super().name(...)`; `operands` are what `super` means here, the class cell and the first argument. */
+  abstract superMethod(operands: readonly Operand[], name: string, node: ast.Position): PendingCall;
+  /** An array of exactly `count` items. */
+  abstract unpack(value: Operand, count: number, node: ast.Position): Operand;
+  abstract iterate(iterable: Operand, node: ast.Position): Iteration;
+  /** Iterates `callee(...args)`, where the callee is spelt `range`. */
+  abstract iterateRange(callee: Operand, args: readonly Operand[], node: ast.Position): Iteration;
+
+  /** Emitted at the top of each turn of a loop. `state` goes to `entry` if the loop moves to another form. */
+  abstract loopHead(entry: LoopEntry, state: readonly Operand[], breakLabel: string): void;
+  abstract returnValue(value: Operand): void;
+  /** Told that the program has just let go of a value, which the frame must then not keep alive by accident. */
+  abstract dropDeadValues(): void;
+}
+
+export interface PendingCall {
+  /** What must be evaluated before the arguments. */
+  readonly callee: Operand;
+  complete(callee: Operand, args: Arguments, node: ast.Position): Operand;
+}

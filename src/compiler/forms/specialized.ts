@@ -1,0 +1,17 @@
+import type { CodeObject } from "../code-object.ts";
+import type { Observations } from "../template.ts";
+import { CompactForm } from "./compact.ts";
+
+export interface SpecializeOptions {
+  readonly observations: Observations;
+  readonly loop?: number;
+}
+
+export class SpecializedForm extends CompactForm {
+  constructor(code: CodeObject, _options: SpecializeOptions) {
+    super(code);
+  }
+  writeLoop(_index: number): string {
+    return "";
+  }
+}

@@ -1,0 +1,125 @@
+/** `for` and `while`. Each loop is written so that another form can take it over at the top of a turn. */
+import type { ast } from "../../syntax/index.ts";
+import type { LoopEntry } from "../code-object.ts";
+import type { Emitter, Iteration } from "../emitter.ts";
+import { iterationOver } from "../forms/compact.ts";
+import { effect, fixed, type Operand } from "../operand.ts";
+import { assign } from "./assignment.ts";
+import { isSpreading } from "./calls.ts";
+import { condition } from "./conditions.ts";
+import { restoreHandled } from "./exceptions.ts";
+import { expression } from "./expressions.ts";
+import { operands } from "./operands.ts";
+import { statements } from "./statements.ts";
+import { awaitValue } from "./suspension.ts";
+
+/** Writes one turn. A plain JavaScript `break` means that the loop is exhausted. */
+type Turn = (e: Emitter, state: readonly Operand[]) => void;
+
+function writeLoop(e: Emitter, turn: Turn, entry: LoopEntry, state: readonly Operand[], breakLabel: string): void {
+  const outer = e.loop;
+  const continueLabel = e.out.label();
+  e.loop = { breakLabel, continueLabel, handled: e.handled };
+  e.out.block(`${continueLabel}:for(;;)`, () => {
+    e.loopHead(entry, state, breakLabel);
+    e.conditionally(() => turn(e, state));
+  });
+  e.loop = outer;
+}
+
+/** Writes a loop and its `else` block inside the block that `break` leaves. */
+function withElse(e: Emitter, orelse: readonly ast.Stmt[], write: (breakLabel: string) => void): void {
+  const breakLabel = e.out.label();
+  e.out.block(`${breakLabel}:`, () => {
+    write(breakLabel);
+    e.conditionally(() => statements(e, orelse));
+  });
+}
+
+export function whileLoop(e: Emitter, node: ast.While): void {
+  const turn: Turn = (emitter) => {
+    emitter.out.emit(`if(!${condition(emitter, node.test)})break;`);
+    statements(emitter, node.body);
+  };
+  const entry: LoopEntry = {
+    scope: e.scope,
+    write: (emitter, _state, breakLabel) => writeLoop(emitter, turn, entry, [], breakLabel),
+  };
+  withElse(e, node.orelse, (breakLabel) => entry.write(e, [], breakLabel));
+}
+
+export function forLoop(e: Emitter, node: ast.For | ast.AsyncFor): void {
+  const isAsync = node.kind === "AsyncFor";
+  const iteration = beginIteration(e, node.iter, isAsync);
+  const clause = { target: node.target, iter: node.iter, isAsync };
+  withElse(e, node.orelse, (breakLabel) =>
+    iterationLoop(e, iteration, clause, [], breakLabel, (emitter) => statements(emitter, node.body)),
+  );
+}
+
+export interface ForClause {
+  readonly target: ast.Expr;
+  readonly iter: ast.Expr;
+  readonly isAsync: boolean;
+}
+
+/** `carried` are the temporaries that `body` needs; it must use the ones that it is given. */
+export function iterationLoop(
+  e: Emitter,
+  iteration: Iteration,
+  clause: ForClause,
+  carried: readonly Operand[],
+  breakLabel: string,
+  body: Turn,
+): void {
+  const turnOver =
+    (source: Iteration): Turn =>
+    (emitter, state) => {
+      assign(emitter, clause.target, source.next("break"));
+      body(emitter, state.slice(1));
+    };
+  const entry: LoopEntry = {
+    scope: e.scope,
+    write: (emitter, state, label) =>
+      writeLoop(emitter, turnOver(resumeIteration(emitter, state[0], clause)), entry, state, label),
+  };
+  writeLoop(e, turnOver(iteration), entry, [iteration.iterator, ...carried], breakLabel);
+}
+
+export function beginIteration(e: Emitter, node: ast.Expr, isAsync: boolean): Iteration {
+  if (isAsync) return asyncIteration(e, e.save(e.helperAt(node, "asyncIterator", expression(e, node).code)), node);
+  if (!isRangeCall(node)) return e.iterate(expression(e, node), node);
+  const [callee, ...args] = operands(e, [node.func, ...node.args]);
+  return e.iterateRange(callee, args, node);
+}
+
+/** Goes on with an iterator that already exists. */
+export function resumeIteration(e: Emitter, iterator: Operand, { iter, isAsync }: ForClause): Iteration {
+  return isAsync ? asyncIteration(e, iterator, iter) : iterationOver(e, iterator, iter);
+}
+
+function isRangeCall(node: ast.Expr): node is ast.Call {
+  if (node.kind !== "Call" || node.func.kind !== "Name" || node.func.id !== "range") return false;
+  return node.args.length >= 1 && node.args.length <= 3 && node.keywords.length === 0 && !isSpreading(node);
+}
+
+function asyncIteration(e: Emitter, iterator: Operand, node: ast.Position): Iteration {
+  return {
+    iterator,
+    next(exit) {
+      const item = e.out.temporary();
+      e.out.block("try", () => {
+        const step = effect(e.helperAt(node, "asyncStep", iterator.code));
+        e.out.emit(`${item}=${awaitValue(e, step, node, "__anext__").code};`);
+      });
+      e.out.emit(`catch(x){${e.helper("endAsyncFor", "x", e.depth)};${exit}}`);
+      return fixed(item);
+    },
+  };
+}
+
+export function jump(e: Emitter, kind: "break" | "continue"): void {
+  const loop = e.loop as NonNullable<Emitter["loop"]>;
+  if (loop.handled !== e.handled) restoreHandled(e, loop.handled);
+  e.out.emit(`${kind} ${kind === "break" ? loop.breakLabel : loop.continueLabel};`);
+}

@@ -1,0 +1,25 @@
+/**
+ * `yield` and `await`. Delegation never runs in generated code: the generator object is told its delegate, drives it
+ * to the end, and only then resumes the body with the result.
+ */
+import type { ast } from "../../syntax/index.ts";
+import type { Emitter } from "../emitter.ts";
+import type { Operand } from "../operand.ts";
+import { quote } from "../writer.ts";
+
+/** What is being awaited, which decides the wording of the error when it cannot be. */
+export type AwaitedRole = "await" | "__aenter__" | "__aexit__" | "__anext__";
+
+export function yieldValue(e: Emitter, value: Operand, node: ast.Position): Operand {
+  const held = e.hold(value);
+  e.out.emit(`${e.mark(node)};`);
+  return e.save(`yield ${e.code.kind === "asyncGenerator" ? e.construct("AsyncItem", held.code).code : held.code}`);
+}
+
+export function yieldFrom(e: Emitter, iterable: Operand, node: ast.Position): Operand {
+  return e.save(`yield ${e.helperAt(node, "delegateTo", "f", iterable.code)}`);
+}
+
+export function awaitValue(e: Emitter, value: Operand, node: ast.Position, role: AwaitedRole): Operand {
+  return e.save(`yield ${e.helperAt(node, "awaitOn", "f", value.code, quote(role))}`);
+}
