@@ -5,6 +5,8 @@ import { CompactForm } from "./compact.ts";
 export interface SpecializeOptions {
   readonly observations: Observations;
   readonly loop?: number;
+  readonly namesAreGlobals?: boolean;
+  readonly keepsLocals: boolean;
 }
 
 export class SpecializedForm extends CompactForm {

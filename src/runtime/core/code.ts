@@ -3,22 +3,51 @@ import type { CodeTemplate } from "../../compiler/index.ts";
 import type { PyDict } from "./dict.ts";
 import { type KeywordNames, None, type PyCell, PyObject, type PyTuple, type Str, type Value } from "./values.ts";
 
-export class PyCode extends PyObject {
-  /** The `co_*` values that `replace()` can change. The rest are in the template. */
-  name: Str;
-  qualifiedName: Str;
-  firstLine: number;
-  flags: number;
+/** The bits of `co_flags`. */
+export const CodeFlags = {
+  OPTIMIZED: 0x1,
+  NEW_LOCALS: 0x2,
+  REST: 0x4,
+  REST_KEYWORDS: 0x8,
+  NESTED: 0x10,
+  GENERATOR: 0x20,
+  COROUTINE: 0x80,
+  ITERABLE_COROUTINE: 0x100,
+  ASYNC_GENERATOR: 0x200,
+  HAS_DOCSTRING: 0x4000000,
+  METHOD: 0x8000000,
+} as const;
 
+/** What `code.replace()` can change. */
+export interface CodeLabels {
+  readonly name: Str;
+  readonly qualifiedName: Str;
+  readonly filename: Str;
+  readonly firstLine: number;
+  readonly flags: number;
+}
+
+export class PyCode extends PyObject {
+  readonly name: Str;
+  readonly qualifiedName: Str;
+  filename: Str;
+  readonly firstLine: number;
+  readonly flags: number;
+  /** The nested code objects that have been needed so far. */
+  readonly children: (PyCode | undefined)[] = [];
+
+  /** @param program The state of `execution/` for this template. */
   constructor(
     readonly template: CodeTemplate,
-    public filename: Str,
+    readonly program: object,
+    labels: CodeLabels,
   ) {
     super();
-    this.name = template.name;
-    this.qualifiedName = template.qualifiedName;
-    this.firstLine = template.firstLine;
-    this.flags = template.flags;
+    this.name = labels.name;
+    this.qualifiedName = labels.qualifiedName;
+    this.filename = labels.filename;
+    this.firstLine = labels.firstLine;
+    this.flags = labels.flags;
   }
 
   /** The line of a site, an operation that can raise or call. */

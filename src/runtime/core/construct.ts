@@ -29,8 +29,8 @@ export function checkInitResult(result: Value): void {
   if (result !== None) throw typeError(`__init__() should return None, not '${typeName(result)}'`);
 }
 
-/** The `__init__` of a class whose instances need nothing else: no `__new__`, and no say for a metaclass. */
-export function plainInitializer(type: PyType): PyObject | undefined {
+/** The `__init__` of a class whose instances need nothing else: no `__new__` and no native fields. */
+function plainInitializer(type: PyType): PyObject | undefined {
   const isPlain = type.isHeapType && !type.isAbstract && type.layout === objectType.layout;
   if (!isPlain || type.lookup("__new__") !== objectType.lookup("__new__")) return undefined;
   const init = type.lookup("__init__");
@@ -39,14 +39,10 @@ export function plainInitializer(type: PyType): PyObject | undefined {
 
 /** The quickest positional entry that suits the type as it stands now. */
 export function constructorEntry(type: PyType): (...args: Value[]) => Value {
-  const direct = directEntry(type);
-  if (type.type === typeType) return direct;
-  return (...args) => (type.type.slots.call === construct ? direct(...args) : type.callVector(args, NO_KEYWORDS));
-}
-
-function directEntry(type: PyType): (...args: Value[]) => Value {
+  if (type.type.slots.call !== construct) return (...args) => type.callVector(args, NO_KEYWORDS);
   const init = plainInitializer(type);
   if (init !== undefined) {
+    type.initializer = init;
     const InstanceClass = type.instanceClass as typeof PyObject;
     return (...args) => {
       const instance = new InstanceClass();

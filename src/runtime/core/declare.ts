@@ -171,6 +171,7 @@ export function implementType<Self>(type: PyType, behaviour: TypeBehaviour<Self>
   type.isWeakReferenceable ||= behaviour.weakReferenceable ?? false;
   type.matchesSelf ||= behaviour.matchesSelf ?? false;
   type.collectionKind = behaviour.collectionKind ?? type.collectionKind;
+  type.nativeDoc = behaviour.doc;
   type.ownSlots = completeSlots(type, behaviour.slots as Partial<SlotTable> | undefined);
   inheritSlots(type);
   type.populate = (dict) => {

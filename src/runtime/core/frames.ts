@@ -4,7 +4,8 @@
  * Specialised code pushes only its function, and gets a `PyFrame` if somebody asks. Nothing pops a frame when an
  * exception passes; the catcher reads the traceback off the stack and then lowers the depth.
  */
-import type { PyCode, PyFunction } from "./code.ts";
+import type { LinkedCode, PyCode, PyFunction } from "./code.ts";
+import type { PyDict } from "./dict.ts";
 import { type PyException, PyObject, type Value } from "./values.ts";
 
 /** Deeper than any native stack allows. Untouched pages of the array cost nothing. */
@@ -18,10 +19,11 @@ export const thread = {
   limit: 0,
 };
 
-export const activations: (PyFunction | PyFrame | undefined)[] = Array.from({ length: 256 });
+export const activations: (PyFunction | PyFrame | undefined)[] = Array.from({ length: 1024 });
 export const sites = new Int32Array(MAX_DEPTH);
 
 export class PyFrame extends PyObject {
+  readonly linked: LinkedCode;
   /** Where the frame is, or last was, on the stack. */
   depth = 0;
   /** The last known site, for when the frame is off the stack. */
@@ -34,8 +36,10 @@ export class PyFrame extends PyObject {
   back: PyFrame | undefined = undefined;
   /** The generator or coroutine that owns the frame. */
   generator: PyObject | undefined = undefined;
-  /** Names that were added through `f_locals`, and tracing state. Few frames have any. */
-  extras: Map<string, Value> | undefined = undefined;
+  /** Absent until a name that is no variable is added through `f_locals`. */
+  declare extraLocals: PyDict | undefined;
+  /** Absent until set: `f_trace` and its switches. */
+  declare tracing: Map<string, Value> | undefined;
 
   /** @param locals The variables by slot; `undefined` where the form keeps them out of reach. */
   constructor(
@@ -43,10 +47,11 @@ export class PyFrame extends PyObject {
     public locals: (Value | undefined)[] | undefined,
   ) {
     super();
+    this.linked = callee.linked;
   }
 
   get code(): PyCode {
-    return this.callee.linked.code;
+    return this.linked.code;
   }
 
   get isRunning(): boolean {

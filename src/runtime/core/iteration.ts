@@ -3,10 +3,10 @@ import { IndexError, listType, PyTypeError, StopIteration, tupleType, typeName, 
 import { callMethod, callSpecial } from "./calls.ts";
 import { intValue, toSize } from "./convert.ts";
 import { PyDict } from "./dict.ts";
-import { caught, checkArrayLength, suppress, typeError, valueError } from "./errors.ts";
+import { caught, checkArrayLength, stopIterationWith, suppress, typeError, valueError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { getItem } from "./protocols.ts";
-import { NotImplemented, PyIterator, PyList, type PyObject, PyTuple, type Value } from "./values.ts";
+import { None, NotImplemented, PyIterator, PyList, type PyObject, PyTuple, type Value } from "./values.ts";
 
 /** Iterates an object that has only `__getitem__`. `containers/` declares its type. */
 export class SequenceIterator extends PyIterator {
@@ -100,4 +100,11 @@ export function forEachEntry(mapping: Value, visit: (key: Value, value: Value) =
     return;
   }
   for (const key of toArray(callMethod(mapping, "keys"))) visit(key, getItem(mapping, key));
+}
+
+/** `next(iterator)`: the end is the `StopIteration` that the iterator raised, or one with its return value. */
+export function nextOrRaise(iterator: PyObject): Value {
+  const item = iterator.type.isHeapType ? callSpecial(iterator, "__next__") : iterator.next();
+  if (item === undefined) throw stopIterationWith(iterator.takeReturnValue?.() ?? None);
+  return item;
 }

@@ -1,10 +1,10 @@
 /** The `__dunder__` methods of native types, made from their slots. */
 import { attributeName } from "./attributes.ts";
 import { memoryViewOfExport } from "./buffer.ts";
-import { StopIteration, typeOf } from "./builtin-types.ts";
+import { typeOf } from "./builtin-types.ts";
 import { toIndex, toSize } from "./convert.ts";
 import type { PyDict } from "./dict.ts";
-import { makeError, typeError } from "./errors.ts";
+import { stopIterationWith, typeError } from "./errors.ts";
 import { unhashable } from "./hash.ts";
 import { SlotWrapper } from "./native-function.ts";
 import { arg } from "./parameters.ts";
@@ -39,7 +39,7 @@ function wrapping(owner: PyType, slots: Slots<Value>, slot: SlotName): Wrapping 
     case "call":
       return ["*args, **kwargs", slots.call];
     case "next":
-      return ["", (self) => slots.next(self) ?? stopIteration()];
+      return ["", (self) => slots.next(self) ?? stopIteration(self as PyObject)];
     case "getAttribute":
     case "getMissingAttribute":
       return ["name, /", (self, name: Value) => slots[slot](self, attributeName(name)) ?? missing(self, name)];
@@ -82,8 +82,8 @@ function wrapping(owner: PyType, slots: Slots<Value>, slot: SlotName): Wrapping 
   }
 }
 
-function stopIteration(): never {
-  throw makeError(StopIteration);
+function stopIteration(iterator: PyObject): never {
+  throw stopIterationWith(iterator.takeReturnValue?.() ?? None);
 }
 
 function missing(self: Value, name: Value): never {

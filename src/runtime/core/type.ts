@@ -45,6 +45,7 @@ export class PyType extends PyObject {
   /** The names in `__slots__`, the bases' included. */
   slotNames: readonly string[] = [];
   textSignature: string | undefined = undefined;
+  nativeDoc: string | undefined = undefined;
 
   /** The slots that a native type declares itself. */
   ownSlots: Partial<SlotTable> | undefined = undefined;
@@ -53,8 +54,11 @@ export class PyType extends PyObject {
   readonly nativeSubclasses: PyType[] = [];
   /** The classes derived from a heap type. Those derived from a native type are listed by their interpreter. */
   heapSubclasses: WeakRef<PyType>[] = [];
-  /** The prototype properties through which specialised code has cached this class's attributes. */
-  cachedKeys: string[] = [];
+  /** What specialised code reads: see `execution/attribute-caches.ts`. */
+  cachedKeys: Map<string, string[]> | undefined = undefined;
+  valueCache: Record<string, Value | undefined> = {};
+  /** Set while calling the class does nothing but allocate and call this `__init__`. */
+  initializer: PyObject | undefined = undefined;
   basesTuple: PyTuple | undefined = undefined;
   mroTuple: PyTuple | undefined = undefined;
 
@@ -118,8 +122,18 @@ export class PyType extends PyObject {
   forgetAttributes(): void {
     this.attributes = undefined;
     if (this.call !== callUnprepared) this.call = callUnprepared;
-    for (const key of this.cachedKeys) this.instanceClass.prototype[key] = undefined;
-    this.cachedKeys = [];
+    if (this.initializer !== undefined) this.initializer = undefined;
+    for (const name of this.cachedKeys?.keys() ?? []) this.forgetAttribute(name);
+  }
+
+  /** The same for one name that has no bearing on the others. */
+  forgetAttribute(name: string): void {
+    this.attributes?.delete(name);
+    const keys = this.cachedKeys?.get(name);
+    if (keys === undefined) return;
+    for (const key of keys) this.instanceClass.prototype[key] = undefined;
+    if (this.valueCache[attributeKey(name)] !== undefined) this.valueCache[attributeKey(name)] = undefined;
+    this.cachedKeys?.delete(name);
   }
 
   callInstance(instance: PyObject, args: Value[], names: KeywordNames): Value {

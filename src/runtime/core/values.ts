@@ -48,6 +48,9 @@ export class PyObject {
     return this.type.advanceInstance(this);
   }
 
+  /** Hands over what an iterator that has just ended returned, for its `StopIteration`. */
+  takeReturnValue?(): Value;
+
   /** Told that this fresh object served one method call and is now unreachable, unless that method kept it. */
   releaseTemporary?(methodName: string, result: Value): void;
 }

@@ -1,0 +1,120 @@
+/**
+ * Lets specialised code reach the attributes of a class's instances with plain property reads.
+ *
+ * What a name means for a class is noted on the JavaScript prototype of its instances, under the name with a prefix.
+ * The engine treats those properties as constants of the hidden class, so a guard on one costs nothing. A note is
+ * made when warm code first meets the name, and `PyType.forgetAttribute` takes it back when a class changes.
+ *
+ * | key   | when present                                                |
+ * | ----- | ----------------------------------------------------------- |
+ * | `r$x` | the instance's own property `$x`, if set, is the attribute  |
+ * | `w$x` | a store may go straight to `$x`                             |
+ * | `c$x` | the class's plain value, unless the instance has its own    |
+ * | `m$x` | the class's function, unless the instance has its own value |
+ * | `p$x` | the getter of a property                                    |
+ *
+ * Reads through the class itself are noted in its `valueCache`.
+ */
+import type { AttributeKind } from "../../compiler/index.ts";
+import {
+  type ClassAttribute,
+  genericGetAttribute,
+  genericSetAttribute,
+  isPlainMethod,
+  MemberDescriptor,
+  moduleType,
+  NativeMethod,
+  ownAttribute,
+  PyFunction,
+  type PyModule,
+  type PyObject,
+  PyType,
+  setProperty,
+  typeOf,
+  typeType,
+  type Value,
+} from "../core/index.ts";
+import { ClassMethod, classMethodType, StaticMethod, staticMethodType } from "../functions/method-wrappers.ts";
+import { Property, propertyType } from "../functions/property.ts";
+import type { Profile } from "./profile.ts";
+
+function cachedKeysOf(type: PyType, name: string): string[] {
+  type.cachedKeys ??= new Map();
+  const keys = type.cachedKeys.get(name) ?? [];
+  type.cachedKeys.set(name, keys);
+  return keys;
+}
+
+function note(type: PyType, name: string, prefix: string, value: Value): void {
+  const keys = cachedKeysOf(type, name);
+  if (keys.some((key) => key[0] === prefix)) return;
+  keys.push(`${prefix}$${name}`);
+  setProperty(type.instanceClass.prototype, `${prefix}$${name}`, value);
+}
+
+function isOwnSlot(type: PyType, name: string, { value }: ClassAttribute): boolean {
+  return value instanceof MemberDescriptor && value.isSlot && value.name === name && type.isSubtypeOf(value.owner);
+}
+
+export function learnLoad(profile: Profile, site: number, object: Value, name: string): void {
+  const type = typeOf(object);
+  const attribute = type.attribute(name);
+  if (object instanceof PyType) {
+    profile.noteAttribute(site, learnClassLoad(object, name, attribute) ? "type" : "other");
+  } else if (type === moduleType && attribute.value === undefined) {
+    const isDefined = (object as PyModule).instanceDict.getName(name) !== undefined;
+    profile.noteAttribute(site, isDefined ? "module" : "other", object as PyModule);
+  } else if (type.slots.getAttribute !== genericGetAttribute) {
+    profile.noteAttribute(site, "other");
+  } else if (type.isHeapType) {
+    profile.noteAttribute(site, learnInstanceLoad(object as PyObject, name, attribute));
+  } else if (attribute.value instanceof NativeMethod && !(object as PyObject).instanceDict) {
+    profile.noteAttribute(site, "native", type);
+  } else {
+    profile.noteAttribute(site, "other");
+  }
+}
+
+function learnInstanceLoad(object: PyObject, name: string, attribute: ClassAttribute): AttributeKind {
+  const { type } = object;
+  const { value } = attribute;
+  if (value instanceof Property && value.type === propertyType && value.getter instanceof PyFunction) {
+    note(type, name, "p", value.getter);
+    return "property";
+  }
+  const isSlot = isOwnSlot(type, name, attribute);
+  if (!isSlot && (attribute.isData || object.instanceDict !== undefined || type.slotNames.includes(name))) return "other";
+  if (isSlot || ownAttribute(object, name, attribute.key) !== undefined) {
+    note(type, name, "r", true);
+    return "own";
+  }
+  if (value === undefined || (attribute.get !== undefined && !isPlainMethod(value))) return "other";
+  if (value instanceof NativeMethod && !type.isSubtypeOf(value.owner)) return "other";
+  note(type, name, attribute.get === undefined ? "c" : "m", value);
+  return attribute.get === undefined ? "classValue" : "method";
+}
+
+function learnClassLoad(type: PyType, name: string, onMetaclass: ClassAttribute): boolean {
+  if (!type.isHeapType || onMetaclass.isData || type.type.slots.getAttribute !== typeType.slots.getAttribute) return false;
+  const { value, get, key } = type.attribute(name);
+  if (type.valueCache[key] !== undefined) return true;
+  const isFixed =
+    get === undefined ||
+    isPlainMethod(value) ||
+    (value instanceof StaticMethod && value.type === staticMethodType) ||
+    (value instanceof ClassMethod && value.type === classMethodType);
+  if (value === undefined || !isFixed) return false;
+  cachedKeysOf(type, name);
+  setProperty(type.valueCache as unknown as PyObject, key, get === undefined ? value : get(value, undefined, type));
+  return true;
+}
+
+export function learnStore(profile: Profile, site: number, object: Value, name: string): void {
+  const type = typeOf(object);
+  const attribute = type.attribute(name);
+  const isPlain = type.isHeapType && type.slots.setAttribute === genericSetAttribute;
+  const isInDict = type.hasInstanceDict && !attribute.isData && !type.slotNames.includes(name);
+  const isOwn = isPlain && (isInDict || isOwnSlot(type, name, attribute)) && !(object as PyObject).instanceDict;
+  if (isOwn) note(type, name, "w", true);
+  profile.noteStore(site, isOwn);
+}

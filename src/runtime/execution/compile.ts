@@ -1,0 +1,155 @@
+/** From source text to code objects. The parser and the compiler load on first need. */
+import type { Unit } from "../../compiler/index.ts";
+import { loadChunk } from "../../host/index.ts";
+import type { ast, ParseMode, ParseOptions, SyntaxFailure, WarningHandler } from "../../syntax/index.ts";
+import {
+  caught,
+  IncompleteInputError,
+  IndentationError,
+  interpreter,
+  MemoryError,
+  makeError,
+  None,
+  type PyCode,
+  type PyException,
+  PySyntaxError,
+  PyTuple,
+  RecursionError,
+  type Str,
+  SyntaxWarning,
+  strFromText,
+  TabError,
+  textOf,
+  thread,
+} from "../core/index.ts";
+import { readFile, unlessHostFails } from "../system/raw-files.ts";
+import { decodeSource } from "../system/source.ts";
+import { warnExplicit } from "../system/warnings.ts";
+import { Program } from "./program.ts";
+
+export interface CompileOptions extends Omit<ParseOptions, "onWarning"> {
+  /** The `-O` level; the interpreter's by default. */
+  readonly optimize?: number;
+  readonly allowTopLevelAwait?: boolean;
+}
+
+/** All that it takes to compile a unit again and get the same templates. */
+export interface Recipe {
+  readonly mode: ParseMode;
+  readonly optimize: number;
+  readonly futureFlags: number;
+  readonly allowTopLevelAwait: boolean;
+  /** The text, or else the file that still holds it, or else the tree that the unit was made from. */
+  readonly text?: string;
+  readonly path?: string;
+  readonly tree?: ast.Mod;
+  readonly size: number;
+}
+
+const syntax = () => loadChunk<typeof import("../../syntax/index.ts")>("syntax");
+const compiler = () => loadChunk<typeof import("../../compiler/index.ts")>("compiler");
+
+/** What the code objects of one file or string have in common. */
+export class Source {
+  /** How much work its compact code has done beyond getting warm. */
+  heat = 0;
+  private recompiled: Unit | undefined = undefined;
+
+  constructor(readonly recipe: Recipe) {}
+
+  get isParsed(): boolean {
+    return this.recompiled !== undefined;
+  }
+
+  /** Trees are large and most code never gets hot, so none is kept until a second form is wanted. */
+  get unit(): Unit {
+    this.recompiled ??= compileRecipe(this.recipe);
+    return this.recompiled;
+  }
+}
+
+export function compileRecipe(recipe: Recipe): Unit {
+  const { text, path = "", mode, futureFlags } = recipe;
+  const options = { futureFlags, maxIntDigits: 0 };
+  const tree = recipe.tree ?? syntax().parse(text ?? decodeSource(readFile(path), path), mode, options);
+  return new (compiler().Unit)(tree, syntax().analyze(tree, recipe), recipe.optimize);
+}
+
+function decoded(source: string | Uint8Array, filename: Str): string {
+  const text = typeof source === "string" ? source : decodeSource(source, filename);
+  if (text.includes("\0")) throw makeError(PySyntaxError, "source code string cannot contain null bytes");
+  return text;
+}
+
+export function parseSource(
+  source: string | Uint8Array,
+  filename: Str,
+  mode: ParseMode,
+  options: CompileOptions = {},
+): ast.Mod {
+  const text = decoded(source, filename);
+  const maxIntDigits = interpreter().maxIntDigits;
+  return reportingFailures(filename, (onWarning) => syntax().parse(text, mode, { maxIntDigits, ...options, onWarning }));
+}
+
+export function compileSource(
+  source: string | Uint8Array,
+  filename: Str,
+  mode: ParseMode,
+  options: CompileOptions = {},
+): PyCode {
+  const text = decoded(source, filename);
+  return generate(parseSource(text, filename, mode, options), filename, options, { mode, text, size: text.length });
+}
+
+export function compileTree(tree: ast.Mod, filename: Str, mode: ParseMode, options: CompileOptions): PyCode {
+  return generate(tree, filename, options, { mode, tree, size: 0 });
+}
+
+function generate(
+  tree: ast.Mod,
+  filename: Str,
+  options: CompileOptions,
+  origin: Pick<Recipe, "mode" | "text" | "tree" | "size">,
+): PyCode {
+  const { optimize = interpreter().optimize, allowTopLevelAwait = false } = options;
+  const analysis = reportingFailures(filename, (onWarning) => syntax().analyze(tree, { ...options, onWarning }));
+  const { template } = new (compiler().Unit)(tree, analysis, optimize);
+  const source = new Source({ ...origin, optimize, allowTopLevelAwait, futureFlags: analysis.futureFlags });
+  return new Program(template, source).newCode(filename);
+}
+
+/** Runs a step of the front end, and turns its warnings and its failure into Python's. */
+export function reportingFailures<T>(filename: Str, step: (onWarning: WarningHandler) => T): T {
+  const onWarning: WarningHandler = ({ message, lineno, asError }) => {
+    const depth = thread.depth;
+    try {
+      warnExplicit(SyntaxWarning, message, filename, lineno);
+    } catch (thrown) {
+      caught(thrown, depth, SyntaxWarning);
+      throw syntaxError(asError, filename);
+    }
+  };
+  try {
+    return step(onWarning);
+  } catch (thrown) {
+    throw thrown instanceof syntax().SyntaxFailure ? syntaxError(thrown, filename) : thrown;
+  }
+}
+
+export function syntaxError(failure: SyntaxFailure, filename: Str): PyException {
+  const { className, lineno, offset, end_lineno, end_offset } = failure;
+  const message = strFromText(failure.msg);
+  if (className === "RecursionError") return makeError(RecursionError, message);
+  if (className === "MemoryError") return makeError(MemoryError, message);
+  const classes = { SyntaxError: PySyntaxError, IndentationError, TabError, _IncompleteInputError: IncompleteInputError };
+  const line = failure.text ?? lineOfFile(textOf(filename), lineno);
+  const details = [filename, lineno, offset, line === undefined ? None : strFromText(line), end_lineno, end_offset];
+  return makeError(classes[className], message, new PyTuple(details));
+}
+
+function lineOfFile(path: string, lineNumber: number): string | undefined {
+  const content = path.includes("\0") ? undefined : unlessHostFails(() => readFile(path));
+  const line = content && new TextDecoder().decode(content).split(/\r\n?|\n/)[lineNumber - 1];
+  return line === undefined ? undefined : `${line}\n`;
+}

@@ -1,0 +1,69 @@
+/** The `r` of generated code: everything that it may use. The compiler refers to these by name. */
+import { copySet } from "../containers/set-algebra.ts";
+import { newSet } from "../containers/set-table.ts";
+import * as core from "../core/index.ts";
+import { asyncIterator, asyncStep, awaitOn, delegateTo } from "../functions/awaiting.ts";
+import { AsyncItem } from "../functions/async-generator.ts";
+import { callSuper, superAttribute } from "../objects/super.ts";
+import { importFrom, importName, importStar } from "../system/imports.ts";
+import * as typing from "../typing/index.ts";
+import * as collections from "./collection-operations.ts";
+import * as definitions from "./definition-operations.ts";
+import * as exceptions from "./exception-operations.ts";
+import { NO_CELLS } from "./link.ts";
+import * as names from "./name-operations.ts";
+import * as observed from "./observed-operations.ts";
+import * as patterns from "./pattern-operations.ts";
+import { specializedHelpers } from "./specialized-operations.ts";
+
+let table: object | undefined;
+
+/** Built on first use, when every file of the runtime has loaded. */
+export function helpers(): object {
+  table ??= {
+    ...observed,
+    ...names,
+    ...collections,
+    ...definitions,
+    ...exceptions,
+    ...patterns,
+    ...specializedHelpers(),
+    ...fromCore(),
+    ...{ AsyncItem, asyncIterator, asyncStep, awaitOn, delegateTo },
+    ...{ callSuper, superAttribute, copySet, newSet, importFrom, importName, importStar, NO_CELLS },
+    ...fromTyping(),
+  };
+  return table;
+}
+
+function fromCore(): object {
+  return {
+    None: core.None,
+    PyCell: core.PyCell,
+    PyDict: core.PyDict,
+    PyList: core.PyList,
+    PySlice: core.PySlice,
+    PyTuple: core.PyTuple,
+    callVector: core.callVector,
+    deleteAttribute: core.deleteAttribute,
+    deleteItem: core.deleteItem,
+    formatValue: core.formatValue,
+    getItem: core.getItem,
+    isTrue: core.isTrue,
+    iterate: core.iterate,
+    joinStrs: core.joinStrs,
+    lengthOf: core.lengthOf,
+  };
+}
+
+function fromTyping(): object {
+  return {
+    genericBaseFor: typing.genericBaseFor,
+    makeInterpolation: typing.makeInterpolation,
+    makeParamSpec: typing.makeParamSpec,
+    makeTypeAlias: typing.makeTypeAlias,
+    makeTypeVar: typing.makeTypeVar,
+    makeTypeVarTuple: typing.makeTypeVarTuple,
+    setTypeParameterDefault: typing.setTypeParameterDefault,
+  };
+}

@@ -1,0 +1,147 @@
+/** Code joined to its globals, and the way into it in whichever form is current. */
+import {
+  activations,
+  dictType,
+  interpreter,
+  type KeywordNames,
+  type LinkedCode,
+  NO_KEYWORDS,
+  None,
+  PyCell,
+  type PyCode,
+  PyDict,
+  PyFrame,
+  PyFunction,
+  PyModule,
+  recursionError,
+  sites,
+  thread,
+  type Value,
+} from "../core/index.ts";
+import { newResumable } from "../functions/awaiting.ts";
+import type { Body } from "../functions/generator.ts";
+import { bindArguments } from "./binding.ts";
+import { helpers } from "./helpers.ts";
+import { childCode, type Factory, type Locals, type Program, programOf } from "./program.ts";
+
+type Entry = (this: PyFunction, ...args: Value[]) => Value;
+
+export const NO_CELLS: readonly PyCell[] = [];
+
+export class Link implements LinkedCode {
+  entry: Entry = enterGenerally;
+  readonly program: Program;
+  /** The factory that `body` came from. The body takes one argument for each parameter. */
+  factory: Factory | undefined = undefined;
+  body: Entry | undefined = undefined;
+  /** Whether names can be read through cells: neither mapping has a say in its lookups. */
+  readonly hasPlainNamespaces: boolean;
+  private readonly children: (Link | undefined)[] = [];
+  private loops: Map<Factory, unknown> | undefined = undefined;
+
+  /** @param builtinsMapping `__builtins__` as given; when it is no dict, `builtins` is an empty one. */
+  constructor(
+    readonly code: PyCode,
+    readonly globals: PyDict,
+    readonly builtinsMapping: Value,
+    readonly builtins: PyDict = builtinsMapping instanceof PyDict ? builtinsMapping : new PyDict(),
+  ) {
+    this.program = programOf(code);
+    this.hasPlainNamespaces = globals.type === dictType && builtins === builtinsMapping && builtins.type === dictType;
+  }
+
+  child(index: number): Link {
+    this.children[index] ??= new Link(childCode(this.code, index), this.globals, this.builtinsMapping);
+    return this.children[index];
+  }
+
+  callVector(callee: PyFunction, args: Value[], names: KeywordNames): Value {
+    return this.invoke(callee, bindArguments(callee, args, names));
+  }
+
+  /** Runs the code. It takes over `parameters`, which has a value for each one. */
+  invoke(callee: PyFunction, parameters: Value[]): Value {
+    const { program } = this;
+    if (this.body === undefined && --program.fuel < 0 && this.code.template.isFunction) program.warmFunction();
+    if (this.factory !== program.factory) this.adoptForm();
+    if (this.body === undefined) return runCompact(callee, parameters, undefined);
+    callee.call = this.entry;
+    return this.body.apply(callee, parameters);
+  }
+
+  /** Catches up with the program's present form. Each function follows when it next comes through the runtime. */
+  adoptForm(): void {
+    const { factory, isSimple } = this.program;
+    this.factory = factory;
+    this.body = this.hasPlainNamespaces ? (factory?.(helpers(), this) as Entry | undefined) : undefined;
+    this.entry = this.body !== undefined && isSimple ? this.body : enterGenerally;
+  }
+
+  /** The specialised form of a loop that `frame` is running, if it has one by now. */
+  hotLoop(frame: PyFrame, index: number): unknown {
+    const factory = this.hasPlainNamespaces && this.program.warmLoop(index, frame.namespace === this.globals);
+    if (!factory) return undefined;
+    this.loops ??= new Map();
+    if (!this.loops.has(factory)) this.loops.set(factory, factory(helpers(), this));
+    return this.loops.get(factory);
+  }
+}
+
+function enterGenerally(this: PyFunction, ...args: Value[]): Value {
+  const link = this.linked as Link;
+  const fits = link.program.isSimple && args.length === link.code.template.positionalCount;
+  return link.invoke(this, fits ? args : bindArguments(this, args, NO_KEYWORDS));
+}
+
+/** A frame whose variables start as `parameters`, with its cells in place. */
+export function newFrame(callee: PyFunction, parameters: Value[]): PyFrame {
+  const { variables, cellSlots, firstFree, firstInlined } = callee.linked.code.template;
+  const locals: Locals = parameters;
+  while (locals.length < variables.length) locals.push(undefined);
+  for (let i = 0; i < cellSlots.length && cellSlots[i] < firstFree; i++) {
+    locals[cellSlots[i]] = new PyCell(locals[cellSlots[i]]);
+  }
+  for (let slot = firstFree; slot < firstInlined; slot++) locals[slot] = callee.closure[slot - firstFree];
+  return new PyFrame(callee, locals);
+}
+
+export function runCompact(callee: PyFunction, parameters: Value[], namespace: Value | undefined): Value {
+  const link = callee.linked as Link;
+  const { compact, constants, template } = link.program;
+  const frame = newFrame(callee, parameters);
+  const locals = frame.locals as Locals;
+  if (!template.isFunction) frame.namespace = namespace ?? link.globals;
+  if (template.kind !== "function") return newResumable(frame, compact(frame, locals, link, constants, 0) as never as Body);
+  const depth = thread.depth + 1;
+  if (depth > thread.limit) throw recursionError();
+  thread.depth = depth;
+  frame.depth = depth;
+  activations[depth] = frame;
+  sites[depth] = 0;
+  const result = compact(frame, locals, link, constants, depth);
+  frame.site = sites[depth];
+  activations[depth] = undefined;
+  thread.depth = depth - 1;
+  return result;
+}
+
+export function linkCode(code: PyCode, globals: PyDict): Link {
+  const given = globals.getName("__builtins__");
+  if (given !== undefined) return new Link(code, globals, given instanceof PyModule ? given.instanceDict : given);
+  return new Link(code, globals, currentBuiltins());
+}
+
+export function currentBuiltins(): Value {
+  if (thread.depth <= thread.base) return interpreter().builtins;
+  return ((activations[thread.depth] as PyFrame).linked as Link).builtinsMapping;
+}
+
+export function newFunction(link: Link, closure: readonly PyCell[]): PyFunction {
+  return new PyFunction(link, closure, link.globals.getName("__name__") ?? None);
+}
+
+/** Runs a module's code, or that of `exec` or `eval`. */
+export function runCode(code: PyCode, globals: PyDict, locals: Value = globals, closure = NO_CELLS): Value {
+  const callee = newFunction(linkCode(code, globals), closure);
+  return runCompact(callee, bindArguments(callee, [], NO_KEYWORDS), locals);
+}

@@ -1,0 +1,195 @@
+/**
+ * A template at run time: its forms, and the decision to move from one to the next.
+ *
+ * Code starts cold. Each call and each turn of a loop burns one unit of fuel. When that runs out the code starts to
+ * note the types it meets, and when it runs out again it is specialised for them. If the types later change, it goes
+ * round once more.
+ */
+import type { CodeTemplate, SpecializeOptions } from "../../compiler/index.ts";
+import {
+  CodeFlags,
+  PyCode,
+  type PyFrame,
+  type Str,
+  sites,
+  strFromText,
+  systemError,
+  type Value,
+} from "../core/index.ts";
+import type { Source } from "./compile.ts";
+import { type Constant, constantOfLiteral } from "./constants.ts";
+import { helpers } from "./helpers.ts";
+import type { Link } from "./link.ts";
+import { Profile } from "./profile.ts";
+
+export const tiering = {
+  coldFuel: 1e9,
+  warmFuel: 400,
+  /** Turns that a loop of hot code makes before it is compiled by itself. */
+  loopTurns: 150,
+  /** Parsing one character again costs about as much as this much fuel in the compact form. */
+  fuelPerCharacter: 0.2,
+  /** Falls out of specialised code, on types that it has not seen, that make it worth compiling again. */
+  toleratedMisses: 300,
+  maxGenerations: 8,
+};
+
+export type Locals = (Value | undefined)[];
+export type CompactBody = (frame: PyFrame, locals: Locals, link: Link, constants: Constant[], depth: number) => Value;
+/** Makes a specialised function or loop for one set of globals. */
+export type Factory = (helpers: object, link: Link) => (...args: never[]) => Value;
+
+/** Code that mentions one of these keeps its variables in the frame even when specialised. */
+const INTROSPECTIVE_NAMES = new Set(
+  "locals vars dir eval exec breakpoint set_trace _getframe currentframe f_locals gi_frame".split(" "),
+);
+
+const KIND_FLAGS = {
+  function: 0,
+  generator: CodeFlags.GENERATOR,
+  coroutine: CodeFlags.COROUTINE,
+  asyncGenerator: CodeFlags.ASYNC_GENERATOR,
+};
+
+export class Program {
+  fuel = tiering.coldFuel;
+  profile: Profile | undefined = undefined;
+  /** The specialised function, while it is current. */
+  factory: Factory | undefined = undefined;
+  /** Whether every parameter is positional, so that the arguments of a call can be the variables as they are. */
+  readonly isSimple: boolean;
+
+  private isHot = false;
+  private generation = 0;
+  private misses = 0;
+  private needsLocals = false;
+  private loopFactories = new Map<string, Factory>();
+  private loopTurns: number[] = [];
+  private compactBody: CompactBody | undefined = undefined;
+  private values: Constant[] | undefined = undefined;
+  private readonly children: (Program | undefined)[] = [];
+
+  constructor(
+    readonly template: CodeTemplate,
+    readonly source: Source,
+  ) {
+    this.isSimple = template.keywordOnlyCount === 0 && !template.hasRest && !template.hasRestKeywords;
+  }
+
+  get constants(): Constant[] {
+    this.values ??= this.template.constants.map(constantOfLiteral);
+    return this.values;
+  }
+
+  get compact(): CompactBody {
+    this.compactBody ??= evaluate<(r: object, S: Int32Array) => CompactBody>("r,S", this.template.source)(helpers(), sites);
+    return this.compactBody;
+  }
+
+  child(index: number): Program {
+    this.children[index] ??= new Program(this.template.children[index], this.source);
+    return this.children[index];
+  }
+
+  newCode(filename: Str): PyCode {
+    const { template } = this;
+    return new PyCode(template, this, {
+      name: strFromText(template.name),
+      qualifiedName: strFromText(template.qualifiedName),
+      filename,
+      firstLine: template.firstLine,
+      flags: flagsOf(template) | this.source.recipe.futureFlags,
+    });
+  }
+
+  /** Called when a call finds the fuel gone. */
+  warmFunction(): void {
+    if (this.factory === undefined && this.advance()) this.factory = this.specialize({});
+  }
+
+  /** Called when a turn of a loop finds the fuel gone. Gives the loop's own form once it has earned one. */
+  warmLoop(loop: number, namesAreGlobals: boolean): Factory | undefined {
+    if (!this.advance()) return undefined;
+    const turns = this.loopTurns[loop] ?? 0;
+    if (turns < tiering.loopTurns) {
+      this.loopTurns[loop] = turns + 1;
+      return undefined;
+    }
+    const key = `${loop}${namesAreGlobals ? "g" : ""}`;
+    if (!this.loopFactories.has(key)) this.loopFactories.set(key, this.specialize({ loop, namesAreGlobals }));
+    return this.loopFactories.get(key);
+  }
+
+  /** Called for each operation that takes the observing path after the profile has changed. */
+  noteMiss(): void {
+    if (++this.misses < tiering.toleratedMisses || this.generation >= tiering.maxGenerations) return;
+    this.generation++;
+    this.discardForms();
+  }
+
+  /** Somebody wanted the variables of a frame, so later calls keep them within reach. */
+  keepLocalsReachable(): void {
+    if (this.needsLocals) return;
+    this.needsLocals = true;
+    this.discardForms();
+  }
+
+  private discardForms(): void {
+    this.factory = undefined;
+    this.loopFactories = new Map();
+    this.loopTurns = [];
+    this.misses = 0;
+    this.fuel = tiering.coldFuel;
+    if (this.profile) this.profile.hasChanged = false;
+  }
+
+  /** Takes the next step towards being hot, and tells whether the code now is. */
+  private advance(): boolean {
+    if (this.isHot) return true;
+    const { source } = this;
+    const { text, path, tree, size } = source.recipe;
+    if (this.profile !== undefined && (text ?? path ?? tree) !== undefined) {
+      source.heat += tiering.warmFuel;
+      this.isHot = source.isParsed || source.heat >= size * tiering.fuelPerCharacter;
+    }
+    this.profile ??= new Profile(this.template.positions.length / 4);
+    if (!this.isHot) this.fuel = tiering.warmFuel;
+    return this.isHot;
+  }
+
+  private specialize(target: Pick<SpecializeOptions, "loop" | "namesAreGlobals">): Factory {
+    const { template } = this;
+    const observations = this.profile as Profile;
+    if (this.factory === undefined && this.loopFactories.size === 0) observations.hasChanged = false;
+    observations.isInUse = true;
+    const keepsLocals = this.needsLocals || template.names.some((name) => INTROSPECTIVE_NAMES.has(name));
+    return evaluate("r,L", this.source.unit.specialize(template.scopeId, { ...target, observations, keepsLocals }));
+  }
+}
+
+function evaluate<T>(parameters: string, body: string): T {
+  try {
+    return new Function(parameters, `"use strict";${body}`) as T;
+  } catch (thrown) {
+    throw thrown instanceof SyntaxError ? systemError(`the code is too large to run: ${thrown.message}`) : thrown;
+  }
+}
+
+function flagsOf(template: CodeTemplate): number {
+  let flags: number = KIND_FLAGS[template.kind];
+  if (template.isFunction) flags |= CodeFlags.OPTIMIZED | CodeFlags.NEW_LOCALS;
+  if (template.hasRest) flags |= CodeFlags.REST;
+  if (template.hasRestKeywords) flags |= CodeFlags.REST_KEYWORDS;
+  if (template.isNested) flags |= CodeFlags.NESTED;
+  if (template.isMethod) flags |= CodeFlags.METHOD;
+  return template.doc === null ? flags : flags | CodeFlags.HAS_DOCSTRING;
+}
+
+export function programOf(code: PyCode): Program {
+  return code.program as Program;
+}
+
+export function childCode(code: PyCode, index: number): PyCode {
+  code.children[index] ??= programOf(code).child(index).newCode(code.filename);
+  return code.children[index];
+}

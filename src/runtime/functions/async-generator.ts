@@ -1,0 +1,221 @@
+/** Asynchronous generators, and the awaitables through which they are driven. */
+import {
+  arg,
+  call,
+  caught,
+  defineType,
+  GeneratorExit,
+  makeError,
+  None,
+  type PyException,
+  PyObject,
+  type PyType,
+  runtimeError,
+  StopAsyncIteration,
+  StopIteration,
+  thread,
+  type Value,
+} from "../core/index.ts";
+import { hooks } from "../system/hooks.ts";
+import { addResumableAttributes, FINISHED, generatorExit, Resumable, reprResumable } from "./generator.ts";
+import { addSuspendableMethods, exceptionToThrow, Suspendable, warnOfLongThrow } from "./suspendable.ts";
+
+/** Tells what the body yields from what it passes up while awaiting. It never reaches Python. */
+export class AsyncItem extends PyObject {
+  constructor(readonly value: Value) {
+    super();
+  }
+}
+
+export class AsyncGenerator extends Resumable {
+  /** Whether an awaitable is part-way through a step. */
+  isBusy = false;
+  isClosed = false;
+  /** The hook in force at first use; `undefined` before that. */
+  finalizer: Value | undefined = undefined;
+
+  override get noun(): string {
+    return "async generator";
+  }
+
+  runHooks(): this {
+    if (this.finalizer !== undefined) return this;
+    const { asyncGeneratorFirstIteration, asyncGeneratorFinalizer } = hooks();
+    this.finalizer = asyncGeneratorFinalizer;
+    if (asyncGeneratorFirstIteration !== None) call(asyncGeneratorFirstIteration, this);
+    return this;
+  }
+
+  protected override stopSignals(): PyType[] {
+    return [StopIteration, StopAsyncIteration];
+  }
+}
+
+/** One step of an asynchronous generator: it runs the body up to its next `yield`. */
+abstract class Step extends Suspendable {
+  protected phase: "new" | "running" | "done" = "new";
+
+  constructor(readonly generator: AsyncGenerator) {
+    super();
+  }
+
+  get isUnstarted(): boolean {
+    return this.phase === "new";
+  }
+
+  override close(): Value {
+    if (this.phase === "done") return None;
+    const depth = thread.depth;
+    try {
+      if (this.resume(None, generatorExit()) === undefined) return None;
+    } catch (thrown) {
+      const error = caught(thrown, depth);
+      if (isEnding(error)) return None;
+      throw error;
+    }
+    throw runtimeError("coroutine ignored GeneratorExit");
+  }
+
+  protected begin(prefix: string): void {
+    if (this.generator.isBusy) {
+      this.phase = "done";
+      throw runtimeError(`${prefix}asynchronous generator is already running`);
+    }
+    this.phase = "running";
+    this.generator.isBusy = true;
+  }
+
+  /** Gives what an `await` in the body passes up, or `undefined` once the body has yielded `returnValue`. */
+  protected drive(value: Value, error: PyException | undefined): Value | undefined {
+    const { generator } = this;
+    const depth = thread.depth;
+    let item: Value | undefined;
+    try {
+      item = generator.resume(value, error);
+      if (item === undefined) throw makeError(StopAsyncIteration);
+    } catch (thrown) {
+      this.end();
+      const failure = caught(thrown, depth);
+      if (isEnding(failure)) generator.isClosed = true;
+      throw failure;
+    }
+    if (!(item instanceof AsyncItem)) return item;
+    this.end();
+    this.returnValue = item.value;
+    return undefined;
+  }
+
+  private end(): void {
+    this.phase = "done";
+    this.generator.isBusy = false;
+  }
+}
+
+function isEnding(error: PyException): boolean {
+  return error.type.isSubtypeOf(StopAsyncIteration) || error.type.isSubtypeOf(GeneratorExit);
+}
+
+class SendStep extends Step {
+  constructor(
+    generator: AsyncGenerator,
+    private readonly sent: Value,
+  ) {
+    super(generator);
+  }
+
+  override resume(value: Value, error: PyException | undefined): Value | undefined {
+    if (this.phase === "done") throw runtimeError("cannot reuse already awaited __anext__()/asend()");
+    if (this.phase === "running") return this.drive(value, error);
+    this.begin("");
+    return this.drive(value === None && error === undefined ? this.sent : value, error);
+  }
+}
+
+/** `athrow(...)`, or `aclose()` when there are no arguments. */
+class ThrowStep extends Step {
+  constructor(
+    generator: AsyncGenerator,
+    private readonly thrown: [Value, Value | undefined, Value | undefined] | undefined,
+  ) {
+    super(generator);
+  }
+
+  override resume(value: Value, error: PyException | undefined): Value | undefined {
+    const { generator, thrown } = this;
+    if (this.phase === "done") throw runtimeError("cannot reuse already awaited aclose()/athrow()");
+    if (error === undefined && generator.state === FINISHED) {
+      this.phase = "done";
+      return undefined;
+    }
+    if (this.phase === "new") {
+      if (error === undefined && !generator.isBusy) error = this.firstError(value);
+      this.begin(thrown ? "athrow(): " : "aclose(): ");
+    }
+    return thrown ? this.drive(value, error) : this.driveToEnd(value, error);
+  }
+
+  private firstError(value: Value): PyException {
+    if (this.generator.isClosed) {
+      this.phase = "done";
+      throw makeError(StopAsyncIteration);
+    }
+    if (value !== None) throw runtimeError("can't send non-None value to a just-started coroutine");
+    if (this.thrown) return exceptionToThrow(...this.thrown);
+    this.generator.isClosed = true;
+    return generatorExit();
+  }
+
+  private driveToEnd(value: Value, error: PyException | undefined): Value | undefined {
+    const depth = thread.depth;
+    try {
+      const item = this.drive(value, error);
+      if (item !== undefined) return item;
+    } catch (thrown) {
+      const failure = caught(thrown, depth);
+      if (isEnding(failure)) return undefined;
+      throw failure;
+    }
+    throw runtimeError("async generator ignored GeneratorExit");
+  }
+}
+
+for (const [name, layout] of [
+  ["async_generator_asend", SendStep],
+  ["async_generator_athrow", ThrowStep],
+] as const) {
+  defineType<Step>({
+    name,
+    layout,
+    slots: { await: (self) => self, iter: (self) => self, next: (self) => self.next() },
+    members: addSuspendableMethods,
+  });
+}
+
+export const asyncGeneratorType: PyType = defineType({
+  name: "async_generator",
+  layout: AsyncGenerator,
+  weakReferenceable: true,
+  slots: { repr: reprResumable, aiter: (self) => self, anext: (self) => new SendStep(self.runHooks(), None) },
+  members(type) {
+    addResumableAttributes(type, "ag", "await");
+    type.member("ag_running", (self) => self.isBusy);
+    type.method(
+      "asend(value, /) -- Return an awaitable that sends a value in.",
+      [arg.any],
+      (self, value) => new SendStep(self.runHooks(), value),
+    );
+    type.method(
+      "athrow(type, value=?, traceback=?, /) -- Return an awaitable that raises an exception inside.",
+      [arg.any, arg.maybe, arg.maybe],
+      (self, exception, value, traceback) => {
+        if (value !== undefined) warnOfLongThrow("athrow");
+        return new ThrowStep(self.runHooks(), [exception, value, traceback]);
+      },
+    );
+    type.method(
+      "aclose() -- Return an awaitable that raises GeneratorExit inside.",
+      [],
+      (self) => new ThrowStep(self.runHooks(), undefined),
+    );
+  },
+});

@@ -1,0 +1,79 @@
+/** Coroutines, and the iterator that their `__await__` returns. */
+import {
+  defineType,
+  frameAt,
+  None,
+  type PyException,
+  type PyFrame,
+  PyTuple,
+  type PyType,
+  runtimeError,
+  type Value,
+} from "../core/index.ts";
+import { hooks } from "../system/hooks.ts";
+import { addResumableAttributes, type Body, FINISHED, Resumable, reprResumable } from "./generator.ts";
+import { addSuspendableMethods, Suspendable } from "./suspendable.ts";
+
+export class Coroutine extends Resumable {
+  /** Where it was made, when `sys.set_coroutine_origin_tracking_depth` asks. */
+  declare origin: PyTuple | undefined;
+
+  constructor(frame: PyFrame, body: Body) {
+    super(frame, body);
+    const depth = hooks().coroutineOriginDepth;
+    if (depth > 0) this.origin = callStack(depth);
+  }
+
+  override get noun(): string {
+    return "coroutine";
+  }
+
+  protected override canStart(value: Value, error: PyException | undefined): boolean {
+    if (this.state === FINISHED) throw runtimeError("cannot reuse already awaited coroutine");
+    return super.canStart(value, error);
+  }
+}
+
+function callStack(depth: number): PyTuple {
+  const entries: Value[] = [];
+  for (let frame = frameAt(0); frame !== undefined && entries.length < depth; frame = frame.caller) {
+    entries.push(new PyTuple([frame.code.filename, frame.line, frame.code.name]));
+  }
+  return new PyTuple(entries);
+}
+
+class CoroutineWrapper extends Suspendable {
+  constructor(private readonly coroutine: Coroutine) {
+    super();
+  }
+
+  override resume(value: Value, error: PyException | undefined): Value | undefined {
+    const item = this.coroutine.resume(value, error);
+    if (item === undefined) this.returnValue = this.coroutine.takeReturnValue();
+    return item;
+  }
+
+  override close(): Value {
+    return this.coroutine.close();
+  }
+}
+
+defineType({
+  name: "coroutine_wrapper",
+  layout: CoroutineWrapper,
+  doc: "The iterator that drives a coroutine for `__await__`.",
+  slots: { iter: (self) => self, next: (self) => self.next() },
+  members: addSuspendableMethods,
+});
+
+export const coroutineType: PyType = defineType({
+  name: "coroutine",
+  layout: Coroutine,
+  weakReferenceable: true,
+  slots: { repr: reprResumable, await: (self) => new CoroutineWrapper(self) },
+  members(type) {
+    addSuspendableMethods(type);
+    addResumableAttributes(type, "cr", "await");
+    type.member("cr_origin", (self) => self.origin ?? None);
+  },
+});

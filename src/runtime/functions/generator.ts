@@ -1,0 +1,211 @@
+/** Generators and coroutines: a frame, and a JavaScript generator that runs the body. */
+import {
+  activations,
+  addressText,
+  causedBy,
+  caught,
+  defineType,
+  GeneratorExit,
+  isStr,
+  makeError,
+  None,
+  PyException,
+  type PyFrame,
+  type PyType,
+  recursionError,
+  runtimeError,
+  StopIteration,
+  type Str,
+  sites,
+  strFromText,
+  type TypeBuilder,
+  textOf,
+  thread,
+  typeError,
+  type Value,
+  valueError,
+  whileHandling,
+} from "../core/index.ts";
+import { addSuspendableMethods, IteratorDelegate, Suspendable } from "./suspendable.ts";
+
+export type Body = Generator<Value | undefined, Value, Value>;
+
+export const CREATED = 0;
+export const SUSPENDED = 1;
+export const RUNNING = 2;
+export const FINISHED = 3;
+
+export abstract class Resumable extends Suspendable {
+  state = CREATED;
+  /** What `yield from` or `await` is waiting on. The body is not resumed until that ends. */
+  delegate: Suspendable | undefined = undefined;
+  /** Absent until assigned. */
+  declare name: Str | undefined;
+  declare qualifiedName: Str | undefined;
+
+  constructor(
+    readonly frame: PyFrame,
+    private body: Body | undefined,
+  ) {
+    super();
+    frame.generator = this;
+  }
+
+  abstract get noun(): string;
+
+  override resume(value: Value, error: PyException | undefined): Value | undefined {
+    if (this.state !== SUSPENDED && !this.canStart(value, error)) return undefined;
+    const { frame } = this;
+    const depth = thread.depth + 1;
+    if (depth > thread.limit) throw recursionError();
+    thread.depth = depth;
+    frame.depth = depth;
+    activations[depth] = frame;
+    sites[depth] = frame.site;
+    this.state = RUNNING;
+    let item: Value | undefined;
+    try {
+      item = this.run(value, error);
+    } catch (thrown) {
+      throw this.fail(thrown, depth);
+    }
+    frame.site = sites[depth];
+    thread.depth = depth - 1;
+    if (item === undefined) this.finish();
+    else this.state = SUSPENDED;
+    return item;
+  }
+
+  override close(): Value {
+    if (this.state === CREATED) this.finish();
+    if (this.state === FINISHED) return None;
+    const depth = thread.depth;
+    try {
+      if (this.resume(None, generatorExit()) === undefined) return this.takeReturnValue();
+    } catch (thrown) {
+      caught(thrown, depth, GeneratorExit);
+      return None;
+    }
+    throw runtimeError(`${this.noun} ignored GeneratorExit`);
+  }
+
+  finish(): void {
+    this.state = FINISHED;
+    this.body = undefined;
+    this.delegate = undefined;
+    this.frame.generator = undefined;
+    this.frame.handling = undefined;
+  }
+
+  /** Checks the resumption of one that is not suspended. */
+  protected canStart(value: Value, error: PyException | undefined): boolean {
+    if (this.state === RUNNING) throw valueError(`${this.noun} already executing`);
+    if (this.state === CREATED) {
+      if (value !== None) throw typeError(`can't send non-None value to a just-started ${this.noun}`);
+      return true;
+    }
+    if (error !== undefined) throw error;
+    this.returnValue = None;
+    return false;
+  }
+
+  private run(value: Value, error: PyException | undefined): Value | undefined {
+    const body = this.body as Body;
+    for (;;) {
+      const { delegate } = this;
+      if (delegate !== undefined) {
+        try {
+          const item = error === undefined ? delegate.resume(value, undefined) : this.throwInto(delegate, error);
+          if (item !== undefined) return item;
+          value = delegate.takeReturnValue();
+          error = undefined;
+        } catch (thrown) {
+          error = caught(thrown, this.frame.depth);
+        }
+        this.delegate = undefined;
+      }
+      const step = error === undefined ? body.next(value) : body.throw(whileHandling(error, this.frame.handling));
+      if (step.done) {
+        this.returnValue = step.value;
+        return undefined;
+      }
+      if (step.value !== undefined) return step.value;
+      value = None;
+      error = undefined;
+    }
+  }
+
+  protected throwInto(delegate: Suspendable, error: PyException): Value | undefined {
+    if (!error.type.isSubtypeOf(GeneratorExit)) return delegate.resume(None, error);
+    delegate.close();
+    throw error;
+  }
+
+  private fail(thrown: unknown, depth: number): PyException {
+    this.state = FINISHED;
+    const error = caught(thrown, depth - 1);
+    this.finish();
+    const leaked = this.stopSignals().find((type) => error.type.isSubtypeOf(type));
+    return leaked ? causedBy(runtimeError(`${this.noun} raised ${leaked.name}`), error) : error;
+  }
+
+  /** The exceptions that a caller would take for a normal end, so must not escape from the body. */
+  protected stopSignals(): PyType[] {
+    return [StopIteration];
+  }
+}
+
+export function generatorExit(): PyException {
+  const error = makeError(GeneratorExit);
+  error.needsContext = false;
+  return error;
+}
+
+export class PyGenerator extends Resumable {
+  override get noun(): string {
+    return "generator";
+  }
+}
+
+export function reprResumable(self: Resumable): Str {
+  const name = textOf(self.qualifiedName ?? self.frame.callee.qualifiedName);
+  return strFromText(`<${self.type.name} object ${name} at ${addressText(self)}>`);
+}
+
+/** The attributes that the three kinds share, under the prefix of each. */
+export function addResumableAttributes<Self extends Resumable>(
+  type: TypeBuilder<Self>,
+  prefix: string,
+  delegateName: string,
+): void {
+  for (const [attribute, field] of [
+    ["__name__", "name"],
+    ["__qualname__", "qualifiedName"],
+  ] as const) {
+    const set = (self: Self, value?: Value): void => {
+      if (!isStr(value)) throw typeError(`${attribute} must be set to a string object`);
+      self[field] = value;
+    };
+    type.property(attribute, { get: (self) => self[field] ?? self.frame.callee[field], set, delete: set });
+  }
+  type.property(`${prefix}_frame`, (self) => (self.state === FINISHED ? None : self.frame));
+  type.property(`${prefix}_code`, (self) => self.frame.code);
+  type.property(`${prefix}_running`, (self) => self.state === RUNNING);
+  type.property(`${prefix}_suspended`, (self) => self.state === SUSPENDED);
+  type.property(`${prefix}_${delegateName}`, ({ delegate, state }) => {
+    if (delegate === undefined || state !== SUSPENDED) return None;
+    return delegate instanceof IteratorDelegate ? delegate.iterator : delegate;
+  });
+  type.generic();
+}
+
+export const generatorType: PyType = defineType({
+  name: "generator",
+  layout: PyGenerator,
+  weakReferenceable: true,
+  slots: { repr: reprResumable, iter: (self) => self, next: (self) => self.next() },
+  members(type) {
+    addSuspendableMethods(type);
+    addResumableAttributes(type, "gi", "yieldfrom");
+  },
+});

@@ -1,0 +1,110 @@
+/** `__slots__`, and the `__dict__` and `__weakref__` that a class gives its instances. */
+import {
+  attributeError,
+  attributeKey,
+  bytesType,
+  callMethod,
+  GetSetDescriptor,
+  importAttribute,
+  call,
+  instanceDictAccessors,
+  intType,
+  isStr,
+  MemberDescriptor,
+  None,
+  type PyList,
+  type PyObject,
+  type PyType,
+  type Accessors,
+  reprText,
+  setProperty,
+  storeOf,
+  strFromText,
+  textOf,
+  toArray,
+  tupleType,
+  typeError,
+  typeName,
+  typeType,
+  type Value,
+  valueError,
+} from "../core/index.ts";
+
+export interface InstanceShape {
+  readonly slots: readonly string[];
+  readonly addsDict: boolean;
+  readonly addsWeakReferences: boolean;
+}
+
+/** Instances of these vary in size in CPython, which leaves no place for slots or a weak-reference list. */
+function variesInSize(base: PyType): boolean {
+  return [intType, bytesType, tupleType, typeType].some((type) => base.isSubtypeOf(type));
+}
+
+function slotName(item: Value): string {
+  if (!isStr(item)) throw typeError(`__slots__ items must be strings, not '${typeName(item)}'`);
+  if (callMethod(strFromText(textOf(item)), "isidentifier") !== true) throw typeError("__slots__ must be identifiers");
+  return textOf(item);
+}
+
+function mangle(className: string, name: string): string {
+  const prefix = className.replace(/^_+/, "");
+  return name.startsWith("__") && !name.endsWith("__") && prefix !== "" ? `_${prefix}${name}` : name;
+}
+
+export function shapeOf(className: string, declared: Value | undefined, base: PyType, bases: readonly PyType[]): InstanceShape {
+  const mayAddDict = !base.hasInstanceDict;
+  const mayAddWeak = !base.isWeakReferenceable && !variesInSize(base);
+  if (declared === undefined) return { slots: [], addsDict: mayAddDict, addsWeakReferences: mayAddWeak };
+  const items = isStr(declared) ? [declared] : toArray(declared);
+  if (items.length > 0 && variesInSize(base)) {
+    throw typeError(`nonempty __slots__ not supported for subtype of '${base.displayName}'`);
+  }
+  const names = items.map(slotName);
+  const asks = (name: string, isAllowed: boolean): boolean => {
+    const count = names.filter((other) => other === name).length;
+    if (count > (isAllowed ? 1 : 0)) throw typeError(`${name} slot disallowed: we already got one`);
+    return count === 1;
+  };
+  const slots = names.filter((name) => name !== "__dict__" && name !== "__weakref__");
+  return {
+    slots: slots.map((name) => mangle(className, name)).sort(),
+    addsDict: asks("__dict__", mayAddDict) || (mayAddDict && bases.some((other) => other.hasInstanceDict)),
+    addsWeakReferences: asks("__weakref__", mayAddWeak) || (mayAddWeak && bases.some((other) => other.isWeakReferenceable)),
+  };
+}
+
+function slotDescriptor(owner: PyType, name: string): MemberDescriptor {
+  const key = attributeKey(name);
+  const descriptor = new MemberDescriptor(name, owner, {
+    get: (self) => storeOf(self as PyObject)[key],
+    set: (self, value) => setProperty(self as PyObject, key, value),
+    delete(self) {
+      if (storeOf(self as PyObject)[key] === undefined) throw attributeError(name);
+      storeOf(self as PyObject)[key] = undefined;
+    },
+  });
+  descriptor.isSlot = true;
+  return descriptor;
+}
+
+const weakReferenceAccessors: Accessors<Value> = {
+  get: (self) => (call(importAttribute("_weakref", "getweakrefs"), self) as PyList).items[0] ?? None,
+  doc: "list of weak references to the object",
+};
+
+/** Names that the class statement itself puts in the namespace, and that are gone again by now. */
+const PASSING_NAMES = ["__qualname__", "__classcell__", "__classdictcell__"];
+
+export function applyShape(type: PyType, { slots, addsDict, addsWeakReferences }: InstanceShape): void {
+  const { dict } = type;
+  type.slotNames = [...(type.base as PyType).slotNames, ...slots];
+  type.addsFields = slots.length > 0;
+  type.hasInstanceDict ||= addsDict;
+  type.isWeakReferenceable ||= addsWeakReferences;
+  const clash = slots.find((name) => dict.getName(name) !== undefined && !PASSING_NAMES.includes(name));
+  if (clash !== undefined) throw valueError(`${reprText(strFromText(clash))} in __slots__ conflicts with class variable`);
+  for (const name of slots) dict.setName(name, slotDescriptor(type, name));
+  if (addsDict) dict.setDefault("__dict__", new GetSetDescriptor("__dict__", type, instanceDictAccessors as Accessors<Value>));
+  if (addsWeakReferences) dict.setDefault("__weakref__", new GetSetDescriptor("__weakref__", type, weakReferenceAccessors));
+}
