@@ -3,7 +3,6 @@ import {
   arg,
   asCallee,
   CallableIterator,
-  callSpecial,
   collectItems,
   compare,
   dictType,
@@ -21,7 +20,7 @@ import {
   type ModuleBuilder,
   mapType,
   None,
-  PyIterator,
+  nextOrRaise,
   PyList,
   type PyObject,
   PyTuple,
@@ -31,7 +30,6 @@ import {
   setType,
   sliceType,
   sortItems,
-  stopIterationWith,
   tupleType,
   typeError,
   typeName,
@@ -50,12 +48,7 @@ function iter(source: Value, sentinel: Value | undefined): Value {
 
 function next(iterator: Value, fallback: Value | undefined): Value {
   if (!isIterator(iterator)) throw typeError(`'${typeName(iterator)}' object is not an iterator`);
-  if (fallback !== undefined) return iterator.next() ?? fallback;
-  // `__next__` keeps what the quick protocol drops: the very `StopIteration`, with a generator's result.
-  if (iterator.type.isHeapType || !(iterator instanceof PyIterator)) return callSpecial(iterator, "__next__") as Value;
-  const item = iterator.next();
-  if (item === undefined) throw stopIterationWith(None);
-  return item;
+  return fallback === undefined ? nextOrRaise(iterator) : (iterator.next() ?? fallback);
 }
 
 /** Whether the truth of some item is `truth`. */

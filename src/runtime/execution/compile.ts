@@ -1,30 +1,11 @@
 /** From source text to code objects. The parser and the compiler load on first need. */
 import type { Unit } from "../../compiler/index.ts";
-import { loadChunk } from "../../host/index.ts";
+import { loadChunk } from "../../host/assets.ts";
 import type { ast, ParseMode, ParseOptions, SyntaxFailure, WarningHandler } from "../../syntax/index.ts";
-import {
-  caught,
-  IncompleteInputError,
-  IndentationError,
-  interpreter,
-  MemoryError,
-  makeError,
-  None,
-  type PyCode,
-  type PyException,
-  PySyntaxError,
-  PyTuple,
-  RecursionError,
-  type Str,
-  SyntaxWarning,
-  strFromText,
-  TabError,
-  textOf,
-  thread,
-} from "../core/index.ts";
-import { readFile, unlessHostFails } from "../system/raw-files.ts";
+import { interpreter, makeError, type PyCode, PySyntaxError, type Str } from "../core/index.ts";
+import { readFile } from "../system/raw-files.ts";
 import { decodeSource } from "../system/source.ts";
-import { warnExplicit } from "../system/warnings.ts";
+import { errorFromSyntaxFailure, syntaxWarningHandler } from "../system/syntax-failures.ts";
 import { Program } from "./program.ts";
 
 export interface CompileOptions extends Omit<ParseOptions, "onWarning"> {
@@ -89,7 +70,9 @@ export function parseSource(
 ): ast.Mod {
   const text = decoded(source, filename);
   const maxIntDigits = interpreter().maxIntDigits;
-  return reportingFailures(filename, (onWarning) => syntax().parse(text, mode, { maxIntDigits, ...options, onWarning }));
+  return reportingFailures(filename, (onWarning) =>
+    syntax().parse(text, mode, { maxIntDigits, ...options, onWarning }),
+  );
 }
 
 export function compileSource(
@@ -121,35 +104,9 @@ function generate(
 
 /** Runs a step of the front end, and turns its warnings and its failure into Python's. */
 export function reportingFailures<T>(filename: Str, step: (onWarning: WarningHandler) => T): T {
-  const onWarning: WarningHandler = ({ message, lineno, asError }) => {
-    const depth = thread.depth;
-    try {
-      warnExplicit(SyntaxWarning, message, filename, lineno);
-    } catch (thrown) {
-      caught(thrown, depth, SyntaxWarning);
-      throw syntaxError(asError, filename);
-    }
-  };
   try {
-    return step(onWarning);
+    return step(syntaxWarningHandler(filename));
   } catch (thrown) {
-    throw thrown instanceof syntax().SyntaxFailure ? syntaxError(thrown, filename) : thrown;
+    throw thrown instanceof syntax().SyntaxFailure ? errorFromSyntaxFailure(thrown as SyntaxFailure, filename) : thrown;
   }
-}
-
-export function syntaxError(failure: SyntaxFailure, filename: Str): PyException {
-  const { className, lineno, offset, end_lineno, end_offset } = failure;
-  const message = strFromText(failure.msg);
-  if (className === "RecursionError") return makeError(RecursionError, message);
-  if (className === "MemoryError") return makeError(MemoryError, message);
-  const classes = { SyntaxError: PySyntaxError, IndentationError, TabError, _IncompleteInputError: IncompleteInputError };
-  const line = failure.text ?? lineOfFile(textOf(filename), lineno);
-  const details = [filename, lineno, offset, line === undefined ? None : strFromText(line), end_lineno, end_offset];
-  return makeError(classes[className], message, new PyTuple(details));
-}
-
-function lineOfFile(path: string, lineNumber: number): string | undefined {
-  const content = path.includes("\0") ? undefined : unlessHostFails(() => readFile(path));
-  const line = content && new TextDecoder().decode(content).split(/\r\n?|\n/)[lineNumber - 1];
-  return line === undefined ? undefined : `${line}\n`;
 }

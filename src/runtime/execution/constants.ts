@@ -1,5 +1,6 @@
 import type { Literal } from "../../compiler/index.ts";
-import { newFrozenSet } from "../containers/set-table.ts";
+import { bytesFromLatin1 } from "../binary/raw.ts";
+import { newFrozenSet } from "../containers/set-algebra.ts";
 import {
   Ellipsis,
   EMPTY_TUPLE,
@@ -12,7 +13,6 @@ import {
   strFromText,
   type Value,
 } from "../core/index.ts";
-import { bytesFromLatin1 } from "../binary/raw.ts";
 
 export function valueOfLiteral(literal: Literal): Value {
   if (literal === null) return None;

@@ -1,9 +1,8 @@
 /** The `r` of generated code: everything that it may use. The compiler refers to these by name. */
-import { copySet } from "../containers/set-algebra.ts";
-import { newSet } from "../containers/set-table.ts";
+import { copySet, newSet } from "../containers/set-algebra.ts";
 import * as core from "../core/index.ts";
-import { asyncIterator, asyncStep, awaitOn, delegateTo } from "../functions/awaiting.ts";
 import { AsyncItem } from "../functions/async-generator.ts";
+import { asyncIterator, asyncStep, awaitOn, delegateTo } from "../functions/awaiting.ts";
 import { callSuper, superAttribute } from "../objects/super.ts";
 import { importFrom, importName, importStar } from "../system/imports.ts";
 import * as typing from "../typing/index.ts";

@@ -1,6 +1,6 @@
 /** What generated code calls for `match`. A result of `undefined` means that the subject does not match. */
 import { updateDict } from "../containers/dict.ts";
-import { newSet } from "../containers/set-table.ts";
+import { newSet } from "../containers/set-algebra.ts";
 import {
   callMethod,
   findAttribute,

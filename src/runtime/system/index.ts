@@ -1,8 +1,11 @@
+export * from "./compiled-files.ts";
 export * from "./config.ts";
 export * from "./display.ts";
+export * from "./frozen.ts";
 export * from "./hooks.ts";
 export { importError } from "./import-errors.ts";
 export * from "./imports.ts";
+export * from "./lifecycle.ts";
 export * from "./module-type.ts";
 export * from "./native-modules.ts";
 export * from "./raw-files.ts";

@@ -1,0 +1,75 @@
+/** `print` and `input`. */
+import {
+  arg,
+  audit,
+  call,
+  callMethod,
+  EOFError,
+  Exception,
+  errorWithMessage,
+  getAttribute,
+  getItem,
+  isStr,
+  type ModuleBuilder,
+  None,
+  PyBytes,
+  PySlice,
+  runtimeError,
+  type Str,
+  strOf,
+  suppress,
+  sysValue,
+  textOf,
+  typeError,
+  typeName,
+  type Value,
+} from "../../runtime/index.ts";
+
+function optionalText(name: string, value: Value, fallback: string): Str {
+  if (value === None) return fallback;
+  if (!isStr(value)) throw typeError(`${name} must be None or a string, not ${typeName(value)}`);
+  return value;
+}
+
+function print(items: Value[], sep: Value, end: Value, given: Value, flush: boolean): void {
+  const file = given === None ? sysValue("stdout") : given;
+  if (file === undefined) throw runtimeError("lost sys.stdout");
+  if (file === None) return;
+  const separator = optionalText("sep", sep, " ");
+  const ending = optionalText("end", end, "\n");
+  const write = getAttribute(file, "write");
+  for (let i = 0; i < items.length; i++) {
+    if (i > 0) call(write, separator);
+    call(write, strOf(items[i]));
+  }
+  call(write, ending);
+  if (flush) callMethod(file, "flush");
+}
+
+function stream(name: string): Value {
+  const file = sysValue(name) ?? None;
+  if (file === None) throw runtimeError(`lost sys.${name}`);
+  return file;
+}
+
+function input(prompt: Value | undefined): Value {
+  const [stdin, stdout, stderr] = [stream("stdin"), stream("stdout"), stream("stderr")];
+  audit("builtins.input", prompt ?? None);
+  suppress(Exception, () => callMethod(stderr, "flush"));
+  if (prompt !== undefined) callMethod(stdout, "write", strOf(prompt));
+  suppress(Exception, () => callMethod(stdout, "flush"));
+  const line = callMethod(stdin, "readline");
+  if (!isStr(line) && !(line instanceof PyBytes)) throw typeError("object.readline() returned non-string");
+  const last = isStr(line) ? textOf(line).at(-1)?.charCodeAt(0) : line.bytes.at(-1);
+  if (last === undefined) throw errorWithMessage(EOFError, "EOF when reading a line");
+  return last === 0x0a ? getItem(line, new PySlice(None, -1, None)) : line;
+}
+
+export function addConsoleBuiltins(module: ModuleBuilder): void {
+  module.function(
+    "print(*args, sep=' ', end='\\n', file=None, flush=False) -- Write values to a stream, sys.stdout by default.",
+    [arg.rest, arg.any, arg.any, arg.any, arg.bool],
+    print,
+  );
+  module.function("input(prompt=?, /) -- Read a line from standard input, without its line end.", [arg.maybe], input);
+}
