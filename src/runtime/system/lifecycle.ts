@@ -34,6 +34,7 @@ function installImportlib(): PyModule {
   runCode(frozenCode(frozen), importlib.instanceDict);
   // Loaded now, these need no search.
   for (const name of ["_thread", "_warnings", "_weakref", "_io", "marshal", "posix"]) importModule(name);
+  builtins.set("open", getAttribute(importModule("_io"), "open"));
   callMethod(importlib, "_install", importModule("sys"), importModule("_imp"));
   systemState().importlib = importlib;
   callMethod(importlib, "_install_external_importers");
