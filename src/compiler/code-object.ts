@@ -37,6 +37,7 @@ export class CodeObject {
   readonly staticAttributes = new Set<string>();
   /** Variables that can lose their value again, so are checked at every read. */
   readonly deletableNames: ReadonlySet<string>;
+  hasHandlers = false;
   private readonly childIndexes = new Map<Scope, number>();
 
   constructor(
@@ -94,6 +95,7 @@ export class CodeObject {
       isFunction: scope.isFunctionLike,
       isNested: scope.isNested && scope.isFunctionLike,
       isMethod: scope.parent?.kind === "class" && (scope.kind === "function" || scope.kind === "lambda"),
+      hasHandlers: this.hasHandlers,
       doc: doc ?? null,
       positionalCount: args ? args.posonlyargs.length + args.args.length : this.parameterCount,
       positionalOnlyCount: args?.posonlyargs.length ?? (scope.kind === "comprehension" ? 0 : this.parameterCount),

@@ -29,6 +29,8 @@ export interface CodeTemplate {
   readonly isFunction: boolean;
   readonly isNested: boolean;
   readonly isMethod: boolean;
+  /** Whether it has a `try` or a `with`, so that closing it while suspended may run code. */
+  readonly hasHandlers: boolean;
   readonly doc: Literal;
 
   /** Counts the positional-only parameters too. */

@@ -27,6 +27,7 @@ function whileHandling(e: Emitter, error: string, write: () => void): void {
 }
 
 function tryBlock(e: Emitter, write: () => void): void {
+  e.code.hasHandlers = true;
   e.out.block("try", () => e.conditionally(write));
 }
 

@@ -89,8 +89,9 @@ class OpenStreams {
       this.collectAt = Math.max(FIRST_COLLECTION_AT, 2 * this.all.size);
       return twins
         .settle()
-        .dead.reverse()
-        .map((stream) => () => finalize(stream));
+        .filter(({ isTwin }) => isTwin)
+        .reverse()
+        .map((outcome) => () => finalize(outcome.object));
     };
   }
 

@@ -31,7 +31,7 @@ export function checkInitResult(result: Value): void {
 
 /** The `__init__` of a class whose instances need nothing else: no `__new__` and no native fields. */
 function plainInitializer(type: PyType): PyObject | undefined {
-  const isPlain = type.isHeapType && !type.isAbstract && type.layout === objectType.layout;
+  const isPlain = type.isHeapType && !type.isAbstract && !type.onAllocation && type.layout === objectType.layout;
   if (!isPlain || type.lookup("__new__") !== objectType.lookup("__new__")) return undefined;
   const init = type.lookup("__init__");
   return init !== objectType.lookup("__init__") && isPlainMethod(init) ? init : undefined;

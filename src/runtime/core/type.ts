@@ -59,6 +59,8 @@ export class PyType extends PyObject {
   valueCache: Record<string, Value | undefined> = {};
   /** Set while calling the class does nothing but allocate and call this `__init__`. */
   initializer: PyObject | undefined = undefined;
+  /** Told of each new instance, while the class has a `__del__`. */
+  onAllocation: ((instance: PyObject) => void) | undefined = undefined;
   basesTuple: PyTuple | undefined = undefined;
   mroTuple: PyTuple | undefined = undefined;
 
@@ -189,5 +191,7 @@ export function instantiate<Args extends unknown[], T extends PyObject>(
   _layout: new (...args: Args) => T,
   ...args: Args
 ): T {
-  return new (type.instanceClass as unknown as new (...args: Args) => T)(...args);
+  const instance = new (type.instanceClass as unknown as new (...args: Args) => T)(...args);
+  type.onAllocation?.(instance);
+  return instance;
 }

@@ -16,6 +16,7 @@ import {
   thread,
   type Value,
 } from "../core/index.ts";
+import { runReporting } from "../lifetimes/collection.ts";
 import { hooks } from "../system/hooks.ts";
 import { addResumableAttributes, FINISHED, generatorExit, Resumable, reprResumable } from "./generator.ts";
 import { addSuspendableMethods, exceptionToThrow, Suspendable, warnOfLongThrow } from "./suspendable.ts";
@@ -44,6 +45,17 @@ export class AsyncGenerator extends Resumable {
     this.finalizer = asyncGeneratorFinalizer;
     if (asyncGeneratorFirstIteration !== None) call(asyncGeneratorFirstIteration, this);
     return this;
+  }
+
+  override finalize(): void {
+    const { finalizer = None } = this;
+    if (finalizer === None || this.isClosed || this.state === FINISHED) super.finalize();
+    else runReporting("finalizing generator", this, () => call(finalizer, this));
+  }
+
+  protected override setNeedsFinalizer(isNeeded: boolean): void {
+    const isHooked = this.state !== FINISHED && (this.finalizer ?? None) !== None;
+    super.setNeedsFinalizer(isNeeded || isHooked);
   }
 
   protected override stopSignals(): PyType[] {

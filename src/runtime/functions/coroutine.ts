@@ -1,7 +1,9 @@
 /** Coroutines, and the iterator that their `__await__` returns. */
 import {
+  call,
   defineType,
   frameAt,
+  importAttribute,
   None,
   type PyException,
   type PyFrame,
@@ -10,8 +12,9 @@ import {
   runtimeError,
   type Value,
 } from "../core/index.ts";
+import { runReporting } from "../lifetimes/collection.ts";
 import { hooks } from "../system/hooks.ts";
-import { addResumableAttributes, type Body, FINISHED, Resumable, reprResumable } from "./generator.ts";
+import { addResumableAttributes, type Body, CREATED, FINISHED, Resumable, reprResumable } from "./generator.ts";
 import { addSuspendableMethods, Suspendable } from "./suspendable.ts";
 
 export class Coroutine extends Resumable {
@@ -22,6 +25,15 @@ export class Coroutine extends Resumable {
     super(frame, body);
     const depth = hooks().coroutineOriginDepth;
     if (depth > 0) this.origin = callStack(depth);
+    this.setNeedsFinalizer(true);
+  }
+
+  override finalize(): void {
+    if (this.state !== CREATED) super.finalize();
+    else
+      runReporting("finalizing coroutine", this, () =>
+        call(importAttribute("warnings", "_warn_unawaited_coroutine"), this),
+      );
   }
 
   override get noun(): string {

@@ -2,14 +2,14 @@
 import {
   activations,
   addressText,
-  causedBy,
   caught,
+  causedBy,
   defineType,
   GeneratorExit,
   isStr,
   makeError,
   None,
-  PyException,
+  type PyException,
   type PyFrame,
   type PyType,
   recursionError,
@@ -26,6 +26,8 @@ import {
   valueError,
   whileHandling,
 } from "../core/index.ts";
+import { runReporting } from "../lifetimes/collection.ts";
+import { type FinalizerTicket, issueTicket } from "../lifetimes/finalizers.ts";
 import { addSuspendableMethods, IteratorDelegate, Suspendable } from "./suspendable.ts";
 
 export type Body = Generator<Value | undefined, Value, Value>;
@@ -42,6 +44,10 @@ export abstract class Resumable extends Suspendable {
   /** Absent until assigned. */
   declare name: Str | undefined;
   declare qualifiedName: Str | undefined;
+  /** Present while dropping the object would have to run code or give a warning. */
+  private ticket: FinalizerTicket | undefined = undefined;
+  /** The frame's variables during a collection. */
+  declare private exposedLocals: (Value | undefined)[] | undefined;
 
   constructor(
     readonly frame: PyFrame,
@@ -95,6 +101,36 @@ export abstract class Resumable extends Suspendable {
     this.delegate = undefined;
     this.frame.generator = undefined;
     this.frame.handling = undefined;
+    this.setNeedsFinalizer(false);
+  }
+
+  /** `__del__`. */
+  finalize(): void {
+    if (this.state === SUSPENDED) runReporting("closing generator", this, () => this.close());
+  }
+
+  /** The body holds the frame and its variables, out of the collector's sight, so those must hold nothing. */
+  exposeReferences(): void {
+    if (this.state === RUNNING) return;
+    this.frame.generator = undefined;
+    this.exposedLocals = this.frame.locals?.slice();
+    this.frame.locals?.fill(undefined);
+  }
+
+  restoreReferences(): void {
+    this.frame.generator = this;
+    const { locals } = this.frame;
+    if (locals) Object.assign(locals, this.exposedLocals);
+    this.exposedLocals = undefined;
+  }
+
+  protected setNeedsFinalizer(isNeeded: boolean): void {
+    if (isNeeded) {
+      this.ticket ??= issueTicket(this);
+    } else if (this.ticket !== undefined) {
+      this.ticket.object = undefined;
+      this.ticket = undefined;
+    }
   }
 
   /** Checks the resumption of one that is not suspended. */
@@ -102,6 +138,7 @@ export abstract class Resumable extends Suspendable {
     if (this.state === RUNNING) throw valueError(`${this.noun} already executing`);
     if (this.state === CREATED) {
       if (value !== None) throw typeError(`can't send non-None value to a just-started ${this.noun}`);
+      this.setNeedsFinalizer(this.frame.code.template.hasHandlers);
       return true;
     }
     if (error !== undefined) throw error;
@@ -196,6 +233,7 @@ export function addResumableAttributes<Self extends Resumable>(
     if (delegate === undefined || state !== SUSPENDED) return None;
     return delegate instanceof IteratorDelegate ? delegate.iterator : delegate;
   });
+  type.method("__del__() -- Clean up after being dropped unfinished.", [], (self) => self.finalize());
   type.generic();
 }
 

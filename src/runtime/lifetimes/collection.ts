@@ -26,7 +26,7 @@ import { unpinHandles } from "./weak-handle.ts";
  */
 export type CollectionWatcher = () => () => (() => void)[] | void;
 
-const MIN_GROWTH = 48 * 2 ** 20;
+const MIN_GROWTH = 64 * 2 ** 20;
 const CHECK_INTERVAL_MS = 5;
 /** Clean-ups release more objects, so a full collection goes on while there are any, up to this many times. */
 const MAX_ROUNDS = 6;
@@ -40,7 +40,7 @@ export class CollectorState {
   /** `gc.callbacks`. */
   readonly callbacks = new PyList([]);
   readonly watchers: CollectionWatcher[] = [];
-  heapLimit = MIN_GROWTH;
+  heapLimit = 2 * MIN_GROWTH;
   lastCheck = Date.now();
 }
 

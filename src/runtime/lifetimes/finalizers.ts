@@ -9,48 +9,93 @@ const MAX_ROUNDS_AT_EXIT = 4;
 /** Where collections cannot be run, only the end of the interpreter lets go of an object, so not all are taken on. */
 const MAX_HELD_WITHOUT_COLLECTOR = 10_000;
 
+/** How often the short-lived kinds of object, which are mostly cancelled, make the list look after itself. */
+const UPKEEP_INTERVAL = 64;
+
+export interface Finalizable extends PyObject {
+  /** For the length of a collection, moves references from where `referencesOf` cannot see them into plain fields. */
+  exposeReferences?(): void;
+  restoreReferences?(): void;
+}
+
+/** An entry in the list of objects that await their `__del__`. Clearing `object` cancels the call. */
+export interface FinalizerTicket {
+  object: Finalizable | undefined;
+}
+
 const finalized = new WeakSet<PyObject>();
 
 const awaiting = interpreterState(() => {
   onCollection(watchCollection);
   onShutdown("finalize", finalizeAll);
-  return new Set<PyObject>();
+  return { tickets: [] as FinalizerTicket[], pruneAt: UPKEEP_INTERVAL };
 });
 
 /** Arranges for the object's `__del__` to be called, once. */
-export function registerFinalizer(object: PyObject): void {
+export function registerFinalizer(object: Finalizable): void {
   collectIfDue();
-  if (interpreter().host.collector !== undefined || awaiting().size < MAX_HELD_WITHOUT_COLLECTOR)
-    awaiting().add(object);
+  issueTicket(object);
 }
 
-/** For an object that has nothing left to clean up. */
-export function cancelFinalizer(object: PyObject): void {
-  awaiting().delete(object);
+/** As `registerFinalizer`, at less cost, for an object that will most likely have nothing left to clean up. */
+export function issueTicket(object: Finalizable): FinalizerTicket {
+  const state = awaiting();
+  if (state.tickets.length % UPKEEP_INTERVAL === 0) collectIfDue();
+  if (state.tickets.length >= state.pruneAt) {
+    state.tickets = state.tickets.filter((ticket) => ticket.object !== undefined);
+    if (interpreter().host.collector === undefined) state.tickets.splice(MAX_HELD_WITHOUT_COLLECTOR);
+    state.pruneAt = 2 * state.tickets.length + UPKEEP_INTERVAL;
+  }
+  const ticket = { object };
+  state.tickets.push(ticket);
+  return ticket;
 }
 
 export function isFinalized(object: PyObject): boolean {
   return finalized.has(object);
 }
 
-function takeAwaiting(): PyObject[] {
-  const objects = [...awaiting()];
-  awaiting().clear();
-  return objects;
+function takeTickets(): FinalizerTicket[] {
+  return awaiting()
+    .tickets.splice(0)
+    .filter((ticket) => ticket.object !== undefined);
+}
+
+function redeem(ticket: FinalizerTicket): Finalizable {
+  const object = ticket.object as Finalizable;
+  ticket.object = undefined;
+  return object;
+}
+
+/** A function of its own, so that nothing on the stack holds the objects during the collection. */
+function makeTwins(tickets: FinalizerTicket[]): Twins {
+  const objects = tickets.map(redeem);
+  for (const object of objects) object.exposeReferences?.();
+  return new Twins(objects);
 }
 
 function watchCollection(): () => (() => void)[] {
-  const twins = new Twins(takeAwaiting());
+  const tickets = takeTickets();
+  const twins = makeTwins(tickets);
   return () => {
-    const { survivors, dead } = twins.settle();
-    for (const survivor of survivors) awaiting().add(survivor);
+    const dead: Finalizable[] = [];
+    for (const [index, outcome] of twins.settle().entries()) {
+      const object: Finalizable = outcome.object;
+      object.restoreReferences?.();
+      if (outcome.isTwin) {
+        dead.push(object);
+      } else {
+        tickets[index].object = object;
+        awaiting().tickets.push(tickets[index]);
+      }
+    }
     return ownersFirst(dead).map((object) => () => finalize(object));
   };
 }
 
 function finalizeAll(): void {
   for (let round = 0; round < MAX_ROUNDS_AT_EXIT; round++) {
-    for (const object of ownersFirst(takeAwaiting())) finalize(object);
+    for (const object of ownersFirst(takeTickets().map(redeem))) finalize(object);
   }
 }
 

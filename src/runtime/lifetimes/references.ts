@@ -1,5 +1,5 @@
 /** The graph of what holds what, read off the JavaScript objects. Closures and JavaScript generators are opaque. */
-import { Interpreter, PyCode, PyFunction, PyModule, PyObject, PyType } from "../core/index.ts";
+import { Interpreter, PyCode, PyFrame, PyFunction, PyModule, PyObject, PyType } from "../core/index.ts";
 import { WeakHandle } from "./weak-handle.ts";
 
 type Fields = Record<string, unknown>;
@@ -19,7 +19,7 @@ export function referencesOf(holder: object): object[] {
 
 /** As `referencesOf`, but stopping short of classes, modules and globals, from which everything can be reached. */
 export function ownedBy(holder: object): object[] {
-  const linked = holder instanceof PyFunction ? holder.linked : undefined;
+  const linked = holder instanceof PyFunction || holder instanceof PyFrame ? holder.linked : undefined;
   return referencesOf(holder).filter(
     (held) => !(held === linked || held instanceof PyType || held instanceof PyModule || held instanceof PyCode),
   );

@@ -47,8 +47,8 @@ export class Twins {
     }
   }
 
-  /** After the collection: the candidates that survived, and the twins of the others. */
-  settle(): { survivors: PyObject[]; dead: PyObject[] } {
+  /** After the collection: each candidate, or its twin if it died. */
+  settle(): { object: PyObject; isTwin: boolean }[] {
     const originalOf = new Map<object, object>();
     for (const [index, twin] of this.twins.entries()) {
       const original = this.originals[index].deref();
@@ -57,11 +57,10 @@ export class Twins {
     for (const twin of this.twins) {
       if (!originalOf.has(twin)) redirect(twin, originalOf);
     }
-    const candidates = this.twins.slice(0, this.candidateCount) as PyObject[];
-    return {
-      survivors: candidates.flatMap((twin) => (originalOf.get(twin) as PyObject | undefined) ?? []),
-      dead: candidates.filter((twin) => !originalOf.has(twin)),
-    };
+    return this.twins.slice(0, this.candidateCount).map((twin) => ({
+      object: (originalOf.get(twin) ?? twin) as PyObject,
+      isTwin: !originalOf.has(twin),
+    }));
   }
 }
 

@@ -10,6 +10,8 @@ import {
   typeType,
   type Value,
 } from "../core/index.ts";
+import { collectIfDue } from "../lifetimes/collection.ts";
+import { registerFinalizer } from "../lifetimes/finalizers.ts";
 import { refreshEntries, refreshSlots, slotNamesByMethod } from "./class-slots.ts";
 import { bestBase, checkSameLayout } from "./layout.ts";
 import { computeMro, hasCustomMro } from "./mro.ts";
@@ -22,6 +24,7 @@ function subclassList(type: PyType): WeakRef<PyType>[] {
 }
 
 export function registerWithBases(type: PyType): void {
+  collectIfDue();
   const reference = new WeakRef(type);
   for (const base of type.bases) subclassList(base).push(reference);
 }
@@ -73,8 +76,13 @@ export function classAttributeChanged(type: PyType, name: string): void {
     if (affectsAll) member.forgetAttributes();
     else member.forgetAttribute(name);
     if (isSlot) refreshSlots(member, name);
+    if (name === "__del__") refreshFinalizer(member);
   }
   if (DESCRIPTOR_METHODS.includes(name) || type.isSubtypeOf(typeType)) forgetAllClasses();
+}
+
+function refreshFinalizer(type: PyType): void {
+  type.onAllocation = type.lookup("__del__") === undefined ? undefined : registerFinalizer;
 }
 
 /** Starts from the slots of the base, so only the names that the rest of the MRO defines need a look. */
@@ -82,6 +90,7 @@ export function computeSlots(type: PyType): void {
   const base = type.base as PyType;
   const special = slotNamesByMethod();
   type.slots = copySlotTable(base.slots);
+  refreshFinalizer(type);
   refreshEntries(type, "call");
   refreshEntries(type, "next");
   if (hasCustomMro(type)) {
