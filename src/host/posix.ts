@@ -5,6 +5,15 @@ export interface PosixCalls extends Processes, Accounts {
    * failure. `signature` is its C prototype. Numbers pass untranslated.
    */
   call(signature: string, ...args: CArgument[]): number;
+  /** Calls a function that has some other way of reporting failure. */
+  callUnchecked(signature: string, ...args: CArgument[]): unknown;
+  /** Calls a function that returns a pointer; 0 is null. */
+  callForAddress(signature: string, ...args: CArgument[]): bigint;
+  /** Where a buffer is. The caller must keep it reachable for as long as the address is in use. */
+  addressOf(bytes: Uint8Array): bigint;
+  /** A copy of the memory at an address. */
+  readMemory(address: bigint, length: number): DataView;
+  readString(address: bigint): string;
 }
 
 export type CArgument = number | bigint | string | Uint8Array | null;

@@ -1,20 +1,9 @@
-import {
-  HostError,
-  isHostError,
-  POLLERR,
-  POLLHUP,
-  POLLIN,
-  POLLNVAL,
-  POLLOUT,
-  POLLPRI,
-  type PollRequest,
-} from "../host/index.ts";
+import { HostError, POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } from "../host/index.ts";
 import {
   arg,
   defineModule,
   defineType,
   hasIndex,
-  interpreter,
   isIterable,
   keyError,
   None,
@@ -31,7 +20,7 @@ import {
   type Value,
   valueError,
 } from "../runtime/index.ts";
-import { checkSignals, osArg } from "./shared/os.ts";
+import { osArg, waitFor } from "./shared/os.ts";
 
 const FD_SETSIZE = 1024;
 /** For each of `select`'s lists, the event to ask for and those that count as it. */
@@ -40,21 +29,6 @@ const SELECT_EVENTS = [
   [POLLOUT, POLLOUT | POLLERR],
   [POLLPRI, POLLPRI],
 ] as const;
-
-/** `Host.poll`, going on with the time that is left after a signal. */
-function waitFor(requests: readonly PollRequest[], timeoutMs: number): number[] {
-  const { host } = interpreter();
-  const start = host.monotonicNs();
-  for (let remaining = timeoutMs; ; ) {
-    try {
-      return host.poll(requests, remaining);
-    } catch (thrown) {
-      if (!isHostError(thrown, "EINTR")) throw thrown;
-      checkSignals();
-      if (timeoutMs >= 0) remaining = Math.max(timeoutMs - Number(host.monotonicNs() - start) / 1e6, 0);
-    }
-  }
-}
 
 function readTimeout(value: Value, complaint: string): number {
   if (!(value instanceof PyFloat) && !hasIndex(value)) throw typeError(complaint);

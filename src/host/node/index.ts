@@ -6,7 +6,7 @@ import { nodeDescriptors } from "./descriptors.ts";
 import { nodeEnvironment } from "./environment.ts";
 import { nodeFileSystem } from "./file-system.ts";
 import { lazyRequire } from "./lazy-require.ts";
-import { call } from "./libc.ts";
+import { addressOf, call, callForAddress, invoke, readMemory, readString } from "./libc.ts";
 import { nodeProcesses } from "./processes.ts";
 
 export { liftHeapLimit, reserveStack } from "./engine-limits.ts";
@@ -23,6 +23,15 @@ export function createNodeHost(): Host {
     platform: process.platform,
     pid: process.pid,
     randomBytes: (target) => void lazyRequire<typeof import("node:crypto")>("node:crypto").randomFillSync(target),
-    posix: { ...nodeProcesses, ...nodeAccounts, call },
+    posix: {
+      ...nodeProcesses,
+      ...nodeAccounts,
+      call,
+      callUnchecked: invoke,
+      callForAddress,
+      addressOf,
+      readMemory,
+      readString,
+    },
   };
 }

@@ -94,6 +94,14 @@ export function call(signature: string, ...args: CArgument[]): number {
   return result;
 }
 
+export function callForAddress(signature: string, ...args: CArgument[]): bigint {
+  return (invoke(signature, ...args) as bigint | null) ?? 0n;
+}
+
+export function addressOf(bytes: Uint8Array): bigint {
+  return bytes.length === 0 ? 0n : requireLibrary("memcpy").koffi.address(bytes);
+}
+
 /** A copy of the memory at an address. */
 export function readMemory(address: bigint, length: number): DataView {
   return new DataView(requireLibrary("memcpy").koffi.view(address, length).slice(0));
@@ -110,7 +118,7 @@ export function stringArray(strings: readonly string[]): Uint8Array {
   let offset = (strings.length + 1) * 8;
   const block = new Uint8Array(new ArrayBuffer(encoded.reduce((size, bytes) => size + bytes.length, offset)));
   const pointers = new BigUint64Array(block.buffer, 0, strings.length);
-  const base = requireLibrary("execve").koffi.address(block);
+  const base = addressOf(block);
   encoded.forEach((bytes, index) => {
     pointers[index] = base + BigInt(offset);
     block.set(bytes, offset);

@@ -1,6 +1,13 @@
 /** Arguments, results and errors of the modules that call the operating system. */
 import { encodeUtf8 } from "../../codecs/index.ts";
-import { decodeOsText, encodeOsText, HostError, isHostError, type PosixCalls } from "../../host/index.ts";
+import {
+  decodeOsText,
+  encodeOsText,
+  HostError,
+  isHostError,
+  type PollRequest,
+  type PosixCalls,
+} from "../../host/index.ts";
 import {
   arg,
   type Converter,
@@ -56,6 +63,21 @@ export function withFilename<Result>(filename: Value | undefined, action: () => 
 
 export function retrying<Result>(action: () => Result): Result {
   return withFilename(undefined, action);
+}
+
+/** `Host.poll`, going on with the time that is left after a signal. */
+export function waitFor(requests: readonly PollRequest[], timeoutMs: number): number[] {
+  const { host } = interpreter();
+  const start = host.monotonicNs();
+  for (let remaining = timeoutMs; ; ) {
+    try {
+      return host.poll(requests, remaining);
+    } catch (thrown) {
+      if (!isHostError(thrown, "EINTR")) throw thrown;
+      checkSignals();
+      if (timeoutMs >= 0) remaining = Math.max(timeoutMs - Number(host.monotonicNs() - start) / 1e6, 0);
+    }
+  }
 }
 
 export function posixCalls(): PosixCalls {

@@ -1,0 +1,98 @@
+/** `sendmsg` and `recvmsg`, which carry descriptors and other control data beside the bytes. */
+import { bytesOf, POLLIN, POLLOUT } from "../../host/index.ts";
+import { allocateBytes, joinBytes, trimmed } from "../../io/index.ts";
+import {
+  arg,
+  None,
+  PyBytes,
+  PyList,
+  PyTuple,
+  readableBytes,
+  toArray,
+  typeError,
+  type Value,
+  valueError,
+} from "../../runtime/index.ts";
+import { posixCalls } from "../shared/os.ts";
+import { ADDRESS_SIZE, packAddress, unpackAddress } from "./addresses.ts";
+import type { PySocket } from "./endpoint.ts";
+
+/** `struct cmsghdr`: a length of eight bytes, a level and a type. */
+const CONTROL_HEADER = 16;
+const [NAME_LENGTH, CONTROL_LENGTH, FLAGS] = [1, 5, 6];
+
+export const controlLength = (size: number): number => CONTROL_HEADER + size;
+export const controlSpace = (size: number): number => CONTROL_HEADER + Math.ceil(size / 8) * 8;
+
+/** A `struct msghdr`, which keeps what it points to reachable. */
+class Message {
+  readonly header: BigUint64Array;
+  private readonly vector: BigUint64Array;
+
+  constructor(
+    readonly name: Uint8Array,
+    readonly data: Uint8Array,
+    readonly control: Uint8Array,
+  ) {
+    const { addressOf } = posixCalls();
+    const span = (bytes: Uint8Array) => [addressOf(bytes), BigInt(bytes.length)];
+    this.vector = BigUint64Array.from(span(data));
+    this.header = BigUint64Array.from([...span(name), addressOf(bytesOf(this.vector)), 1n, ...span(control), 0n]);
+  }
+
+  field(index: number): number {
+    return Number(BigInt.asUintN(32, this.header[index]));
+  }
+}
+
+function packControl(item: Value): Uint8Array {
+  const fields = toArray(item);
+  if (fields.length !== 3) throw typeError("[sendmsg ancillary data items]() argument must be sequence of length 3");
+  const data = readableBytes(fields[2]);
+  const record = new Uint8Array(controlSpace(data.length));
+  new Int32Array(record.buffer).set([controlLength(data.length), 0, arg.int32(fields[0]), arg.int32(fields[1])]);
+  record.set(data, CONTROL_HEADER);
+  return record;
+}
+
+function unpackControl(control: Uint8Array, length: number): Value {
+  const items: Value[] = [];
+  for (let offset = 0; offset + CONTROL_HEADER <= length; ) {
+    const [size, , level, type] = new Int32Array(control.buffer, offset, 4);
+    items.push(
+      new PyTuple([level, type, new PyBytes(control.slice(offset + CONTROL_HEADER, Math.min(offset + size, length)))]),
+    );
+    offset += controlSpace(Math.max(size - CONTROL_HEADER, 0));
+  }
+  return new PyList(items);
+}
+
+export function sendMessage(
+  self: PySocket,
+  buffers: Value,
+  control: Value | undefined,
+  flags: number,
+  address: Value,
+): number {
+  const message = new Message(
+    address === None ? new Uint8Array(0) : packAddress(self.family, address, "sendmsg"),
+    joinBytes(toArray(buffers).map(readableBytes)),
+    joinBytes(control === undefined ? [] : toArray(control).map(packControl)),
+  );
+  return self.whenReady(POLLOUT, () => self.invoke("long sendmsg(int, void *, int)", bytesOf(message.header), flags));
+}
+
+export function receiveMessage(self: PySocket, size: number, controlSize: number, flags: number): Value {
+  if (size < 0) throw valueError("negative buffer size in recvmsg()");
+  if (controlSize < 0) throw valueError("invalid ancillary data buffer length");
+  const message = new Message(new Uint8Array(ADDRESS_SIZE), allocateBytes(size), allocateBytes(controlSize));
+  const count = self.whenReady(POLLIN, () =>
+    self.invoke("long recvmsg(int, void *, int)", bytesOf(message.header), flags),
+  );
+  return new PyTuple([
+    new PyBytes(trimmed(message.data, Math.min(count, size))),
+    unpackControl(message.control, message.field(CONTROL_LENGTH)),
+    message.field(FLAGS),
+    unpackAddress(message.name.subarray(0, message.field(NAME_LENGTH))),
+  ]);
+}
