@@ -96,6 +96,7 @@ export class CodeObject {
       isNested: scope.isNested && scope.isFunctionLike,
       isMethod: scope.parent?.kind === "class" && (scope.kind === "function" || scope.kind === "lambda"),
       hasHandlers: this.hasHandlers,
+      hasDocstring: doc !== undefined,
       doc: doc ?? null,
       positionalCount: args ? args.posonlyargs.length + args.args.length : this.parameterCount,
       positionalOnlyCount: args?.posonlyargs.length ?? (scope.kind === "comprehension" ? 0 : this.parameterCount),

@@ -31,6 +31,7 @@ export interface CodeTemplate {
   readonly isMethod: boolean;
   /** Whether it has a `try` or a `with`, so that closing it while suspended may run code. */
   readonly hasHandlers: boolean;
+  readonly hasDocstring: boolean;
   readonly doc: Literal;
 
   /** Counts the positional-only parameters too. */

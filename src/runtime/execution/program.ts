@@ -82,7 +82,10 @@ export class Program {
   }
 
   get compact(): CompactBody {
-    this.compactBody ??= evaluate<(r: object, S: Int32Array) => CompactBody>("r,S", this.template.source)(helpers(), sites);
+    this.compactBody ??= evaluate<(r: object, S: Int32Array) => CompactBody>("r,S", this.template.source)(
+      helpers(),
+      sites,
+    );
     return this.compactBody;
   }
 
@@ -182,7 +185,7 @@ function flagsOf(template: CodeTemplate): number {
   if (template.hasRestKeywords) flags |= CodeFlags.REST_KEYWORDS;
   if (template.isNested) flags |= CodeFlags.NESTED;
   if (template.isMethod) flags |= CodeFlags.METHOD;
-  return template.doc === null ? flags : flags | CodeFlags.HAS_DOCSTRING;
+  return template.hasDocstring ? flags | CodeFlags.HAS_DOCSTRING : flags;
 }
 
 export function programOf(code: PyCode): Program {

@@ -1,49 +1,89 @@
 /**
- * Code objects as bytes, for `marshal` and so for `.pyc` files: a checksum, then JSON.
+ * Code objects as bytes, for `marshal` and so for `.pyc` files.
+ *
+ * The bytes are 32-bit words (a checksum, the number of pieces, and where each piece ends), then the pieces in UTF-8.
+ * The last piece is a `Summary` in JSON, the one before it the source text, and the rest belong to the templates.
  */
-import type { CodeTemplate } from "../../compiler/index.ts";
+import { assets } from "../../host/assets.ts";
 import { type PyCode, type Str, strFromText, textOf, valueError } from "../core/index.ts";
 import { type Recipe, Source } from "./compile.ts";
 import { Program, programOf } from "./program.ts";
+import { type PieceReader, StoredTemplate, storeTemplate } from "./stored-template.ts";
 
-interface Stored {
-  readonly template: CodeTemplate;
-  readonly recipe: Recipe;
+interface Summary {
+  readonly head: ReturnType<typeof storeTemplate>;
+  readonly recipe: Omit<Recipe, "text" | "path" | "tree">;
   readonly filename: string;
+  /** Where the source is in the installation, which may have moved since. */
+  readonly installedPath: string | undefined;
 }
 
-const CHECKSUM_SIZE = 4;
+/** Starts the checksum, so that a change here makes older files count as damaged. */
+const FORMAT_VERSION = 2;
+const WORD = 4;
+const FIRST_END = 2;
 
-function checksum(bytes: Uint8Array): number {
-  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let sum = bytes.length;
-  let index = 0;
-  for (; index + 4 <= bytes.length; index += 4) sum = (Math.imul(sum, 31) + words.getInt32(index, true)) | 0;
-  for (; index < bytes.length; index++) sum = (Math.imul(sum, 31) + bytes[index]) | 0;
+let decoder: TextDecoder | undefined;
+
+function checksum(words: Int32Array): number {
+  let sum = FORMAT_VERSION + words.length;
+  for (let index = 1; index < words.length; index++) sum = (Math.imul(sum, 31) + words[index]) | 0;
   return sum;
 }
 
-/** Without the source, the code must come from a file that will not change. */
+function joinPieces(pieces: readonly string[]): Uint8Array {
+  const encoder = new TextEncoder();
+  const longest = pieces.reduce((size, piece) => size + 3 * piece.length, 0);
+  const words = new Int32Array(FIRST_END + pieces.length + Math.ceil(longest / WORD));
+  const bytes = new Uint8Array(words.buffer);
+  let end = WORD * (FIRST_END + pieces.length);
+  for (const [index, piece] of pieces.entries()) {
+    end += encoder.encodeInto(piece, bytes.subarray(end)).written;
+    words[FIRST_END + index] = end;
+  }
+  const used = words.subarray(0, Math.ceil(end / WORD));
+  used[1] = pieces.length;
+  used[0] = checksum(used);
+  return bytes.subarray(0, used.byteLength);
+}
+
+/** Without the source, the code must come from a file of the installation, which will not change. */
 export function serializeCode(code: PyCode, { withSource }: { withSource: boolean }): Uint8Array {
-  const { recipe } = programOf(code).source;
-  const filename = textOf(code.filename);
   // A tree can hold what JSON cannot, so code made from one comes back without a way to a faster form.
-  const kept = withSource ? { ...recipe, tree: undefined } : { ...recipe, text: undefined, path: filename };
-  const stored: Stored = { template: code.template, recipe: kept, filename };
-  const json = new TextEncoder().encode(JSON.stringify(stored));
-  const bytes = new Uint8Array(CHECKSUM_SIZE + json.length);
-  new DataView(bytes.buffer).setInt32(0, checksum(json));
-  bytes.set(json, CHECKSUM_SIZE);
-  return bytes;
+  const { text, path, tree: _, ...recipe } = programOf(code).source.recipe;
+  const filename = textOf(code.filename);
+  const installedPath = (withSource ? path : filename)?.slice(assets().prefix.length);
+  const pieces: string[] = [];
+  const summary: Summary = { head: storeTemplate(code.template, pieces), recipe, filename, installedPath };
+  return joinPieces([...pieces, JSON.stringify((withSource ? text : undefined) ?? null), JSON.stringify(summary)]);
+}
+
+function pieceReader(words: Int32Array): PieceReader {
+  const firstStart = WORD * (FIRST_END + words[1]);
+  return (index) => {
+    const start = index === 0 ? firstStart : words[FIRST_END + index - 1];
+    decoder ??= new TextDecoder();
+    return decoder.decode(new Uint8Array(words.buffer, start, words[FIRST_END + index] - start));
+  };
 }
 
 export function deserializeCode(bytes: Uint8Array): PyCode {
-  const json = bytes.subarray(CHECKSUM_SIZE);
-  if (json.length === 0 || new DataView(bytes.buffer, bytes.byteOffset).getInt32(0) !== checksum(json)) {
-    throw valueError("bad marshal data (damaged code)");
-  }
-  const { template, recipe, filename }: Stored = JSON.parse(new TextDecoder().decode(json));
-  return new Program(template, new Source(recipe)).newCode(strFromText(filename));
+  // The copy is aligned, and stays as it is for the pieces that are read later.
+  const words = new Int32Array(bytes.length % WORD === 0 ? new Uint8Array(bytes).buffer : new ArrayBuffer(0));
+  if (words.length <= FIRST_END || words[0] !== checksum(words)) throw valueError("bad marshal data (damaged code)");
+  const read = pieceReader(words);
+  const count = words[1];
+  const { head, recipe, filename, installedPath }: Summary = JSON.parse(read(count - 1));
+  let text: string | null | undefined;
+  const source = new Source({
+    ...recipe,
+    path: installedPath === undefined ? undefined : assets().prefix + installedPath,
+    get text() {
+      if (text === undefined) text = JSON.parse(read(count - 2));
+      return text ?? undefined;
+    },
+  });
+  return new Program(new StoredTemplate(head, read), source).newCode(strFromText(filename));
 }
 
 /** For a compiled file that has moved. */

@@ -25,13 +25,16 @@ import {
 } from "../core/index.ts";
 import { valueOfLiteral } from "../execution/constants.ts";
 import { childCode, programOf } from "../execution/program.ts";
+import { templateContent } from "../execution/stored-template.ts";
 
 function namesTuple(names: readonly string[]): PyTuple {
   return new PyTuple([...new Set(names)].map(strFromText));
 }
 
 function parameterCount({ template }: PyCode): number {
-  return template.positionalCount + template.keywordOnlyCount + Number(template.hasRest) + Number(template.hasRestKeywords);
+  return (
+    template.positionalCount + template.keywordOnlyCount + Number(template.hasRest) + Number(template.hasRestKeywords)
+  );
 }
 
 function localNames(code: PyCode): PyTuple {
@@ -59,11 +62,7 @@ function siteEntries(code: PyCode, describe: (site: number, position: readonly n
 
 function isSameCode(a: PyCode, b: PyCode): boolean {
   const hasSameLabels = equals(a.name, b.name) && a.firstLine === b.firstLine && a.flags === b.flags;
-  return hasSameLabels && (a.template === b.template || contentOf(a) === contentOf(b));
-}
-
-function contentOf(code: PyCode): string {
-  return JSON.stringify(code.template, (key, value) => (key === "scopeId" ? undefined : value));
+  return hasSameLabels && (a.template === b.template || templateContent(a.template) === templateContent(b.template));
 }
 
 function replace(self: PyCode, changes: PyDict): PyCode {
@@ -84,7 +83,8 @@ function replace(self: PyCode, changes: PyDict): PyCode {
     if (!name.startsWith("co_") || codeType.lookup(name) === undefined) {
       throw typeError(`replace() got an unexpected keyword argument '${name}'`);
     }
-    if (!equals(getAttribute(self, name), value)) throw notImplementedError(`Taipan cannot replace ${name}: it has no bytecode`);
+    if (!equals(getAttribute(self, name), value))
+      throw notImplementedError(`Taipan cannot replace ${name}: it has no bytecode`);
   });
   return new PyCode(self.template, self.program, labels);
 }
@@ -102,8 +102,12 @@ function addFields(type: TypeBuilder<PyCode>): void {
   type.member("co_consts", constantsOf);
   type.member("co_names", (self) => namesTuple(self.template.names));
   type.property("co_varnames", localNames);
-  type.property("co_cellvars", ({ template }) => namesTuple(template.cellSlots.map((slot) => template.variables[slot])));
-  type.property("co_freevars", ({ template }) => namesTuple(template.variables.slice(template.firstFree, template.firstInlined)));
+  type.property("co_cellvars", ({ template }) =>
+    namesTuple(template.cellSlots.map((slot) => template.variables[slot])),
+  );
+  type.property("co_freevars", ({ template }) =>
+    namesTuple(template.variables.slice(template.firstFree, template.firstInlined)),
+  );
   // Programs compare and hash this to tell whether two functions do the same, which the generated text serves too.
   type.property("co_code", (self) => new PyBytes(new TextEncoder().encode(self.template.source)));
 }
