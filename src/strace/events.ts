@@ -43,6 +43,7 @@ const SPELLINGS: Readonly<Record<string, readonly string[]>> = {
   clone: ["clone3"],
 };
 const STAT_AT = ["newfstatat", "fstatat64", "statx"];
+const ENGINE_CALLS = ["futex", "getpid", "gettid", "sched_yield", "clock_gettime", "getrusage"];
 const MEMORY_CALLS = ["brk", "mmap", "munmap", "mremap", "mprotect", "pkey_mprotect", "madvise"];
 
 export function groupOf(name: string, args: readonly string[]): string {
@@ -54,6 +55,12 @@ export function groupOf(name: string, args: readonly string[]): string {
 export function isMemoryCall(call: SystemCall): boolean {
   if (call.group === "mmap") return call.args[3]?.includes("MAP_ANON") ?? false;
   return MEMORY_CALLS.includes(call.group);
+}
+
+export function isEngineCall(call: SystemCall): boolean {
+  if (ENGINE_CALLS.includes(call.name)) return true;
+  // A task for the event loop is announced by adding one to an event counter.
+  return call.name === "write" && call.args[1] === String.raw`"\1\0\0\0\0\0\0\0"`;
 }
 
 export function formatCall(call: SystemCall): string {

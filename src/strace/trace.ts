@@ -1,4 +1,4 @@
-import { formatCall, isMemoryCall, type SystemCall, type TraceEvent } from "./events.ts";
+import { formatCall, isEngineCall, isMemoryCall, type SystemCall, type TraceEvent } from "./events.ts";
 import { argumentBytes } from "./parse.ts";
 
 /** A `write` whose data starts with this, to any descriptor and whether or not it succeeds, begins a section. */
@@ -7,6 +7,8 @@ export const SECTION_MARKER = "@section ";
 export interface CallFilter {
   /** Leave out calls that only manage memory. */
   readonly ignoreMemory?: boolean;
+  /** Leave out the calls with which a JavaScript engine runs its compiler and collector threads. */
+  readonly ignoreEngine?: boolean;
 }
 
 function markerName(call: SystemCall): string | undefined {
@@ -37,7 +39,9 @@ export class Trace implements ProcessResult {
 
   calls(filter: CallFilter = {}): SystemCall[] {
     const calls = this.events.filter((event) => event.kind === "call");
-    return filter.ignoreMemory ? calls.filter((call) => !isMemoryCall(call)) : calls;
+    return calls.filter(
+      (call) => !(filter.ignoreMemory && isMemoryCall(call)) && !(filter.ignoreEngine && isEngineCall(call)),
+    );
   }
 
   /** The calls from the named marker to the next one. A name that was marked again gathers all its stretches. */

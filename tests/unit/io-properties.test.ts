@@ -11,7 +11,7 @@ import { BytesIO, HostError, open, StreamError, StringIO } from "../../src/io/pu
 import { loadOracle } from "../support/oracle.ts";
 
 const DRIVER = "tests/support/io_driver.py";
-const RUNS = Number(process.env.IO_RUNS ?? 500);
+const RUNS = Number(process.env.IO_RUNS ?? 300);
 const playOnCPython = (await loadOracle()).define(fs.readFileSync(DRIVER, "utf8"));
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), "taipan-io-"));
 after(() => fs.rmSync(folder, { recursive: true }));

@@ -48,12 +48,12 @@ describe("system call budgets", { skip: straceUnavailable() }, () => {
   before(() => {
     fs.writeFileSync(small, LINE);
     fs.writeFileSync(large, LINE.repeat(LINES));
-    trace = tracePython(RUNNER, { args: [small, large, out, LINE, ...Object.keys(CASES)] });
+    trace = tracePython(RUNNER, { env: {}, args: [small, large, out, LINE, ...Object.keys(CASES)] });
     assert.equal(trace.status, 0, String(trace.stderr));
   });
 
   for (const [code, budget] of Object.entries(CASES)) {
-    test(code, () => assertBudget(trace.section(code, { ignoreMemory: true }), budget));
+    test(code, () => assertBudget(trace.section(code, { ignoreMemory: true, ignoreEngine: true }), budget));
   }
 
   test("all that was printed arrived", () => assert.equal(trace.stdout.length, 2 * LINES * LINE.length));

@@ -28,7 +28,13 @@ export const nodeCollector: Collector = {
     collectNow();
   },
   heapSize() {
-    const { heapUsed, external } = process.memoryUsage();
-    return heapUsed + external;
+    try {
+      const { heapUsed, external } = process.memoryUsage();
+      return heapUsed + external;
+    } catch {
+      // That call opens a file, so it fails when descriptors have run out. This one needs a slow module instead.
+      const statistics = lazyRequire<typeof import("node:v8")>("node:v8").getHeapStatistics();
+      return statistics.used_heap_size + statistics.external_memory;
+    }
   },
 };

@@ -7,7 +7,7 @@ import {
   POLLERR,
   POLLOUT,
 } from "../../host/index.ts";
-import { interpreter, makeError, PyObject, TimeoutError } from "../../runtime/index.ts";
+import { type FinalizerTicket, interpreter, makeError, PyObject, TimeoutError } from "../../runtime/index.ts";
 import { checkSignals, posixCalls, waitFor } from "../shared/os.ts";
 import { ADDRESS_SIZE } from "./addresses.ts";
 import { CONSTANTS } from "./constants.ts";
@@ -43,6 +43,7 @@ export class PySocket extends PyObject {
   family = 0;
   kind = 0;
   protocol = 0;
+  finalizer: FinalizerTicket | undefined = undefined;
   /** In seconds; undefined to block without limit, and 0 never to block. */
   timeout: number | undefined = undefined;
 

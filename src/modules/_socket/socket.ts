@@ -3,11 +3,11 @@ import { allocateBytes, trimmed } from "../../io/index.ts";
 import {
   arg,
   audit,
-  cancelFinalizer,
   defineType,
   hasIndex,
   instantiate,
   interpreter,
+  issueTicket,
   None,
   overflowError,
   PyBytes,
@@ -15,7 +15,6 @@ import {
   PyTuple,
   ResourceWarning,
   readableBytes,
-  registerFinalizer,
   reprText,
   suppress,
   TimeoutError,
@@ -58,7 +57,8 @@ export function adopt(self: PySocket, fd: number, family: number, kind: number, 
   const { defaultTimeout } = socketState();
   if (kind & SOCK_NONBLOCK) self.timeout = 0;
   else if (defaultTimeout !== undefined) self.setTimeout(defaultTimeout);
-  registerFinalizer(self);
+  // An instance of a subclass was registered as it was made.
+  if (!self.type.isHeapType) self.finalizer = issueTicket(self);
   return self;
 }
 
@@ -92,7 +92,7 @@ function init(self: PySocket, family: number, kind: number, protocol: number, fi
 function detach(self: PySocket): number {
   const { fd } = self;
   self.fd = CLOSED;
-  cancelFinalizer(self);
+  if (self.finalizer !== undefined) self.finalizer.object = undefined;
   return fd;
 }
 
@@ -301,7 +301,7 @@ export const socketType = defineType<PySocket>({
     );
     type.method(
       "setsockopt(level, option, value, length=?, /) -- Set an option.",
-      [int32, int32, arg.any, arg.optional(int32)],
+      [int32, int32, arg.any, arg.optional<number>(int32)],
       setOption,
     );
     addConnections(type);
