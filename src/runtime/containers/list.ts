@@ -190,7 +190,8 @@ function reserveFully(list: PyList, extra: number): Value[] {
 }
 
 export function extendList(list: PyList, iterable: Value): void {
-  const source = iterable === list ? list.items : directItems(iterable);
+  const known = iterable instanceof PyRange ? rangeItems(iterable) : directItems(iterable);
+  const source = iterable === list ? list.items : known;
   if (source === undefined) {
     appendEach(list, iterable);
     return;
