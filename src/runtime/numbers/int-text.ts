@@ -14,8 +14,8 @@ export function intRepr(value: Int): string {
 function bigRepr(value: bigint): string {
   const limit = interpreter().maxIntDigits;
   if (limit === 0 || Number.isFinite(Number(value))) return value.toString();
-  // A digit takes under four bits, so this refuses a huge value before paying for its conversion.
-  if (bigBitLength(value) > 4 * limit) throw digitLimitError("");
+  // This refuses all but a borderline value before paying for its conversion.
+  if ((bigBitLength(value) - 1) * Math.log10(2) > limit) throw digitLimitError("");
   const text = value.toString();
   if (text.length - (value < 0n ? 1 : 0) > limit) throw digitLimitError("");
   return text;
@@ -49,6 +49,7 @@ export function parseIntText(text: string, base: number): Int | undefined {
 }
 
 function parseMagnitude(text: string, radix: number): Int | undefined {
+  if (text.length > MIN_DIGIT_LIMIT && radix === 10 && !/\D/.test(text)) return parseDigits(text, radix);
   let value = 0;
   let needsDigit = true;
   for (let i = 0; i < text.length; i++) {
@@ -59,7 +60,10 @@ function parseMagnitude(text: string, radix: number): Int | undefined {
   }
   if (needsDigit) return undefined;
   if (value <= Number.MAX_SAFE_INTEGER && text.length <= MIN_DIGIT_LIMIT) return value;
-  const digits = text.replaceAll("_", "");
+  return parseDigits(text.replaceAll("_", ""), radix);
+}
+
+function parseDigits(digits: string, radix: number): Int {
   const isLinear = (radix & (radix - 1)) === 0;
   if (!isLinear && digits.length > MIN_DIGIT_LIMIT && digits.length > (interpreter().maxIntDigits || Infinity)) {
     throw digitLimitError(`: value has ${digits.length} digits`);
