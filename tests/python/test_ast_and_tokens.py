@@ -4,6 +4,7 @@ import io
 import pickle
 import pydoc
 import symtable
+import sys
 import tokenize
 import unittest
 import warnings
@@ -41,6 +42,7 @@ class Trees(unittest.TestCase):
             with self.subTest(message), self.assertRaisesRegex(error, message):
                 compile(ast.fix_missing_locations(ast.Expression(node)), "<tree>", "eval")
 
+    @unittest.skipIf(sys.platform == "emscripten", "overflows the WebAssembly stack")
     def test_a_cyclic_tree_is_an_error(self):
         node = ast.UnaryOp(ast.Not(), None, lineno=1, col_offset=0)
         node.operand = node
