@@ -27,7 +27,7 @@ export function itemArray(e: Emitter, nodes: readonly ast.Expr[], owner: ast.Pos
 export function setDisplay(e: Emitter, node: ast.SetDisplay): Operand {
   // CPython copies a longer set of constants from a frozen set, which shows in the order of iteration.
   const constants = node.elts.length > 2 ? foldItems("frozenset", node.elts) : undefined;
-  if (constants !== undefined) return effect(e.helperAt(node, "copySet", e.literal(constants).code));
+  if (constants !== undefined) return effect(e.helperAt(node, "setFromConstants", e.literal(constants).code));
   if (!hasStarred(node.elts)) return effect(e.helperAt(node, "newSet", arrayOf(operands(e, node.elts))));
   const set = e.save(e.helper("newSet", "[]"));
   for (const item of node.elts) {

@@ -40,6 +40,13 @@ export function copySet(set: PySet): PySet {
   return copy;
 }
 
+/** The value of a set display whose items the compiler has gathered into a frozen set. */
+export function setFromConstants(constants: PySet): PySet {
+  const set = newSet([]);
+  set.merge(constants);
+  return set;
+}
+
 function isExactDict(value: Value): value is PyDict {
   return value instanceof PyDict && value.type === dictType;
 }

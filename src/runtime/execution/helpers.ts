@@ -1,5 +1,5 @@
 /** The `r` of generated code: everything that it may use. The compiler refers to these by name. */
-import { copySet, newSet } from "../containers/set-algebra.ts";
+import { newSet, setFromConstants } from "../containers/set-algebra.ts";
 import * as core from "../core/index.ts";
 import { AsyncItem } from "../functions/async-generator.ts";
 import { asyncIterator, asyncStep, awaitOn, delegateTo } from "../functions/awaiting.ts";
@@ -29,7 +29,7 @@ export function helpers(): object {
     ...specializedHelpers(),
     ...fromCore(),
     ...{ AsyncItem, asyncIterator, asyncStep, awaitOn, delegateTo },
-    ...{ callSuper, superAttribute, copySet, newSet, importFrom, importName, importStar, NO_CELLS },
+    ...{ callSuper, superAttribute, setFromConstants, newSet, importFrom, importName, importStar, NO_CELLS },
     ...fromTyping(),
   };
   return table;
