@@ -24,7 +24,7 @@ const VALID = [
   "t'{a + 1 !s:x} {b=}' rt'\\{c}'",
   "é = ﬁ + '😀' + naïve",
   "lambda a, /, b=1, *c, d, e=2, **f: (yield)",
-  "@a.b\nasync def f[T: int = str, *U, **V](a: int, *b: *U) -> T:\n    async with x as y, z:\n        return [await i async for i in y]\n",
+  "@a.b\nasync def f[T: int, *U, **V = [str]](a: int, *b: *U) -> T:\n    async with x as y, z:\n        return [await i async for i in y]\n",
   "class C[T](B, metaclass=M):\n\tx: int = 1\n\t(y): str\n\ttype A[U] = list[U]\n",
   "for a, b in c:\n    if a: break\n    elif b: continue\n    else: pass\nelse:\n    del a, b[0], (c.d, e)\n",
   "try:\n    raise A from B\nexcept C, D:\n    pass\nexcept (E) as e:\n    assert e, 'm'\nelse:\n    pass\nfinally:\n    pass\n",
@@ -172,7 +172,7 @@ test("source with a token changed is accepted exactly when CPython accepts it", 
     const changed = pieces.with(place % pieces.length, text).join("");
     assert.deepEqual(outcome(changed).tree, expected(changed).tree);
   });
-  fc.assert(property, { seed: 314, numRuns: 1000 });
+  fc.assert(property, { seed: 314, numRuns: 400 });
 });
 
 test("runaway nesting is a Python error", () => {

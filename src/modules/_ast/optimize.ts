@@ -5,8 +5,8 @@ import { type AnyNode, shapeOf } from "./schema.ts";
 const FORMAT_UNIT = /%([-+ #0]*)(\d{0,2})(?:\.(\d{0,2}))?([sra])|((?:[^%]|%%)+)|%/g;
 
 /** Changes the tree in place. `level` is that of `-O`. */
-export function optimizeTree(tree: ast.Mod, level: number): ast.Mod {
-  return simplify(tree, level) as ast.Mod;
+export function optimizeTree(tree: ast.Mod, level: number): void {
+  simplify(tree, level);
 }
 
 function simplify(node: ast.Node, level: number): ast.Node {
@@ -31,7 +31,8 @@ function simplify(node: ast.Node, level: number): ast.Node {
     case "ClassDef":
     case "FunctionDef":
     case "AsyncFunctionDef":
-      return level >= 2 ? { ...node, body: withoutDocstring(node.body) } : node;
+      if (level >= 2) node.body = withoutDocstring(node.body);
+      return node;
     default:
       return node;
   }
