@@ -4,8 +4,8 @@
  */
 import { concatBytes, stringFromUnits } from "../../codecs/index.ts";
 import { assets } from "../../host/assets.ts";
-import { type PyCode, suppress, ValueError, valueError } from "../core/index.ts";
-import { compileSource, deserializeCode, serializeCode } from "../execution/index.ts";
+import { type PyCode, strFromText, suppress, ValueError, valueError } from "../core/index.ts";
+import { compileSource, deserializeCode, renameCodeFile, serializeCode } from "../execution/index.ts";
 import { PYTHON_VERSION } from "./config.ts";
 import { readFile, replaceFile, unlessHostFails } from "./raw-files.ts";
 
@@ -46,7 +46,9 @@ function cachePathOf(sourcePath: string): string {
 function readCache(sourcePath: string): PyCode | undefined {
   const content = unlessHostFails(() => readFile(cachePathOf(sourcePath)));
   if (content === undefined || content[PYC_HEADER_SIZE] !== CODE_TAG) return undefined;
-  return suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START)));
+  const code = suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START)));
+  if (code !== undefined) renameCodeFile(code, strFromText(sourcePath));
+  return code;
 }
 
 /** The library does not change once built, so its files are marked as not to be checked against their source. */

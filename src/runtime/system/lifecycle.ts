@@ -8,7 +8,7 @@ import { hooks } from "./hooks.ts";
 import { importModule } from "./imports.ts";
 import { newModule } from "./module-type.ts";
 import { createNativeModule, setUpNativeModule } from "./native-modules.ts";
-import { rebuildDamagedCaches } from "./recovery.ts";
+import { adaptSourceLoader } from "./source-loader.ts";
 import { systemState } from "./state.ts";
 import { flushAtExit, openStandardStreams } from "./streams.ts";
 
@@ -38,7 +38,7 @@ function installImportlib(): PyModule {
   callMethod(importlib, "_install", importModule("sys"), importModule("_imp"));
   systemState().importlib = importlib;
   callMethod(importlib, "_install_external_importers");
-  rebuildDamagedCaches(importModule("_frozen_importlib_external") as PyModule);
+  adaptSourceLoader(importModule("_frozen_importlib_external") as PyModule);
   (sys.getName("path_hooks") as PyList).items.unshift(getAttribute(importModule("zipimport"), "zipimporter"));
   return importlib;
 }
