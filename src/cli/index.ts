@@ -10,6 +10,7 @@ import {
   fullVersion,
   Interpreter,
   PYTHON_VERSION,
+  specializeEagerly,
   startInterpreter,
   stopInterpreter,
   unlessHostFails,
@@ -76,6 +77,7 @@ function runOrExplain(host: Host, args: readonly string[], executable: string): 
 export function main(args: readonly string[], executable: string): number {
   const host = createNodeHost();
   debugging.showInternalErrors = Boolean(host.getEnv("TAIPAN_DEBUG"));
+  if (host.getEnv("TAIPAN_SPECIALIZE")) specializeEagerly();
   const python = new Interpreter(host);
   python.reserveStack = (calls) => reserveStack(calls * STACK_BYTES_PER_CALL);
   const status = python.run(() => runOrExplain(host, args, executable));

@@ -72,6 +72,12 @@ export interface Observations {
   right(site: number): readonly ValueKind[];
   attribute(site: number): readonly AttributeKind[];
   store(site: number): readonly ("own" | "other")[];
-  callee(site: number): readonly ("class" | "other")[];
+  callee(site: number): readonly ("class" | "native" | "other")[];
+  /** The first argument of a call. */
+  argument(site: number): readonly ValueKind[];
+  /** The name of the site's native callee or receiver type, if that is in `builtins`. */
+  builtinName(site: number): string | undefined;
+  /** An `object` is one whose class has no say in its truth. */
+  truth(site: number): readonly ("bool" | "none" | "int" | "str" | "list" | "object" | "other")[];
   iterable(site: number): readonly ("range" | "list" | "tuple" | "other")[];
 }

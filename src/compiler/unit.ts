@@ -1,7 +1,7 @@
 /** One compiled file or string. */
 import { type Analysis, type ast, FUTURE_ANNOTATIONS } from "../syntax/index.ts";
 import { CodeObject } from "./code-object.ts";
-import { SpecializedForm, type SpecializeOptions } from "./forms/specialized.ts";
+import { type SpecializeOptions, specialize } from "./forms/specialized.ts";
 import { moduleDefinition } from "./lowering/modules.ts";
 import type { CodeTemplate } from "./template.ts";
 
@@ -28,7 +28,6 @@ export class Unit {
 
   /** The specialised form of a code object or of one of its loops: the body of a factory that takes `r` and `L`. */
   specialize(scopeId: number, options: SpecializeOptions): string {
-    const form = new SpecializedForm(this.codeObjects[scopeId], options);
-    return options.loop === undefined ? form.writeFunction() : form.writeLoop(options.loop);
+    return specialize(this.codeObjects[scopeId], options);
   }
 }

@@ -1,19 +1,191 @@
+/**
+ * The specialised form, for a hot function or a hot loop: variables are JavaScript variables, globals are cells, and
+ * a call pushes only its function. `guarded.ts` has the operations.
+ *
+ * More names in generated code: `T` the thread, `A` its activations, `G` the globals, `v0...` the variables, `w0...`
+ * their unboxed floats, `c0...` linked constants, and `$name` for each helper.
+ */
+import type { ast } from "../../syntax/index.ts";
 import type { CodeObject } from "../code-object.ts";
+import { fixed, type Operand } from "../operand.ts";
 import type { Observations } from "../template.ts";
-import { CompactForm } from "./compact.ts";
+import { quote } from "../writer.ts";
+import { GuardedForm } from "./guarded.ts";
+import { maybeUnboxed } from "./guards.ts";
 
 export interface SpecializeOptions {
   readonly observations: Observations;
+  /** Keeps the variables in the frame, for code that may look at them by name. */
+  readonly keepsLocals: boolean;
+  /** Whether a name is at present a built-in. */
+  readonly isBuiltin: (name: string) => boolean;
+  /** Compiles just this loop, to take over from a running compact frame. */
   readonly loop?: number;
   readonly namesAreGlobals?: boolean;
-  readonly keepsLocals: boolean;
 }
 
-export class SpecializedForm extends CompactForm {
-  constructor(code: CodeObject, _options: SpecializeOptions) {
+/** The body of a factory that takes `r` and `L`, and gives the function or the loop. */
+export function specialize(code: CodeObject, options: SpecializeOptions): string {
+  // Only writing the code tells which variables are given unboxed floats; those that are need a second go.
+  const trial = new SpecializedForm(code, options, new Set());
+  const source = trial.write();
+  return trial.givenFloats.size === 0 ? source : new SpecializedForm(code, options, trial.givenFloats).write();
+}
+
+class SpecializedForm extends GuardedForm {
+  override readonly namesAreGlobals: boolean;
+  readonly givenFloats = new Set<number>();
+  protected readonly seen: Observations;
+  private readonly helpers = new Set<string>();
+  private readonly links = new Map<string, string>();
+  private readonly storePositions = new Map<string, string>();
+  private readonly usedSlots = new Set<number>();
+
+  constructor(
+    code: CodeObject,
+    private readonly options: SpecializeOptions,
+    private readonly floatSlots: ReadonlySet<number>,
+  ) {
     super(code);
+    this.seen = options.observations;
+    this.namesAreGlobals = options.namesAreGlobals ?? false;
   }
-  writeLoop(_index: number): string {
-    return "";
+
+  write(): string {
+    const { loop } = this.options;
+    const made = loop === undefined ? this.functionSource() : this.loopSource(loop);
+    const helpers = [...this.helpers].map((name) => `,$${name}=r.${name}`).join("");
+    const links = [...this.links].map(([code, name]) => `,${name}=${code}`).join("");
+    const positions = [...this.storePositions.values()].map((name) => `let ${name}=0;`).join("");
+    return `const T=r.thread,A=r.activations,S=r.sites,G=L.globals${helpers}${links};${positions}\n${made}`;
   }
+
+  private functionSource(): string {
+    const { code } = this;
+    const body = this.out.capture(() => code.definition.write(this));
+    const parameters = Array.from({ length: code.parameterCount }, (_, slot) => `v${slot}`);
+    const head = `return(function(${parameters}){${this.argumentCheck(parameters)}`;
+    const { keepsLocals } = this.options;
+    const frame = keepsLocals
+      ? this.helper("newFrame", "this", `[${parameters}]`)
+      : this.construct("PyFrame", "this").code;
+    if (code.kind !== "function") {
+      const list = keepsLocals ? ["f"] : ["f", ...parameters];
+      const generator = `function*body(${list}){${this.variableSetUp("f.callee")}\n${body}\n}`;
+      return `${generator}\n${head}const f=${frame};return ${this.helper("newResumable", "f", `body(${list})`)}})`;
+    }
+    const push = keepsLocals ? `const f=A[d]=${frame};f.depth=d;` : "A[d]=this;";
+    const enter = `const d=T.depth+1;if(d>T.limit)throw ${this.helper("recursionError")};T.depth=d;${push}`;
+    return `${head}${enter}${this.variableSetUp("this")}var R;\nX:{${body}}\nT.depth=d-1;return R})`;
+  }
+
+  /** Other signatures are bound by the runtime, which then passes every parameter. */
+  private argumentCheck(parameters: readonly string[]): string {
+    const args = this.code.definition.arguments;
+    if (args && (args.vararg || args.kwarg || args.kwonlyargs.length > 0)) return "";
+    const given = "arguments.length";
+    const defaults = parameters.map(
+      (name, slot) => `${name}??=${this.helper("defaultArgument", "this", `${slot}`, given)};`,
+    );
+    const refuse = `if(${given}>${parameters.length})${this.helper("refuseCount", "this", given)};`;
+    return `if(${given}!==${parameters.length}){${refuse}${defaults.join("")}}`;
+  }
+
+  private variableSetUp(callee: string): string {
+    if (this.options.keepsLocals) return `const v=f.locals;${this.out.declarations()}`;
+    const { variables, parameterCount } = this.code;
+    const statements = [...this.usedSlots].map((slot) => {
+      const isParameter = slot < parameterCount;
+      if (slot >= variables.firstFree && slot < variables.firstInlined) {
+        return `const v${slot}=${callee}.closure[${slot - variables.firstFree}];`;
+      }
+      if (slot >= variables.firstInlined || !variables.holdsCell(slot)) return isParameter ? "" : `var v${slot};`;
+      return `var v${slot}=${this.construct("PyCell", isParameter ? `v${slot}` : "void 0").code};`;
+    });
+    return `${statements.join("")}${this.floatDeclarations()}${this.out.declarations()}`;
+  }
+
+  private floatDeclarations(): string {
+    return [...this.floatSlots].map((slot) => `var w${slot}=0;`).join("");
+  }
+
+  /** The loop works on copies of the frame's variables, and puts them back however it ends. */
+  private loopSource(index: number): string {
+    const entry = this.code.loops[index];
+    this.scope = entry.scope;
+    this.handled = "h";
+    const exit = this.out.label();
+    const body = this.out.capture(() => entry.write(this, [fixed("s0"), fixed("s1")], exit));
+    const slots = [...this.usedSlots];
+    const load = slots.map((slot) => `var v${slot}=v[${slot}];`).join("");
+    const store = slots.map((slot) => `v[${slot}]=${this.readLocal(slot, undefined).code};`).join("");
+    const setUp = `const d=f.depth,v=f.locals,h=f.handling;${load}${this.floatDeclarations()}${this.out.declarations()}`;
+    const star = this.code.kind === "function" ? "" : "*";
+    return `return(function${star}(f,s0,s1){${setUp}\ntry{${exit}:{${body}\nreturn}return null}finally{${store}}})`;
+  }
+
+  override runtime(name: string): string {
+    this.helpers.add(name);
+    return `$${name}`;
+  }
+
+  protected linked(code: string): string {
+    if (!this.links.has(code)) this.links.set(code, `c${this.links.size}`);
+    return this.links.get(code) as string;
+  }
+
+  protected override constant(index: number): string {
+    return this.linked(`L.program.constants[${index}]`);
+  }
+
+  override slot(slot: number): string {
+    if (this.options.keepsLocals) return super.slot(slot);
+    this.usedSlots.add(slot);
+    return `v${slot}`;
+  }
+
+  override readLocal(slot: number, unbound: string | undefined): Operand {
+    const variable = this.slot(slot);
+    if (unbound !== undefined) this.out.emit(`if(${variable}===void 0)${unbound};`);
+    if (!this.floatSlots.has(slot)) return { code: variable, stability: "variable" };
+    return maybeUnboxed(this, variable, `w${slot}`, "variable");
+  }
+
+  /** A float from another variable is boxed first, so that the two hold the same object. */
+  override writeLocal(slot: number, value: Operand): void {
+    const unboxed = value.stability === "fixed" && !this.options.keepsLocals ? value.unboxed : undefined;
+    if (unboxed?.box !== undefined) this.givenFloats.add(slot);
+    if (unboxed === undefined || !this.floatSlots.has(slot)) super.writeLocal(slot, value);
+    else this.out.emit(`${this.slot(slot)}=${unboxed.box ?? "null"};w${slot}=${unboxed.double};`);
+  }
+
+  private globalCell(name: string): string {
+    return this.linked(`G.cell(${quote(name)})`);
+  }
+
+  override loadGlobal(name: string, node: ast.Position): Operand {
+    const builtin = this.options.isBuiltin(name) ? `${this.linked(`L.builtins.cell(${quote(name)})`)}.value??` : "";
+    return this.save(`${this.globalCell(name)}.value??${builtin}${super.loadGlobal(name, node).code}`);
+  }
+
+  /** Remembers where the entry was, which saves the lookup while the dict keeps its order. */
+  override storeGlobal(name: string, given: Operand): void {
+    const value = this.hold(given).code;
+    if (!this.storePositions.has(name)) this.storePositions.set(name, `p${this.storePositions.size}`);
+    const position = this.storePositions.get(name);
+    this.out.emit(
+      `if(G.keys[${position}]===${quote(name)})G.values[${position}]=${this.globalCell(name)}.value=${value};`,
+    );
+    this.out.emit(`else ${position}=${this.helper("storeGlobal", "G", quote(name), value)};`);
+  }
+
+  override loopHead(): void {}
+
+  /** A function leaves through the end of its body, so that `finally` blocks run before its frame is popped. */
+  override returnValue(value: Operand): void {
+    if (this.options.loop !== undefined || this.code.kind !== "function") super.returnValue(value);
+    else this.out.emit(`R=${value.code};break X;`);
+  }
+
+  override dropDeadValues(): void {}
 }

@@ -55,7 +55,7 @@ export function assignStatement(e: Emitter, { targets, value }: ast.Assign): voi
     for (const [index, target] of first.elts.entries()) assign(e, target, values[index]);
     return;
   }
-  const operand = targets.length === 1 ? expression(e, value) : e.snapshot(expression(e, value));
+  const operand = targets.length === 1 ? expression(e, value) : e.save(expression(e, value).code);
   for (const target of targets) assign(e, target, operand);
 }
 

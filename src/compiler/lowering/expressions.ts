@@ -102,7 +102,7 @@ export function optionalExpression(e: Emitter, node: ast.Expr | null): Operand {
 }
 
 function assignmentExpression(e: Emitter, node: ast.NamedExpr): Operand {
-  const value = e.snapshot(expression(e, node.value));
+  const value = e.save(expression(e, node.value).code);
   storeName(e, (node.target as ast.Name).id, value, node.target);
   e.rebindings++;
   return value;

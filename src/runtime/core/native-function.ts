@@ -52,6 +52,21 @@ export abstract class NativeCallable extends PyObject {
     this.callVector = entries.callVector;
   }
 
+  /**
+   * The quickest way in for a call with so many arguments, whose receiver, if any, is known to be right: the bare
+   * body, when there is nothing to convert or fill in. Its result may be `undefined` for `None`.
+   */
+  directEntry(count: number): (...args: Value[]) => Value | undefined {
+    const { converters, body } = this.declaration;
+    const { parameters, maxPositional, hasRest, hasRestKeywords } = parseSignature(this.parameterText, this.naming());
+    const given = this.receiverCheck() ? count - 1 : count;
+    const fits = given === maxPositional && given === parameters.length && !hasRest && !hasRestKeywords;
+    const isBare = converters.every((convert) => convert === arg.any);
+    if (fits && isBare && converters !== arg.vector && !(this instanceof NativeConstructor)) return body as () => Value;
+    if (this.call === callUnprepared) this.prepare();
+    return this.call;
+  }
+
   protected naming(): Pick<Signature, "name" | "qualifiedName" | "style"> {
     return { name: this.name, qualifiedName: this.qualifiedName, style: "function" };
   }

@@ -107,6 +107,11 @@ export class PyType extends PyObject {
     return this.ownInstanceClass ?? this.adopt(deriveClass(this.layout));
   }
 
+  /** Whether the type has no say in the truth of its instances. */
+  get isAlwaysTrue(): boolean {
+    return this.slots.truth === undefined && this.slots.length === undefined;
+  }
+
   isSubtypeOf(other: PyType): boolean {
     return this === other || this.mro.includes(other);
   }
@@ -177,7 +182,11 @@ export function attributeKey(name: string): string {
 }
 
 function deriveClass(layout: Layout): Layout {
-  return class extends (layout as typeof PyObject) {};
+  if (layout !== PyObject) return class extends (layout as typeof PyObject) {};
+  // With no constructor to chain to, making an instance is a bare allocation.
+  const plain = class {};
+  Object.setPrototypeOf(plain.prototype, PyObject.prototype);
+  return plain as unknown as Layout;
 }
 
 function callUnprepared(this: PyType, ...args: Value[]): Value {

@@ -18,7 +18,6 @@ import {
   listType,
   type PyFunction,
   type PyObject,
-  PyType,
   rangeType,
   setAttribute,
   setItem,
@@ -72,8 +71,7 @@ export function order(site: number, operator: CompareOperator, a: Value, b: Valu
 }
 
 export function truth(site: number, value: Value): boolean {
-  if (typeof value === "boolean") return value;
-  sites[thread.depth] = site;
+  reach(site)?.noteTruth(site, value);
   return isTrue(value);
 }
 
@@ -101,7 +99,7 @@ export function storeAttribute(site: number, value: Value, object: Value, name: 
 }
 
 export function call(site: number, callee: Value, ...args: Value[]): Value {
-  reach(site)?.noteCallee(site, callee instanceof PyType && callee.initializer !== undefined);
+  reach(site)?.noteCall(site, callee, args[0]);
   return asCallee(callee).call(...args);
 }
 

@@ -1,19 +1,36 @@
-/** What warm code has seen: one word of bits for each site, and the receiver of native and module attributes. */
+/** What warm code has seen: some bits for each site, and the receiver of native and module attributes. */
 import type { AttributeKind, Observations, ValueKind } from "../../compiler/index.ts";
-import { dictType, floatType, listType, type PyObject, tupleType, type Value } from "../core/index.ts";
+import {
+  dictType,
+  floatType,
+  listType,
+  NativeFunction,
+  None,
+  type PyObject,
+  PyType,
+  tupleType,
+  typeOf,
+  type Value,
+} from "../core/index.ts";
 
-/** The first bit of each group. Operations that share a source position share a site, so groups never overlap. */
+/**
+ * The first bit of each group, among the 64 of a site. Operations that share a source position share a site, so
+ * groups never overlap.
+ */
 const LEFT = 0;
 const RIGHT = 8;
 const ATTRIBUTE = 16;
 const STORE = 24;
-const CALLEE = 26;
-const ITERABLE = 28;
+const ITERABLE = 26;
+const CALLEE = 32;
+const ARGUMENT = 36;
+const TRUTH = 44;
 
 const VALUE_KINDS = ["int", "float", "str", "list", "tuple", "dict", "bool", "other"] as const;
 const ATTRIBUTE_KINDS = ["own", "classValue", "method", "property", "module", "type", "native", "other"] as const;
 const STORE_KINDS = ["own", "other"] as const;
-const CALLEE_KINDS = ["class", "other"] as const;
+const CALLEE_KINDS = ["class", "native", "other"] as const;
+const TRUTH_KINDS = ["bool", "none", "int", "str", "list", "object", "other"] as const;
 const ITERABLE_KINDS = ["range", "list", "tuple", "other"] as const;
 
 /** The bit of the value's entry in `VALUE_KINDS`. */
@@ -28,6 +45,16 @@ function kindBit(value: Value): number {
   return type === dictType ? 32 : 128;
 }
 
+/** The bit of the value's entry in `TRUTH_KINDS`. */
+function truthBit(value: Value): number {
+  if (typeof value === "boolean") return 1;
+  if (value === None) return 2;
+  if (typeof value === "number") return 4;
+  if (typeof value === "string") return 8;
+  if (typeOf(value) === listType) return 16;
+  return typeOf(value).isAlwaysTrue ? 32 : 64;
+}
+
 export class Profile implements Observations {
   /** Whether specialised code has been made from it, and whether it has seen something new since. */
   isInUse = false;
@@ -36,34 +63,41 @@ export class Profile implements Observations {
   private readonly bits: Int32Array;
 
   constructor(siteCount: number) {
-    this.bits = new Int32Array(siteCount);
+    this.bits = new Int32Array(siteCount * 2);
   }
 
   noteOperand(site: number, operand: Value): void {
-    this.note(site, kindBit(operand) << LEFT);
+    this.note(site, LEFT, kindBit(operand));
   }
 
   noteOperands(site: number, left: Value, right: Value): void {
-    this.note(site, (kindBit(left) << LEFT) | (kindBit(right) << RIGHT));
+    this.note(site, LEFT, kindBit(left) | (kindBit(right) << RIGHT));
   }
 
-  /** A site keeps one receiver; any other makes it generic. */
+  noteTruth(site: number, value: Value): void {
+    this.note(site, TRUTH, truthBit(value));
+  }
+
   noteAttribute(site: number, kind: AttributeKind, receiver?: PyObject): void {
-    if (receiver !== undefined && !this.receivers.has(site)) this.receivers.set(site, receiver);
-    const fits = receiver === undefined || this.receivers.get(site) === receiver;
-    this.note(site, 1 << (ATTRIBUTE + ATTRIBUTE_KINDS.indexOf(fits ? kind : "other")));
+    const fits = receiver === undefined || this.claim(site, receiver);
+    this.note(site, ATTRIBUTE, 1 << ATTRIBUTE_KINDS.indexOf(fits ? kind : "other"));
   }
 
   noteStore(site: number, isOwn: boolean): void {
-    this.note(site, (isOwn ? 1 : 2) << STORE);
+    this.note(site, STORE, isOwn ? 1 : 2);
   }
 
-  noteCallee(site: number, isClass: boolean): void {
-    this.note(site, (isClass ? 1 : 2) << CALLEE);
+  noteCall(site: number, callee: Value, first: Value | undefined): void {
+    if (callee instanceof NativeFunction && this.claim(site, callee)) {
+      this.note(site, CALLEE, 2);
+      if (first !== undefined) this.note(site, ARGUMENT, kindBit(first));
+    } else {
+      this.note(site, CALLEE, callee instanceof PyType && callee.initializer !== undefined ? 1 : 4);
+    }
   }
 
   noteIterable(site: number, kind: (typeof ITERABLE_KINDS)[number]): void {
-    this.note(site, 1 << (ITERABLE + ITERABLE_KINDS.indexOf(kind)));
+    this.note(site, ITERABLE, 1 << ITERABLE_KINDS.indexOf(kind));
   }
 
   left(site: number): ValueKind[] {
@@ -82,7 +116,21 @@ export class Profile implements Observations {
     return this.seen(site, STORE, STORE_KINDS);
   }
 
-  callee(site: number): ("class" | "other")[] {
+  argument(site: number): ValueKind[] {
+    return this.seen(site, ARGUMENT, VALUE_KINDS);
+  }
+
+  truth(site: number): (typeof TRUTH_KINDS)[number][] {
+    return this.seen(site, TRUTH, TRUTH_KINDS);
+  }
+
+  builtinName(site: number): string | undefined {
+    const receiver = this.receivers.get(site);
+    const isNamed = receiver instanceof NativeFunction || receiver instanceof PyType;
+    return isNamed && receiver.moduleName === "builtins" ? receiver.name : undefined;
+  }
+
+  callee(site: number): (typeof CALLEE_KINDS)[number][] {
     return this.seen(site, CALLEE, CALLEE_KINDS);
   }
 
@@ -90,13 +138,23 @@ export class Profile implements Observations {
     return this.seen(site, ITERABLE, ITERABLE_KINDS);
   }
 
-  private note(site: number, bits: number): void {
-    if ((this.bits[site] & bits) === bits) return;
-    this.bits[site] |= bits;
+  /** A site keeps its first receiver. */
+  private claim(site: number, receiver: PyObject): boolean {
+    const known = this.receivers.get(site);
+    if (known === undefined) this.receivers.set(site, receiver);
+    return known === undefined || known === receiver;
+  }
+
+  private note(site: number, firstBit: number, kinds: number): void {
+    const word = site * 2 + (firstBit >> 5);
+    const bits = kinds << (firstBit & 31);
+    if ((this.bits[word] & bits) === bits) return;
+    this.bits[word] |= bits;
     this.hasChanged = this.isInUse;
   }
 
   private seen<Kind>(site: number, firstBit: number, kinds: readonly Kind[]): Kind[] {
-    return kinds.filter((_, index) => (this.bits[site] >>> (firstBit + index)) & 1);
+    const bits = this.bits[site * 2 + (firstBit >> 5)] >>> (firstBit & 31);
+    return kinds.filter((_, index) => (bits >>> index) & 1);
   }
 }

@@ -8,6 +8,7 @@
 import type { CodeTemplate, SpecializeOptions } from "../../compiler/index.ts";
 import {
   CodeFlags,
+  interpreter,
   PyCode,
   type PyFrame,
   type Str,
@@ -22,8 +23,8 @@ import { helpers } from "./helpers.ts";
 import type { Link } from "./link.ts";
 import { Profile } from "./profile.ts";
 
-export const tiering = {
-  coldFuel: 1e9,
+const tiering = {
+  coldFuel: 30,
   warmFuel: 400,
   /** Turns that a loop of hot code makes before it is compiled by itself. */
   loopTurns: 150,
@@ -33,6 +34,11 @@ export const tiering = {
   toleratedMisses: 300,
   maxGenerations: 8,
 };
+
+/** For testing: every function and loop is specialised as soon as it runs, and again whenever it meets a new type. */
+export function specializeEagerly(): void {
+  Object.assign(tiering, { coldFuel: 0, warmFuel: 0, loopTurns: 1, fuelPerCharacter: 0, toleratedMisses: 1 });
+}
 
 export type Locals = (Value | undefined)[];
 export type CompactBody = (frame: PyFrame, locals: Locals, link: Link, constants: Constant[], depth: number) => Value;
@@ -151,7 +157,8 @@ export class Program {
     if (this.isHot) return true;
     const { source } = this;
     const { text, path, tree, size } = source.recipe;
-    if (this.profile !== undefined && (text ?? path ?? tree) !== undefined) {
+    const isWarm = this.profile !== undefined || tiering.warmFuel === 0;
+    if (isWarm && (text ?? path ?? tree) !== undefined) {
       source.heat += tiering.warmFuel;
       this.isHot = source.isParsed || source.heat >= size * tiering.fuelPerCharacter;
     }
@@ -166,7 +173,9 @@ export class Program {
     if (this.factory === undefined && this.loopFactories.size === 0) observations.hasChanged = false;
     observations.isInUse = true;
     const keepsLocals = this.needsLocals || template.names.some((name) => INTROSPECTIVE_NAMES.has(name));
-    return evaluate("r,L", this.source.unit.specialize(template.scopeId, { ...target, observations, keepsLocals }));
+    const isBuiltin = (name: string): boolean => interpreter().builtins.getName(name) !== undefined;
+    const options = { ...target, observations, keepsLocals, isBuiltin };
+    return evaluate("r,L", this.source.unit.specialize(template.scopeId, options));
   }
 }
 

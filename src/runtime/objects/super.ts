@@ -8,6 +8,7 @@ import {
   genericGetAttribute,
   getAttribute,
   instantiate,
+  isPlainMethod,
   None,
   type PyCell,
   PyObject,
@@ -76,7 +77,8 @@ export function inheritedAttribute(thisClass: PyType, startType: PyType, name: s
 
 function getSuperAttribute(proxy: Super, name: string): Value | undefined {
   const { thisClass, self, startType } = proxy;
-  const value = thisClass && startType && name !== "__class__" ? inheritedAttribute(thisClass, startType, name) : undefined;
+  const value =
+    thisClass && startType && name !== "__class__" ? inheritedAttribute(thisClass, startType, name) : undefined;
   if (value === undefined) return genericGetAttribute(proxy, name);
   const get = typeOf(value).slots.descriptorGet;
   return get === undefined ? value : get(value, self === startType ? undefined : self, startType as PyType);
@@ -89,6 +91,14 @@ export function callSuper(callee: Value, cell: PyCell, self: Value | undefined):
 
 export function superAttribute(callee: Value, cell: PyCell, self: Value | undefined, name: string): Value {
   return getAttribute(callSuper(callee, cell, self), name);
+}
+
+/** The function behind `super().name` in the usual case, which needs no `super` object and no bound method. */
+export function inheritedMethod(callee: Value, cell: PyCell, self: Value | undefined, name: string): Value | undefined {
+  const thisClass = cell.value;
+  if (callee !== superType || typeof self !== "object" || self instanceof PyType) return undefined;
+  const method = thisClass instanceof PyType ? inheritedAttribute(thisClass, self.type, name) : undefined;
+  return isPlainMethod(method) ? method : undefined;
 }
 
 function initialize(proxy: Super, thisClass: Value | undefined, self: Value | undefined): void {
@@ -115,7 +125,9 @@ export const superType: PyType = defineType({
     },
   },
   members(type) {
-    type.new("(*args, **kwargs)", arg.vector, (subtype) => instantiate(subtype, Super, undefined, undefined, undefined));
+    type.new("(*args, **kwargs)", arg.vector, (subtype) =>
+      instantiate(subtype, Super, undefined, undefined, undefined),
+    );
     type.init("(type=?, object=?, /)", [arg.maybe, arg.maybe], initialize);
     type.member("__thisclass__", (proxy) => proxy.thisClass ?? None);
     type.member("__self__", (proxy) => proxy.self ?? None);
