@@ -4,6 +4,7 @@ import { StatelessCodec } from "./common.ts";
 import { DecodeRun, decodedPlain } from "./decoding.ts";
 import { type CharacterEncoding, encodeCharacters } from "./encoding.ts";
 import { tryDecodeAscii } from "./latin1.ts";
+import { allocateBytes, borrowUnits, returnUnits } from "./memory.ts";
 import { isSurrogate, MAX_CODE_POINT, stringFromUnits } from "./text.ts";
 import type { Decoded, ErrorHandler, Text } from "./types.ts";
 
@@ -75,13 +76,15 @@ export class CodePage {
     const ascii = this.extendsAscii ? tryDecodeAscii(bytes) : null;
     if (ascii !== null) return decodedPlain(ascii, bytes.length);
     const { characters } = this;
-    const units = new Uint16Array(bytes.length);
+    const units = borrowUnits(bytes.length);
     for (let index = 0; index < bytes.length; index++) {
       const code = characters[bytes[index]];
       if (code === UNMAPPED) return decodeCharmap(bytes, errors, (byte) => characters[byte]);
       units[index] = code;
     }
-    return decodedPlain(stringFromUnits(units), bytes.length);
+    const text = stringFromUnits(units, 0, bytes.length);
+    returnUnits(units);
+    return decodedPlain(text, bytes.length);
   }
 
   encode(text: Text, errors: ErrorHandler): Uint8Array {
@@ -99,7 +102,7 @@ export class CodePage {
 
   private tryEncode(text: string): Uint8Array | null {
     const table = this.bytesByCode();
-    const bytes = new Uint8Array(text.length);
+    const bytes = allocateBytes(text.length);
     for (let index = 0; index < text.length; index++) {
       const code = text.charCodeAt(index);
       if (code >= table.length || table[code] === 0) return null;

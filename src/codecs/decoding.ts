@@ -1,5 +1,6 @@
 /** What the decoders share: output, recovery from faults, and holding back a character that a chunk cuts short. */
 
+import { borrowUnits, returnUnits, SCRATCH_UNITS } from "./memory.ts";
 import {
   highSurrogateOf,
   isHighSurrogate,
@@ -13,21 +14,15 @@ import type { Decoded, Decoder, DecoderState, ErrorHandler, Text } from "./types
 
 export const NO_BYTES = new Uint8Array(0);
 
-const MAX_BUFFERED_UNITS = 8192;
-
 /** Collects code points into a string. */
 export class TextWriter {
   private flushed = "";
-  private readonly units: Uint16Array;
+  private readonly units = borrowUnits(SCRATCH_UNITS);
   private count = 0;
   private mayHoldSurrogates = false;
   private seams: number[] | null = null;
   /** The offset just after the latest lone high surrogate. */
   private afterLoneHigh = -1;
-
-  constructor(expectedLength: number) {
-    this.units = new Uint16Array(Math.min(expectedLength + 4, MAX_BUFFERED_UNITS));
-  }
 
   write(code: number): void {
     if (this.count + 2 > this.units.length) this.flush();
@@ -35,12 +30,27 @@ export class TextWriter {
     else this.units[this.count++] = code;
   }
 
-  writeText(text: Text): void {
-    for (const code of toCodePoints(text)) this.write(code);
+  /** `text` must hold no surrogate. */
+  writePlain(text: string): void {
+    if (this.count + text.length > this.units.length) {
+      this.flush();
+      this.flushed += text;
+      return;
+    }
+    const { units, count } = this;
+    for (let index = 0; index < text.length; index++) units[count + index] = text.charCodeAt(index);
+    this.count = count + text.length;
   }
 
+  writeText(text: Text): void {
+    if (typeof text === "string" && text.length === 1) this.write(text.charCodeAt(0));
+    else for (const code of toCodePoints(text)) this.write(code);
+  }
+
+  /** Ends the writer's life. */
   finish(consumed: number): Decoded {
     this.flush();
+    returnUnits(this.units);
     return { text: this.flushed, consumed, mayHoldSurrogates: this.mayHoldSurrogates, seams: this.seams };
   }
 
@@ -80,7 +90,7 @@ export class DecodeRun extends TextWriter {
   private readonly errors: ErrorHandler;
 
   constructor(encoding: string, bytes: Uint8Array, errors: ErrorHandler) {
-    super(bytes.length);
+    super();
     this.encoding = encoding;
     this.bytes = bytes;
     this.errors = errors;

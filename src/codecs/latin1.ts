@@ -3,13 +3,11 @@
 import { DecodeRun, decodedPlain } from "./decoding.ts";
 import { type CharacterEncoding, encodeCharacters } from "./encoding.ts";
 import { decodeWellFormedUtf8, engineEncoder, SHORT_INPUT } from "./engine.ts";
+import { allocateBytes, borrowUnits, returnUnits } from "./memory.ts";
 import { stringFromUnits } from "./text.ts";
 import type { Decoded, ErrorHandler, Text } from "./types.ts";
 
 const NON_ASCII = /[^\0-\x7f]/;
-
-/** Below this length, filling a new array by hand is quicker than having the engine allocate one. */
-const SHORT_OUTPUT = 256;
 
 export function isAscii(text: string): boolean {
   return !NON_ASCII.test(text);
@@ -18,7 +16,7 @@ export function isAscii(text: string): boolean {
 /** Returns null if a byte is not ASCII. */
 export function tryDecodeAscii(bytes: Uint8Array): string | null {
   // A look at the start settles short input, and spares most other text a failed call into the engine.
-  const sampled = Math.min(bytes.length, bytes.length <= SHORT_INPUT ? SHORT_INPUT : 512);
+  const sampled = Math.min(bytes.length, 512);
   for (let index = 0; index < sampled; index++) {
     if (bytes[index] >= 0x80) return null;
   }
@@ -28,11 +26,15 @@ export function tryDecodeAscii(bytes: Uint8Array): string | null {
 }
 
 function tryEncodeBelow(limit: number, text: string): Uint8Array | null {
-  if (text.length > SHORT_OUTPUT) {
-    if (isAscii(text)) return engineEncoder().encode(text);
+  if (text.length > SHORT_INPUT) {
+    if (isAscii(text)) {
+      const ascii = allocateBytes(text.length);
+      engineEncoder().encodeInto(text, ascii);
+      return ascii;
+    }
     if (limit === 0x80) return null;
   }
-  const bytes = new Uint8Array(text.length);
+  const bytes = allocateBytes(text.length);
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     if (code >= limit) return null;
@@ -69,7 +71,13 @@ export function encodeLatin1(text: Text, errors: ErrorHandler): Uint8Array {
 }
 
 export function decodeLatin1(bytes: Uint8Array): Decoded {
-  return decodedPlain(tryDecodeAscii(bytes) ?? stringFromUnits(bytes), bytes.length);
+  const ascii = tryDecodeAscii(bytes);
+  if (ascii !== null) return decodedPlain(ascii, bytes.length);
+  const units = borrowUnits(bytes.length);
+  units.set(bytes);
+  const text = stringFromUnits(units, 0, bytes.length);
+  returnUnits(units);
+  return decodedPlain(text, bytes.length);
 }
 
 export function decodeAscii(bytes: Uint8Array, errors: ErrorHandler): Decoded {

@@ -1,9 +1,12 @@
+import { decodeWellFormedUtf16 } from "./engine.ts";
 import type { Text } from "./types.ts";
 
 const SURROGATE = /[\ud800-\udfff]/;
 
 /** Small enough to pass as the arguments of one call, even near the end of the stack. */
 const UNITS_PER_CALL = 4096;
+/** From this many code units on, the engine's decoder is the quickest way to a string. */
+const MANY_UNITS = 64;
 
 export const MAX_CODE_POINT = 0x10ffff;
 
@@ -53,15 +56,20 @@ export function toCodePoints(text: Text, seams: readonly number[] | null = null)
   return count === text.length ? codePoints : codePoints.subarray(0, count);
 }
 
+function stringFromFewUnits(units: Uint8Array | Uint16Array, start: number, end: number): string {
+  const codes = new Array<number>(end - start);
+  for (let index = start; index < end; index++) codes[index - start] = units[index];
+  return String.fromCharCode.apply(null, codes);
+}
+
 /** The string with one code unit for each of `units[start:end]`. */
 export function stringFromUnits(units: Uint8Array | Uint16Array, start = 0, end = units.length): string {
-  let text = "";
-  if (end - start <= 8) {
-    for (let index = start; index < end; index++) text += String.fromCharCode(units[index]);
-    return text;
-  }
+  if (end - start < MANY_UNITS) return stringFromFewUnits(units, start, end);
+  let text = units instanceof Uint16Array ? decodeWellFormedUtf16(units.subarray(start, end)) : null;
+  if (text !== null) return text;
+  text = "";
   for (let index = start; index < end; index += UNITS_PER_CALL) {
-    text += Reflect.apply(String.fromCharCode, null, units.subarray(index, Math.min(index + UNITS_PER_CALL, end)));
+    text += stringFromFewUnits(units, index, Math.min(index + UNITS_PER_CALL, end));
   }
   return text;
 }

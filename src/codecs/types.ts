@@ -71,7 +71,7 @@ export interface Decoder extends TextTraits {
 }
 
 export interface Encoder {
-  /** The result is the caller's own. */
+  /** The result is the caller's own, but may share its `buffer` with other arrays. */
   encode(text: Text, final?: boolean): Uint8Array;
   getState(): number;
   /** State 0 is the middle of a stream: no byte order mark follows. */

@@ -1,7 +1,10 @@
 import { concatBytes, DecodeRun } from "./decoding.ts";
 import { type ByteWriter, type CharacterEncoding, encodeCharacters } from "./encoding.ts";
+import { decodeWellFormedUtf16, holdsLoneSurrogate } from "./engine.ts";
+import { allocateBytes } from "./memory.ts";
 import {
   highSurrogateOf,
+  holdsSurrogate,
   isHighSurrogate,
   isLowSurrogate,
   isSurrogate,
@@ -52,6 +55,23 @@ const readUtf16: UnitReader = (run, position, bigEndian, final) => {
   return -1;
 };
 
+/** Returns null if the engine cannot take all of the input. */
+function tryDecodeLittleUtf16(bytes: Uint8Array, start: number): Decoded | null {
+  const text = bytes.length % 2 === 0 ? decodeWellFormedUtf16(bytes.subarray(start)) : null;
+  return text === null ? null : { text, consumed: bytes.length, mayHoldSurrogates: holdsSurrogate(text), seams: null };
+}
+
+function encodeWellFormedUtf16(text: string, order: ByteOrder): Uint8Array {
+  const start = order === "unknown" ? 2 : 0;
+  const bytes = allocateBytes(start + 2 * text.length);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const littleEndian = order !== "big";
+  if (start > 0) view.setUint16(0, 0xfeff, littleEndian);
+  for (let index = 0; index < text.length; index++)
+    view.setUint16(start + 2 * index, text.charCodeAt(index), littleEndian);
+  return bytes;
+}
+
 const readUtf32: UnitReader = (run, position, bigEndian, final) => {
   while (position < run.bytes.length) {
     if (position + 4 > run.bytes.length) {
@@ -91,13 +111,18 @@ export class WideEncoding {
   /** The result's order is the one given, or else the one that a byte order mark showed. */
   decode(bytes: Uint8Array, errors: ErrorHandler, final: boolean, given: ByteOrder): Decoded & { order: ByteOrder } {
     const order = given === "unknown" ? this.markedOrder(bytes) : given;
+    const start = order === given ? 0 : this.unitSize;
+    const whole = this.unitSize === 2 && order !== "big" ? tryDecodeLittleUtf16(bytes, start) : null;
+    if (whole !== null) return { ...whole, order };
     const run = new DecodeRun(this.nameFor(order === "big" ? "big" : "little"), bytes, errors);
-    const stop = this.readUnits(run, order === given ? 0 : this.unitSize, order === "big", final);
+    const stop = this.readUnits(run, start, order === "big", final);
     return { ...run.finish(stop < 0 ? bytes.length : stop), order };
   }
 
   encode(text: Text, errors: ErrorHandler, order: ByteOrder): Uint8Array {
     const { unitSize } = this;
+    if (unitSize === 2 && typeof text === "string" && !holdsLoneSurrogate(text))
+      return encodeWellFormedUtf16(text, order);
     const bigEndian = order === "big";
     const encoding: CharacterEncoding = {
       name: this.nameFor(order),

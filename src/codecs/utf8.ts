@@ -2,6 +2,7 @@ import { DecodeRun, decodedPlain } from "./decoding.ts";
 import { type ByteWriter, type CharacterEncoding, encodeCharacters } from "./encoding.ts";
 import { engineEncoder, holdsLoneSurrogate, SHORT_INPUT } from "./engine.ts";
 import { tryDecodeAscii, tryEncodeAscii } from "./latin1.ts";
+import { claimBytes, MAX_POOLED, reserveBytes } from "./memory.ts";
 import { isSurrogate } from "./text.ts";
 import type { Decoded, ErrorHandler, Text } from "./types.ts";
 import { decodeBulkUtf8 } from "./utf8-bulk.ts";
@@ -111,11 +112,17 @@ const UTF8: CharacterEncoding = {
   write: writeUtf8,
 };
 
+function encodeWellFormed(text: string): Uint8Array {
+  const longest = 3 * text.length;
+  if (longest > MAX_POOLED) return engineEncoder().encode(text);
+  return claimBytes(engineEncoder().encodeInto(text, reserveBytes(longest)).written);
+}
+
 export function encodeUtf8(text: Text, errors: ErrorHandler): Uint8Array {
   if (typeof text === "string") {
-    const ascii = text.length <= 256 ? tryEncodeAscii(text) : null;
+    const ascii = text.length <= SHORT_INPUT ? tryEncodeAscii(text) : null;
     if (ascii !== null) return ascii;
-    if (!holdsLoneSurrogate(text)) return engineEncoder().encode(text);
+    if (!holdsLoneSurrogate(text)) return encodeWellFormed(text);
   }
   return encodeCharacters(UTF8, text, errors);
 }

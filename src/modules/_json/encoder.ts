@@ -1,4 +1,5 @@
 /** Writes one value as JSON. Nesting deeper than the native stack becomes a `RecursionError`. */
+import { TextWriter } from "../../codecs/index.ts";
 import {
   addNote,
   call,
@@ -29,15 +30,17 @@ import {
   typeName,
   type Value,
   valueError,
+  writeStr,
 } from "../../runtime/index.ts";
+import { writeQuoted } from "./strings.ts";
 
 export interface EncoderSettings {
   /** `None` turns the check for cycles off. */
   readonly markers: Value;
   readonly fallback: Value;
   readonly stringEncoder: Value;
-  /** What `stringEncoder` does, when it is one of this module's own. */
-  readonly nativeQuote: ((text: Str) => Str) | undefined;
+  /** The `QuotingLimit` of `stringEncoder`, when it is one of this module's own. */
+  readonly quotingLimit: number | undefined;
   readonly indent: Value;
   readonly keySeparator: Str;
   readonly itemSeparator: Str;
@@ -82,7 +85,7 @@ function noted(thrown: unknown, depth: number, container: Value, describePart: (
 }
 
 export class Writing {
-  output: Str = "";
+  readonly output = new TextWriter();
   private readonly open: OpenContainers | undefined;
   /** By level, a line break and its indentation. */
   private readonly lineStarts: Str[] = [];
@@ -95,7 +98,11 @@ export class Writing {
   }
 
   writeValue(value: Value): void {
-    const scalar = isStr(value) ? this.quote(value) : this.spellScalar(value);
+    if (isStr(value)) {
+      this.writeString(value);
+      return;
+    }
+    const scalar = this.spellScalar(value);
     if (scalar !== undefined) {
       this.write(scalar);
       return;
@@ -108,15 +115,18 @@ export class Writing {
   }
 
   private write(text: Str): void {
-    this.output = concatStrs(this.output, text);
+    writeStr(this.output, text);
   }
 
-  private quote(text: Str): Str {
-    const { nativeQuote, stringEncoder } = this.settings;
-    if (nativeQuote !== undefined) return nativeQuote(text);
+  private writeString(text: Str): void {
+    const { quotingLimit, stringEncoder } = this.settings;
+    if (quotingLimit !== undefined) {
+      writeQuoted(text, quotingLimit, this.output);
+      return;
+    }
     const quoted = call(stringEncoder, text);
     if (!isStr(quoted)) throw typeError(`encoder() must return a string, not ${typeName(quoted)}`);
-    return quoted;
+    this.write(quoted);
   }
 
   private spellScalar(value: Value): string | undefined {
@@ -203,7 +213,8 @@ export class Writing {
       throw typeError(`keys must be str, int, float, bool or None, not ${typeName(key).split(".").at(-1)}`);
     }
     this.startItem(count);
-    this.write(concatStrs(this.quote(name), this.settings.keySeparator));
+    this.writeString(name);
+    this.write(this.settings.keySeparator);
     const depth = thread.depth;
     try {
       this.writeValue(value);

@@ -3,6 +3,7 @@ import {
   defineFunction,
   defineModule,
   defineType,
+  finishStr,
   isStr,
   NativeFunction,
   None,
@@ -17,7 +18,7 @@ import {
 } from "../../runtime/index.ts";
 import { Encoder, Writing } from "./encoder.ts";
 import { Scan, Scanner } from "./scanner.ts";
-import { Cursor, quote, quoteAsAscii } from "./strings.ts";
+import { Cursor, QuotingLimit, quote, quoteAsAscii } from "./strings.ts";
 
 function text(value: Value): Str {
   if (!isStr(value)) throw typeError(`first argument must be a string, not ${typeName(value)}`);
@@ -56,13 +57,14 @@ const encodeOnce = defineFunction(
   (encoder, value, level) => {
     const writing = new Writing((encoder as Encoder).settings, level);
     writing.writeValue(value);
-    return new PyTuple([writing.output]);
+    return new PyTuple([finishStr(writing.output)]);
   },
 );
 
-function nativeQuoteOf(encoder: Value): ((text: Str) => Str) | undefined {
+function quotingLimitOf(encoder: Value): number | undefined {
   const body: unknown = encoder instanceof NativeFunction ? encoder.declaration.body : undefined;
-  return [quoteAsAscii, quote].find((known) => known === body);
+  if (body === quoteAsAscii) return QuotingLimit.ASCII;
+  return body === quote ? QuotingLimit.UNICODE : undefined;
 }
 
 function markersDict(value: Value): Value {
@@ -84,7 +86,7 @@ const encoderType = defineType({
           markers,
           fallback,
           stringEncoder,
-          nativeQuote: nativeQuoteOf(stringEncoder),
+          quotingLimit: quotingLimitOf(stringEncoder),
           indent,
           keySeparator,
           itemSeparator,

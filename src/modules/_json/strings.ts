@@ -1,30 +1,30 @@
 /** JSON string literals, read and written. */
-import { isHighSurrogate, isLowSurrogate, joinSurrogates } from "../../codecs/index.ts";
+import {
+  highSurrogateOf,
+  isHighSurrogate,
+  isLowSurrogate,
+  joinSurrogates,
+  lowSurrogateOf,
+  MAX_CODE_POINT,
+  TextWriter,
+} from "../../codecs/index.ts";
 import {
   call,
-  concatStrs,
+  codePointAt,
+  finishStr,
   importAttribute,
   type Str,
   skeletonOf,
-  strFromCodePoint,
+  strLength,
   substring,
-  textOf,
   type Value,
 } from "../../runtime/index.ts";
 
 export const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 
-const SHORT_ESCAPES: Readonly<Record<string, string | undefined>> = {
-  '"': '"',
-  "\\": "\\",
-  "/": "/",
-  b: "\b",
-  f: "\f",
-  n: "\n",
-  r: "\r",
-  t: "\t",
-};
+const ESCAPE_LETTERS = '"\\/bfnrt';
+const ESCAPED_CHARACTERS = '"\\/\b\f\n\r\t';
 
 /** -1 for anything but a hexadecimal digit. */
 function hexValue(code: number): number {
@@ -50,44 +50,47 @@ export class Cursor {
 
   /** Reads a string whose opening quote is just behind the cursor. */
   readString(): Str {
-    const { units } = this;
-    const opening = this.position - 1;
-    let result: Str = "";
-    let start = this.position;
+    const { units, position: start } = this;
     for (let position = start; position < units.length; position++) {
       const code = units.charCodeAt(position);
-      if (code === QUOTE) {
-        this.position = position + 1;
-        const rest = substring(this.document, start, position);
-        return start === opening + 1 ? rest : concatStrs(result, rest);
-      }
-      if (code === BACKSLASH && position + 1 < units.length) {
-        result = concatStrs(concatStrs(result, substring(this.document, start, position)), this.readEscape(position));
-        start = this.position;
-        position = start - 1;
-      } else if (code < 0x20 && this.strict) {
-        throw this.error("Invalid control character at", position);
-      }
+      if (code === BACKSLASH || code < 0x20) break;
+      if (code !== QUOTE) continue;
+      this.position = position + 1;
+      return substring(this.document, start, position);
+    }
+    return this.readStringWithEscapes();
+  }
+
+  private readStringWithEscapes(): Str {
+    const { document, units } = this;
+    const opening = this.position - 1;
+    const output = new TextWriter();
+    while (this.position < units.length) {
+      const position = this.position++;
+      const code = codePointAt(document, position);
+      if (code === QUOTE) return finishStr(output);
+      if (code < 0x20 && this.strict) throw this.error("Invalid control character at", position);
+      output.write(code === BACKSLASH && this.position < units.length ? this.readEscape(position) : code);
     }
     throw this.error("Unterminated string starting at", opening);
   }
 
-  private readEscape(backslash: number): Str {
+  private readEscape(backslash: number): number {
     const letter = this.units[backslash + 1];
     if (letter !== "u") {
-      const meaning = SHORT_ESCAPES[letter];
-      if (meaning === undefined) throw this.error("Invalid \\escape", backslash);
+      const short = ESCAPE_LETTERS.indexOf(letter);
+      if (short < 0) throw this.error("Invalid \\escape", backslash);
       this.position = backslash + 2;
-      return meaning;
+      return ESCAPED_CHARACTERS.charCodeAt(short);
     }
     const first = this.readCodeUnit(backslash);
     this.position = backslash + 6;
     const mayPair =
       isHighSurrogate(first) && backslash + 12 < this.units.length && this.units.startsWith("\\u", backslash + 6);
     const second = mayPair ? this.readCodeUnit(backslash + 6) : 0;
-    if (!isLowSurrogate(second)) return strFromCodePoint(first);
+    if (!isLowSurrogate(second)) return first;
     this.position = backslash + 12;
-    return strFromCodePoint(joinSurrogates(first, second));
+    return joinSurrogates(first, second);
   }
 
   private readCodeUnit(backslash: number): number {
@@ -101,26 +104,51 @@ export class Cursor {
   }
 }
 
-const NEEDS_ESCAPE = /[^ !#-[\]-~]/;
-const BEYOND_PRINTABLE_ASCII = /[^\0-~]/g;
+const HEX_DIGITS = "0123456789abcdef";
 
-// The engine spells the escapes of ASCII characters just as Python does.
-
-export function quoteAsAscii(value: Str): string {
-  const text = textOf(value);
-  if (!NEEDS_ESCAPE.test(text)) return `"${text}"`;
-  const spell = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(text).replace(BEYOND_PRINTABLE_ASCII, spell);
+function writeUnitEscape(unit: number, output: TextWriter): void {
+  output.write(BACKSLASH);
+  output.write(0x75);
+  for (let shift = 12; shift >= 0; shift -= 4) output.write(HEX_DIGITS.charCodeAt((unit >> shift) & 15));
 }
 
-export function quote(value: Str): Str {
-  if (typeof value === "string") return NEEDS_ESCAPE.test(value) ? JSON.stringify(value) : `"${value}"`;
-  const units = skeletonOf(value);
-  let result: Str = '"';
-  let start = 0;
-  for (const { 0: special, index } of units.matchAll(/[^ !#-[\]-\uffff]/g)) {
-    result = concatStrs(concatStrs(result, substring(value, start, index)), JSON.stringify(special).slice(1, -1));
-    start = index + 1;
+function writeEscape(code: number, output: TextWriter): void {
+  const short = code < 0x7f ? ESCAPED_CHARACTERS.indexOf(String.fromCharCode(code)) : -1;
+  if (short >= 0) {
+    output.write(BACKSLASH);
+    output.write(ESCAPE_LETTERS.charCodeAt(short));
+  } else if (code > 0xffff) {
+    writeUnitEscape(highSurrogateOf(code), output);
+    writeUnitEscape(lowSurrogateOf(code), output);
+  } else {
+    writeUnitEscape(code, output);
   }
-  return concatStrs(concatStrs(result, substring(value, start, units.length)), '"');
+}
+
+/** The highest character that is written as it is. */
+export const QuotingLimit = { ASCII: 0x7e, UNICODE: MAX_CODE_POINT } as const;
+
+export function writeQuoted(text: Str, limit: number, output: TextWriter): void {
+  const length = strLength(text);
+  output.write(QUOTE);
+  for (let index = 0; index < length; index++) {
+    const code = codePointAt(text, index);
+    if (code < 0x20 || code > limit || code === QUOTE || code === BACKSLASH) writeEscape(code, output);
+    else output.write(code);
+  }
+  output.write(QUOTE);
+}
+
+function quoteUpTo(limit: number, text: Str): Str {
+  const output = new TextWriter();
+  writeQuoted(text, limit, output);
+  return finishStr(output);
+}
+
+export function quoteAsAscii(text: Str): Str {
+  return quoteUpTo(QuotingLimit.ASCII, text);
+}
+
+export function quote(text: Str): Str {
+  return quoteUpTo(QuotingLimit.UNICODE, text);
 }

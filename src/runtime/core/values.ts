@@ -92,8 +92,9 @@ export class PyComplex extends PyObject {
 
 /** A `str` that holds astral characters or lone surrogates, or an instance of a subclass of `str`. */
 export class PyStr extends PyObject {
-  /** Filled in by `skeletonOf` on first need. */
+  /** Filled in together by `skeletonOf` on first need. The positions count code points. */
   skeleton: string | undefined = undefined;
+  astralPositions: readonly number[] | undefined = undefined;
 
   /**
    * @param text The UTF-16 form. It cannot tell a lone high surrogate before a lone low one from an astral character.

@@ -1,12 +1,19 @@
-/** Case conversion and the `is...` tests. The engine converts ASCII; the rest follows our own Unicode version. */
+/** Case conversion and the `is...` tests. The engine converts text on which every Unicode version agrees. */
 import { isAscii, TextWriter } from "../../codecs/index.ts";
 import * as unicode from "../../unicode/index.ts";
 import type { Str } from "../core/index.ts";
 import { codePointAt, strLength } from "./indexing.ts";
-import { strFromDecoded } from "./transcoding.ts";
+import { finishStr } from "./str-builder.ts";
 
 const CAPITAL_SIGMA = 0x3a3;
 const FINAL_SIGMA = 0x3c2;
+
+/** Anything but Western and Central European Latin, Russian Cyrillic, common punctuation, kana, Han and Hangul. */
+const MAY_VARY_BY_VERSION = /[^\0-\u017f\u0400-\u045f\u2000-\u206f\u3000-\u9fff\uac00-\ud7a3]/;
+
+function suitsEngine(text: Str): text is string {
+  return typeof text === "string" && !MAY_VARY_BY_VERSION.test(text);
+}
 
 /** Whether the nearest character in one direction, those that case ignores aside, is cased. */
 function isNextToCased(text: Str, from: number, step: 1 | -1): boolean {
@@ -21,7 +28,7 @@ function isNextToCased(text: Str, from: number, step: 1 | -1): boolean {
 /** `choose` gives the mapping for each character, or `undefined` to keep it. */
 function convert(text: Str, choose: (code: number, index: number) => unicode.CaseKind | undefined): Str {
   const length = strLength(text);
-  const output = new TextWriter(length);
+  const output = new TextWriter();
   for (let index = 0; index < length; index++) {
     const code = codePointAt(text, index);
     const kind = choose(code, index);
@@ -39,8 +46,7 @@ function convert(text: Str, choose: (code: number, index: number) => unicode.Cas
       for (const part of mapped) output.write(part);
     }
   }
-  const converted = output.finish(length);
-  return strFromDecoded(converted.text, converted);
+  return finishStr(output);
 }
 
 export function isAsciiStr(text: Str): text is string {
@@ -48,11 +54,11 @@ export function isAsciiStr(text: Str): text is string {
 }
 
 export function lower(text: Str): Str {
-  return isAsciiStr(text) ? text.toLowerCase() : convert(text, () => "lower");
+  return suitsEngine(text) ? text.toLowerCase() : convert(text, () => "lower");
 }
 
 export function upper(text: Str): Str {
-  return isAsciiStr(text) ? text.toUpperCase() : convert(text, () => "upper");
+  return suitsEngine(text) ? text.toUpperCase() : convert(text, () => "upper");
 }
 
 export function casefold(text: Str): Str {

@@ -11,5 +11,6 @@ export { formatStr } from "./layout.ts";
 export * from "./percent-format.ts";
 export * from "./quoting.ts";
 export { strContains } from "./searching.ts";
+export * from "./str-builder.ts";
 export * from "./transcoding.ts";
 export { lookUpCode } from "./translating.ts";

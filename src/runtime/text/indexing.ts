@@ -3,7 +3,7 @@
  * a skeleton: a plain string as long as it is, with U+FFFD for each astral character and surrogate. Searches and
  * parsers run on the skeleton, and the positions that they find cut the real text.
  */
-import { stringFromUnits } from "../../codecs/index.ts";
+import { borrowUnits, returnUnits, stringFromUnits } from "../../codecs/index.ts";
 import { resolveSlice } from "../containers/slice.ts";
 import {
   codePointsOf,
@@ -27,6 +27,7 @@ import {
 import { MAX_TEXT_LENGTH } from "../numbers/format-spec.ts";
 
 const PLACEHOLDER = "\ufffd";
+const SURROGATES = /[\ud800-\udfff]/g;
 
 function isPlainCode(code: number): boolean {
   return code < 0xd800 || (code >= 0xe000 && code <= 0xffff);
@@ -37,14 +38,35 @@ export function skeletonOf(value: Str): string {
 }
 
 function buildSkeleton(value: PyStr): string {
-  value.skeleton = value.text;
-  if (!hasSurrogates(value.text)) return value.skeleton;
-  const points = codePointsOf(value);
-  const units = new Uint16Array(points.length);
-  for (let index = 0; index < points.length; index++)
-    units[index] = isPlainCode(points[index]) ? points[index] : 0xfffd;
-  value.skeleton = stringFromUnits(units);
+  const { text, points } = value;
+  const astralPositions: number[] = [];
+  let skeleton = "";
+  let start = 0;
+  SURROGATES.lastIndex = 0;
+  while (SURROGATES.test(text)) {
+    const offset = SURROGATES.lastIndex - 1;
+    const position = offset - astralPositions.length;
+    const isAstral = (points === undefined ? (text.codePointAt(offset) as number) : points[position]) > 0xffff;
+    if (isAstral) astralPositions.push(position);
+    skeleton += text.slice(start, offset) + PLACEHOLDER;
+    start = offset + (isAstral ? 2 : 1);
+    SURROGATES.lastIndex = start;
+  }
+  value.astralPositions = astralPositions;
+  value.skeleton = skeleton + text.slice(start);
   return value.skeleton;
+}
+
+/** Where a code point starts in the UTF-16 form of a `str` that has its skeleton. */
+function offsetOf({ astralPositions = [] }: PyStr, position: number): number {
+  let low = 0;
+  let high = astralPositions.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (astralPositions[middle] < position) low = middle + 1;
+    else high = middle;
+  }
+  return position + low;
 }
 
 export function strLength(value: Str): number {
@@ -53,8 +75,10 @@ export function strLength(value: Str): number {
 
 /** `index` must be within the text. */
 export function codePointAt(value: Str, index: number): number {
+  if (typeof value === "string") return value.charCodeAt(index);
   const unit = skeletonOf(value).charCodeAt(index);
-  return unit === 0xfffd && typeof value !== "string" ? codePointsOf(value)[index] : unit;
+  if (unit !== 0xfffd) return unit;
+  return value.points === undefined ? (value.text.codePointAt(offsetOf(value, index)) as number) : value.points[index];
 }
 
 export function strFromCodePoint(code: number): Str {
@@ -63,12 +87,14 @@ export function strFromCodePoint(code: number): Str {
 
 /** An exact `str`. The bounds must not be negative. */
 export function substring(value: Str, start: number, end: number): Str {
-  if (typeof value === "string") return value.slice(start, end);
-  const piece = skeletonOf(value).slice(start, end);
-  if (!piece.includes(PLACEHOLDER)) return piece;
-  return piece.length === strLength(value)
-    ? exactStr(value)
-    : strFromCodePoints(codePointsOf(value).subarray(start, end));
+  return typeof value === "string" ? value.slice(start, end) : wideSubstring(value, start, end);
+}
+
+function wideSubstring(value: PyStr, start: number, end: number): Str {
+  const skeleton = skeletonOf(value);
+  if (start === 0 && end >= skeleton.length) return exactStr(value);
+  const text = value.text.slice(offsetOf(value, start), offsetOf(value, end));
+  return hasSurrogates(text) ? new PyStr(text, value.points?.subarray(start, end)) : text;
 }
 
 export function strSlice(value: Str, slice: PySlice): Str {
@@ -78,14 +104,11 @@ export function strSlice(value: Str, slice: PySlice): Str {
     const points = codePointsOf(value);
     return strFromCodePoints(Uint32Array.from({ length: count }, (_, index) => points[start + index * step]));
   }
-  if (count <= 12) {
-    let text = "";
-    for (let index = 0; index < count; index++) text += value[start + index * step];
-    return text;
-  }
-  const units = new Uint16Array(count);
+  const units = borrowUnits(count);
   for (let index = 0; index < count; index++) units[index] = value.charCodeAt(start + index * step);
-  return stringFromUnits(units);
+  const text = stringFromUnits(units, 0, count);
+  returnUnits(units);
+  return text;
 }
 
 export function strGetItem(value: Str, key: Value): Str {
@@ -112,7 +135,10 @@ export function hasFalsePair(value: Str): boolean {
 
 /** It never looks into the left text, so that `+=` in a loop stays linear. */
 export function concatStrs(left: Str, right: Str): Str {
-  if (typeof left === "string" && typeof right === "string") return left + right;
+  return typeof left === "string" && typeof right === "string" ? left + right : concatWide(left, right);
+}
+
+function concatWide(left: Str, right: Str): Str {
   const first = exactStr(left);
   const second = exactStr(right);
   if (typeof first === "string" && typeof second === "string") return first + second;

@@ -1,11 +1,11 @@
+import { isLowSurrogate } from "../../codecs/index.ts";
 import {
   directItems,
-  exactStr,
   isIterable,
   isStr,
   joinStrs,
-  PyStr,
   type Str,
+  strFromText,
   textOf,
   toArray,
   typeError,
@@ -24,17 +24,19 @@ function joinPlain(separator: string, pieces: readonly string[]): string {
   return text;
 }
 
+/** Whether the UTF-16 form could mislead once something stands before it. */
+function mayFuse(part: Str): boolean {
+  return typeof part !== "string" && (isLowSurrogate(part.text.charCodeAt(0)) || hasFalsePair(part));
+}
+
 function joinMixed(separator: Str, items: readonly Value[]): Str {
   const parts: Str[] = [];
-  for (const [index, item] of items.entries()) {
-    if (!isStr(item)) throw typeError(`sequence item ${index}: expected str instance, ${typeName(item)} found`);
-    if (index > 0) parts.push(exactStr(separator));
-    parts.push(exactStr(item));
+  for (const item of items) {
+    if (!isStr(item)) throw typeError(`sequence item ${parts.length}: expected str instance, ${typeName(item)} found`);
+    parts.push(item);
   }
-  const wide = parts.filter((part) => typeof part !== "string");
-  if (wide.length === 0) return parts.join("");
-  const mayFuse = wide.some((part) => /^[\udc00-\udfff]/.test(part.text) || hasFalsePair(part));
-  return mayFuse ? joinStrs(parts) : new PyStr(parts.map(textOf).join(""));
+  if (!mayFuse(separator) && !parts.some(mayFuse)) return strFromText(parts.map(textOf).join(textOf(separator)));
+  return joinStrs(parts.flatMap((part, index) => (index === 0 ? [part] : [separator, part])));
 }
 
 export function joinWith(separator: Str, items: readonly Value[]): Str {

@@ -2,6 +2,7 @@
 import { exactStr, joinStrs, type Str, strOf, valueError } from "../core/index.ts";
 import { fillRun, padToWidth, parseFormatSpec, unknownFormatCode } from "../numbers/format-spec.ts";
 import { skeletonOf, strLength, substring } from "./indexing.ts";
+import { cachingParser } from "./template-cache.ts";
 
 export function justify(text: Str, width: number, fill: Str, align: "<" | ">"): Str {
   return padToWidth(exactStr(text), strLength(text), { fill, align, width });
@@ -43,9 +44,11 @@ export function expandTabs(text: Str, tabSize: number): Str {
   return joinStrs(parts);
 }
 
+const specOfPlainStr = cachingParser((specText) => parseFormatSpec(specText, "", "s", "<"));
+
 export function formatStr(text: Str, specText: Str): Str {
   if (strLength(specText) === 0) return strOf(text);
-  const spec = parseFormatSpec(specText, text, "s", "<");
+  const spec = typeof text === "string" ? specOfPlainStr(specText) : parseFormatSpec(specText, text, "s", "<");
   if (spec.type !== "s") throw unknownFormatCode(spec, text);
   const refuse = (feature: string) => valueError(`${feature} not allowed in string format specifier`);
   if (spec.sign !== "") throw refuse(spec.sign === " " ? "Space" : "Sign");

@@ -1,7 +1,18 @@
 /** Finding, counting and replacing. A match in the skeleton is confirmed against the code points. */
 import { fitBound } from "../containers/slice.ts";
-import { exactStr, isStr, PyTuple, type Str, typeError, typeName, type Value } from "../core/index.ts";
-import { codePointAt, skeletonOf, strLength, substring } from "./indexing.ts";
+import {
+  checkArrayLength,
+  exactStr,
+  isStr,
+  MAX_ARRAY_LENGTH,
+  PyTuple,
+  type Str,
+  strFromText,
+  typeError,
+  typeName,
+  type Value,
+} from "../core/index.ts";
+import { codePointAt, hasFalsePair, skeletonOf, strLength, substring } from "./indexing.ts";
 import { joinWith } from "./joining.ts";
 
 /** Whether a match of the skeletons at `position` is a match of the texts. */
@@ -89,7 +100,7 @@ export function splitAt(text: Str, separator: Str, limit: number): Str[] {
   while (pieces.length !== limit) {
     const position = findFirst(text, separator, start, length);
     if (position < 0) break;
-    pieces.push(substring(text, start, position));
+    checkArrayLength(pieces.push(substring(text, start, position)));
     start = position + step;
   }
   pieces.push(substring(text, start, length));
@@ -99,13 +110,35 @@ export function splitAt(text: Str, separator: Str, limit: number): Str[] {
 function splitBetweenCharacters(text: Str, limit: number): Str[] {
   const length = strLength(text);
   const cuts = limit < 0 ? length + 1 : Math.min(limit, length + 1);
+  checkArrayLength(cuts);
   const pieces: Str[] = [""];
   for (let index = 0; index < cuts - 1; index++) pieces.push(substring(text, index, index + 1));
   pieces.push(substring(text, cuts - 1, length));
   return pieces;
 }
 
+/** From this length on, the engine's `split` and `join` beat a loop. */
+export const LONG_TEXT = 256;
+
+function replacePlain(text: string, old: string, replacement: string): string {
+  let position = text.indexOf(old);
+  if (position < 0) return text;
+  if (text.length >= LONG_TEXT && text.length < MAX_ARRAY_LENGTH) return text.split(old).join(replacement);
+  let result = "";
+  let start = 0;
+  for (; position >= 0; position = text.indexOf(old, start)) {
+    result += text.slice(start, position) + replacement;
+    start = position + old.length;
+  }
+  return result + text.slice(start);
+}
+
 export function replaceMatches(text: Str, old: Str, replacement: Str, limit: number): Str {
+  if (typeof old === "string" && old !== "" && typeof replacement === "string" && limit < 0) {
+    if (typeof text === "string") return replacePlain(text, old, replacement);
+    // Only a deletion can bring two lone surrogates together.
+    if (replacement !== "" && !hasFalsePair(text)) return strFromText(replacePlain(text.text, old, replacement));
+  }
   if (limit === 0 || !strContains(text, old)) return exactStr(text);
   const pieces = strLength(old) === 0 ? splitBetweenCharacters(text, limit) : splitAt(text, old, limit);
   return joinWith(replacement, pieces);

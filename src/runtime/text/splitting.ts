@@ -1,11 +1,16 @@
 /** Cutting text at separators, at white space and at line ends. */
 import { isLineBreak, isSpace } from "../../unicode/index.ts";
-import { checkArrayLength, exactStr, PyTuple, type Str, valueError } from "../core/index.ts";
+import { checkArrayLength, exactStr, MAX_ARRAY_LENGTH, PyTuple, type Str, valueError } from "../core/index.ts";
 import { codePointAt, skeletonOf, strFromCodePoint, strLength, substring } from "./indexing.ts";
-import { countMatches, findFirst, findLast, splitAt, strContains } from "./searching.ts";
+import { findFirst, findLast, LONG_TEXT, splitAt, strContains } from "./searching.ts";
 
-/** Text this short cannot make more pieces than an array holds. */
-const SAFE_LENGTH = 2 ** 26;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are line breaks to Python
+const LINE_BREAK_BUT_LINE_FEED = /[\v-\r\x1c-\x1e\x85\u2028\u2029]/;
+
+/** Long enough for the engine's `split` to pay, and too short for it to make more pieces than an array holds. */
+function suitsEngine(text: Str): text is string {
+  return typeof text === "string" && text.length >= LONG_TEXT && text.length < MAX_ARRAY_LENGTH;
+}
 
 function checkSeparator(separator: Str): void {
   if (strLength(separator) === 0) throw valueError("empty separator");
@@ -42,8 +47,7 @@ function splitWordsFromRight(text: Str, limit: number): Str[] {
 export function split(text: Str, separator: Str | undefined, limit: number): Str[] {
   if (separator === undefined) return splitWords(text, limit);
   checkSeparator(separator);
-  const length = strLength(text);
-  if (length > SAFE_LENGTH && limit < 0) checkArrayLength(countMatches(text, separator, 0, length));
+  if (limit < 0 && suitsEngine(text) && typeof separator === "string") return text.split(separator);
   return splitAt(text, separator, limit);
 }
 
@@ -63,6 +67,9 @@ export function splitFromRight(text: Str, separator: Str | undefined, limit: num
 }
 
 export function splitLines(text: Str, keepEnds: boolean): Str[] {
+  if (!keepEnds && suitsEngine(text) && !LINE_BREAK_BUT_LINE_FEED.test(text)) {
+    return (text.endsWith("\n") ? text.slice(0, -1) : text).split("\n");
+  }
   const units = skeletonOf(text);
   const lines: Str[] = [];
   let start = 0;

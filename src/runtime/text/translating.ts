@@ -15,7 +15,7 @@ import {
   valueError,
 } from "../core/index.ts";
 import { codePointAt, strLength } from "./indexing.ts";
-import { encodableText, strFromDecoded } from "./transcoding.ts";
+import { finishStr, writeStr } from "./str-builder.ts";
 
 /** `table[code]`, or `undefined` for a `LookupError`. */
 export function lookUpCode(table: Value, code: number): Value | undefined {
@@ -25,7 +25,7 @@ export function lookUpCode(table: Value, code: number): Value | undefined {
 
 function writeTranslation(found: Value, output: TextWriter): void {
   if (isStr(found)) {
-    output.writeText(encodableText(found));
+    writeStr(output, found);
     return;
   }
   const code = intValue(found);
@@ -39,7 +39,7 @@ const WORTH_REMEMBERING = 64;
 
 export function translate(text: Str, table: Value): Str {
   const length = strLength(text);
-  const output = new TextWriter(length);
+  const output = new TextWriter();
   const remembered = new Array<Value | undefined>(length > WORTH_REMEMBERING ? 0x80 : 0).fill(undefined);
   for (let index = 0; index < length; index++) {
     const code = codePointAt(text, index);
@@ -51,8 +51,7 @@ export function translate(text: Str, table: Value): Str {
     if (found === code) output.write(code);
     else if (found !== None) writeTranslation(found, output);
   }
-  const translated = output.finish(length);
-  return strFromDecoded(translated.text, translated);
+  return finishStr(output);
 }
 
 function tableFromDict(source: Value): PyDict {
