@@ -96,11 +96,8 @@ class TokenIterator extends PyIterator {
     if (token.type === "NEWLINE" && !this.extraTokens) text = text.slice(0, -1);
     const column = codePointCount(source.slice(lineStart, start));
     const lastLine = token.lineno === token.end_lineno ? null : text.slice(text.lastIndexOf("\n") + 1);
-    let endColumn = lastLine === null ? column + codePointCount(text) : codePointCount(lastLine);
-    if (this.addedNewline && this.extraTokens && (token.type === "NEWLINE" || token.type === "NL")) {
-      text = "";
-      if (token.type === "NL") endColumn--;
-    }
+    const endColumn = lastLine === null ? column + codePointCount(text) : codePointCount(lastLine);
+    if (this.addedNewline && this.extraTokens && (token.type === "NEWLINE" || token.type === "NL")) text = "";
     return this.tuple(token, text, [token.lineno, column], [token.end_lineno, endColumn], lines);
   }
 
