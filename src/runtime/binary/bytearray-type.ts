@@ -55,7 +55,8 @@ const flavour: Flavour = {
 };
 
 function compare(self: PyByteArray, other: Value, operator: CompareOperator): Value {
-  if (isStr(other) && (operator === "eq" || operator === "ne")) warnOfBytesMisuse("Comparison between bytearray and string");
+  if (isStr(other) && (operator === "eq" || operator === "ne"))
+    warnOfBytesMisuse("Comparison between bytearray and string");
   const bytes = contiguousBytes(other);
   return bytes === undefined ? NotImplemented : compareBytes(self.bytes, bytes, operator);
 }
@@ -178,7 +179,7 @@ function addMutatingMethods(type: TypeBuilder<PyByteArray>): void {
 export const bytearrayType: PyType = defineType<PyByteArray>({
   name: "bytearray",
   layout: PyByteArray,
-  doc: "A mutable sequence of bytes.\n\nMake one from ints, from text and an encoding, from a buffer, or from a size.",
+  doc: "bytearray(ints | buffer | size)\nbytearray(text, encoding[, errors])\n\nA mutable sequence of bytes.",
   subclassable: true,
   matchesSelf: true,
   slots: {
@@ -216,7 +217,11 @@ export const bytearrayType: PyType = defineType<PyByteArray>({
     addMutatingMethods(type);
     addReleaseMethod(type);
     type.method("copy() -- A new bytearray with the same content.", [], (self) => new PyByteArray(self.copyOfBytes()));
-    type.method("__alloc__() -- The number of bytes allocated.", [], (self) => self.storage.length && self.storage.length + 1);
+    type.method(
+      "__alloc__() -- The number of bytes allocated.",
+      [],
+      (self) => self.storage.length && self.storage.length + 1,
+    );
     type.method("__sizeof__() -- The size in memory, in bytes.", [], (self) => 56 + self.storage.length);
     type.method("__reduce__() -- Support for pickling.", [], (self) => reduce(self, 2));
     type.method("__reduce_ex__(proto=0, /) -- Support for pickling.", [arg.int32], reduce);

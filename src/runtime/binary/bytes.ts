@@ -58,7 +58,7 @@ function getItem(self: PyBytes, key: Value): Value {
 }
 
 implementType<PyBytes>(bytesType, {
-  doc: "An immutable sequence of bytes.\n\nMake one from ints, from text and an encoding, from a buffer, or from a size.",
+  doc: "bytes(ints | buffer | size)\nbytes(text, encoding[, errors])\n\nAn immutable sequence of bytes.",
   subclassable: true,
   matchesSelf: true,
   slots: {

@@ -15,7 +15,7 @@ interface Ledger {
 const falseAlarms = interpreterState(() => new WeakMap<PyCode, number>());
 
 /** A collection takes milliseconds, so after this many a function is trusted. A live view then keeps the old memory. */
-const FALSE_ALARMS_BEFORE_TRUST = 8;
+const FALSE_ALARMS_BEFORE_TRUST = 3;
 
 export class ExportLock {
   private ledger: Ledger | undefined = undefined;
