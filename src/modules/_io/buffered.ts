@@ -149,7 +149,7 @@ function addCommonMembers(type: TypeBuilder<PyBuffered>): void {
   type.method("tell() -- The current position.", [], (self) => toPythonInt(self.attached.tell()));
   type.method("truncate(pos=None, /) -- Set the stream's size.", [arg.any], truncate);
   type.method("_dealloc_warn(source, /)", [arg.any], warnOfUnclosedFile);
-  type.method("__getstate__()", [], refusePickling);
+  refusePickling(type);
 }
 
 function addReadingMembers(type: TypeBuilder<PyBuffered>): void {

@@ -183,6 +183,6 @@ export const fileIOType = defineType<PyFileIO>({
     type.method("writable()", [], (self) => self.openFile.mode.writable);
     type.method("seekable()", [], (self) => self.openFile.seekable());
     type.method("_dealloc_warn(source, /)", [arg.any], warnOfUnclosedFile);
-    type.method("__getstate__()", [], refusePickling);
+    refusePickling(type);
   },
 });

@@ -2,6 +2,7 @@
 import type { Text } from "../../codecs/index.ts";
 import { errorNumber } from "../../host/index.ts";
 import {
+  arg,
   byteBuffer,
   callMethod,
   caught,
@@ -12,6 +13,7 @@ import {
   memoryViewOfExport,
   None,
   OSError,
+  objectType,
   ownAttribute,
   PyBytes,
   type PyObject,
@@ -20,6 +22,7 @@ import {
   type Str,
   strFromCodePoints,
   strFromText,
+  type TypeBuilder,
   thread,
   toSize,
   typeError,
@@ -79,8 +82,15 @@ export function typeLabel(self: PyObject): string {
   return self.type.isHeapType ? self.type.name : self.type.displayName;
 }
 
-export function refusePickling(self: PyObject): never {
-  throw typeError(`cannot pickle '${self.type.name}' instances`);
+/** A file cannot be pickled, unless a subclass says how with `__getstate__`. */
+export function refusePickling<Self extends PyObject>(type: TypeBuilder<Self>): void {
+  type.method("__getstate__()", [], (self) => {
+    throw typeError(`cannot pickle '${self.type.name}' instances`);
+  });
+  // The old protocols would copy the object by calling its base type on it.
+  type.method("__reduce_ex__(protocol, /)", [arg.int32], (self, protocol) =>
+    callMethod(objectType, "__reduce_ex__", self, Math.max(protocol, 2)),
+  );
 }
 
 const MAX_OFFSET = 2n ** 63n - 1n;

@@ -6,6 +6,7 @@ import {
   callMethod,
   config,
   errorHandlerFor,
+  lookupError,
   lookupTextCodec,
   PyBytes,
   PyTuple,
@@ -88,6 +89,7 @@ export function formatFor(
   canRead: boolean,
   canWrite: boolean,
 ): TextFormat {
+  if (encoding.includes("\0")) throw lookupError(`unknown encoding: ${encoding}`);
   const codec = lookupCodec(encoding);
   if (codec !== undefined) {
     const handler = errorHandlerFor(errors);

@@ -108,10 +108,14 @@ function nextLine(self: PyTextIO): Value | undefined {
 
 /** For an optional argument that CPython takes as a C string, which must be encodable. */
 export function optionalName(value: Value, label: string): string | undefined {
+  return optionalText(value, label) === undefined ? undefined : arg.name(value, label);
+}
+
+function optionalText(value: Value, label: string): string | undefined {
   if (value === None) return undefined;
   if (!isStr(value)) throw wrongArgument(label, "str or None", value);
   if (typeof value !== "string") encodeUtf8(toText(value), errorHandlerFor("strict"));
-  return arg.name(value, label);
+  return textOf(value);
 }
 
 function checkNewline(newline: string | undefined): Newline {
@@ -220,7 +224,8 @@ function seek(self: PyTextIO, cookie: Value, whence: number): Value {
 function close(self: PyTextIO): Value {
   const buffer = self.attachedBuffer;
   untrack(self);
-  if (self.attached.bytes.closed) return None;
+  // Asking can run Python code, which may detach the buffer.
+  if (self.attached.bytes.closed || self.buffer === None) return None;
   if (self.finalizing) suppress(Exception, () => callMethod(buffer, "_dealloc_warn", self));
   return finallyDo(
     () => callMethod(self, "flush"),
@@ -305,9 +310,9 @@ export const textIOType = defineType<PyTextIO>({
     type.method("detach() -- Separate the binary stream, and return it.", [], detach);
     type.method(
       "reconfigure(*, encoding=None, errors=None, newline=?, line_buffering=None, write_through=None) -- Change settings.",
-      [optionalName, optionalName, arg.maybe, optionalFlag, optionalFlag],
+      [optionalText, optionalText, arg.maybe, optionalFlag, optionalFlag],
       reconfigure,
     );
-    type.method("__getstate__()", [], refusePickling);
+    refusePickling(type);
   },
 });
