@@ -77,11 +77,13 @@ function readCpuCount(setting: Setting | undefined): number {
   throw new ConfigError("-X cpu_count=n option: n is missing or an invalid number, n must be greater than 0");
 }
 
+function readHashSeed(seed: string | undefined): number | undefined {
+  if (seed === undefined || seed === "random") return undefined;
+  if (/^\d+$/.test(seed) && Number(seed) < 2 ** 32) return Number(seed);
+  throw new ConfigError('PYTHONHASHSEED must be "random" or an integer in range [0; 4294967295]');
+}
+
 function checkUnusedSettings(settings: Settings): void {
-  const seed = settings.variable("PYTHONHASHSEED");
-  if (seed !== undefined && seed !== "random" && !(/^\d+$/.test(seed) && Number(seed) < 2 ** 32)) {
-    throw new ConfigError('PYTHONHASHSEED must be "random" or an integer in range [0; 4294967295]');
-  }
   const gil = settings.find("gil", "PYTHON_GIL");
   if (gil?.value === "0") throw new ConfigError("Disabling the GIL is not supported by this build");
   if (gil !== undefined && gil.value !== "1") throw new ConfigError('PYTHON_GIL / -X gil must be "0" or "1"');
@@ -133,6 +135,8 @@ export function configure(line: CommandLine, getEnv: (name: string) => string | 
   const locale = getEnv("LC_ALL") || getEnv("LC_CTYPE") || getEnv("LANG") || undefined;
   const config = defaultConfig();
   checkUnusedSettings(settings);
+  config.hashSeed = line.counts.has("R") ? undefined : readHashSeed(settings.variable("PYTHONHASHSEED"));
+  config.flags.hash_randomization = Number(config.hashSeed !== 0);
   readFlags(config.flags, line, settings, locale);
   readStdioEncoding(config, settings, locale);
   config.argv = line.argv;

@@ -10,6 +10,7 @@ import {
   fullVersion,
   Interpreter,
   PYTHON_VERSION,
+  setHashSeed,
   specializeEagerly,
   startInterpreter,
   stopInterpreter,
@@ -54,6 +55,7 @@ function runCommand(host: Host, args: readonly string[], executable: string): nu
   if (versionCount > 0)
     return printAndSucceed(`Python ${versionCount > 1 ? fullVersion() : versionText(PYTHON_VERSION)}\n`);
   const config = configure(line, (name) => host.getEnv(name));
+  if (config.hashSeed !== undefined) setHashSeed(config.hashSeed);
   config.executable = executable;
   config.originalArgv = [executable, ...args];
   return runInterpreter(line, config);

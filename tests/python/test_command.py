@@ -36,6 +36,11 @@ class CommandTest(unittest.TestCase):
 class ProgramTest(CommandTest):
     REPORT = "import sys; print(__name__, sys.argv, repr(sys.path[0]))"
 
+    def test_hash_seed(self):
+        program = "print(hash('abc'), hash(b'abc'), *set('abcdef'))"
+        self.assertEqual(self.output("-c", program, PYTHONHASHSEED="42"), "3869580338025362921 " * 2 + "c e b f d a")
+        self.assertNotEqual(self.output("-c", program), self.output("-c", program))
+
     def test_command(self):
         self.assertEqual(self.output("-c", f"\n  {self.REPORT}", "-V"), "__main__ ['-c', '-V'] ''")
 

@@ -7,6 +7,7 @@ import {
   comparisons,
   defineFunction,
   defineType,
+  hashBytes,
   importAttribute,
   instantiate,
   type KeywordNames,
@@ -217,7 +218,7 @@ export const dateType: PyType = defineType<PyDate>({
   slots: {
     repr: (self) => strFromText(`${self.type.displayName}(${self.year}, ${self.month}, ${self.day})`),
     str: (self) => isoformatOf(self),
-    hash: (self) => self.daysSince1970 + ORDINAL_OF_1970,
+    hash: (self) => hashBytes(new Uint8Array(dateBytes(self))),
     ...comparisons<PyDate>((self, other, operator) =>
       isPlainDate(self) && isPlainDate(other)
         ? comparePrimitives(dateKey(self), dateKey(other), operator)

@@ -9,6 +9,8 @@ import {
   DeprecationWarning,
   defineFunction,
   defineType,
+  hashBytes,
+  type Int,
   instantiate,
   intAdd,
   intMul,
@@ -161,6 +163,12 @@ function compare(self: DateTime, other: Value, operator: CompareOperator): Value
   return comparePrimitives(gap.compareWith(NO_TIME), 0, operator);
 }
 
+function hashDateTime(self: DateTime): Int {
+  const offset = offsetWithFold(self, 0);
+  if (offset !== undefined) return hashDelta(since1970(self, offset));
+  return hashBytes(new Uint8Array([...dateBytes(self), ...clockBytes(self.clock)]));
+}
+
 function add(left: Value, right: Value): Value {
   if (!(left instanceof DateTime)) return add(right, left);
   return right instanceof TimeDelta ? asInstanceOf(left.type, left.plus(right)) : NotImplemented;
@@ -310,7 +318,7 @@ export const dateTimeType: PyType = defineType<DateTime>({
   slots: {
     repr: dateTimeRepr,
     str: (self) => isoformatOf(self, " "),
-    hash: (self) => hashDelta(since1970(self, offsetWithFold(self, 0))),
+    hash: hashDateTime,
     ...comparisons(compare),
     ...symmetric({ add, sub: subtract }),
   },

@@ -6,6 +6,8 @@ import {
   comparisons,
   defineFunction,
   defineType,
+  hashBytes,
+  type Int,
   instantiate,
   type KeywordNames,
   None,
@@ -107,6 +109,11 @@ function compare(self: PyTime, other: Value, operator: CompareOperator): Value {
   throw typeError("can't compare offset-naive and offset-aware times");
 }
 
+function hashTime(self: PyTime): Int {
+  const offset = offsetOf(self);
+  return offset ? hashDelta(sinceMidnight(self, offset)) : hashBytes(new Uint8Array(clockBytes(self)));
+}
+
 function timeRepr(self: PyTime): Str {
   const zone = self.tzinfo === None ? "" : `, tzinfo=${reprText(self.tzinfo)}`;
   return strFromText(`${self.type.displayName}(${clockArguments(self)}${zone}${self.fold ? ", fold=1" : ""})`);
@@ -159,7 +166,7 @@ export const timeType: PyType = defineType<PyTime>({
   slots: {
     repr: timeRepr,
     str: (self) => isoformatOf(self),
-    hash: (self) => hashDelta(sinceMidnight(self, offsetOf(self))),
+    hash: hashTime,
     ...comparisons(compare),
   },
   members: addMembers,

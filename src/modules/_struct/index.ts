@@ -172,8 +172,9 @@ const structType = defineType({
     type.init("(format)", [arg.any], (self, format) => {
       self.parsed = parseFormat(format);
     });
-    type.property("format", (self) => self.parsed?.format);
+    type.property("format", (self) => self.layout.format);
     type.property("size", (self) => self.parsed?.size ?? -1);
+    type.method("__sizeof__() -- Estimate the bytes in use.", [], (self) => 56 + 32 * (self.layout.runs.length + 1));
     type.method(`pack(*values)${PACK}`, [arg.rest], (self, items) => pack(self.layout, items));
     type.method(`pack_into(*args)${PACK_INTO}`, [arg.rest], (self, args) => packInto(self.layout, args));
     type.method(`unpack(buffer, /)${UNPACK}`, [arg.bytes], (self, bytes) => unpack(self.layout, bytes));

@@ -91,8 +91,6 @@ export class FloatCodec implements ItemCodec {
   constructor(
     readonly size: number,
     private readonly littleEndian: boolean,
-    /** Native mode lets a value overflow to infinity, as a C cast does. */
-    private readonly checksRange: boolean,
   ) {}
 
   read(bytes: Uint8Array, offset: number): PyFloat {
@@ -110,8 +108,7 @@ export class FloatCodec implements ItemCodec {
 
   writeNumber(bytes: Uint8Array, offset: number, value: number): void {
     if (this.size === 8) scratch.setFloat64(0, value, this.littleEndian);
-    else if (this.size === 4)
-      scratch.setFloat32(0, this.checksRange ? narrowToSingle(value) : value, this.littleEndian);
+    else if (this.size === 4) scratch.setFloat32(0, narrowToSingle(value), this.littleEndian);
     else scratch.setUint16(0, floatToHalfBits(value), this.littleEndian);
     for (let i = 0; i < this.size; i++) bytes[offset + i] = scratch.getUint8(i);
   }

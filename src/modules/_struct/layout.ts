@@ -34,14 +34,14 @@ function codecOf(code: string, order: string): ItemCodec {
   if (code === "c") return charCodec;
   const floatSize = FLOAT_SIZES[code];
   if (floatSize === undefined) throw structError("bad char in struct format");
-  const codec = new FloatCodec(floatSize, littleEndian, order !== "@");
+  const codec = new FloatCodec(floatSize, littleEndian);
   return code < "a" ? new ComplexCodec(codec) : codec;
 }
 
 export class Layout {
   size: Int = 0;
   itemCount = 0;
-  private readonly runs: Run[] = [];
+  readonly runs: Run[] = [];
 
   constructor(readonly format: string) {
     if (format.includes("\0")) throw structError("embedded null character");

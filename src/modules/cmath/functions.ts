@@ -47,7 +47,8 @@ export function timesI(z: PyComplex): PyComplex {
 /** A product in which an exact zero wins over an infinity or a NaN. */
 function scaled(size: number, factor: number): number {
   if (factor !== 0 && size !== 0) return size * factor;
-  if (Number.isNaN(size) || Number.isNaN(factor)) return 0;
+  if (Number.isNaN(size)) return factor;
+  if (Number.isNaN(factor)) return size;
   return copySign(0, size) * copySign(1, factor);
 }
 

@@ -65,7 +65,7 @@ export function nextAfter(x: number, y: number, steps: Int = 1): number {
   if (Number.isNaN(y)) return y;
   const start = ordinalOf(x);
   const distance = ordinalOf(y) - start;
-  if (steps >= (distance < 0n ? -distance : distance)) return y;
+  if (steps > (distance < 0n ? -distance : distance)) return y;
   const reached = distance < 0n ? start - BigInt(steps) : start + BigInt(steps);
   if (reached === 0n) return copySign(0, x);
   return reached < 0n ? -floatFromBits(-reached) : floatFromBits(reached);

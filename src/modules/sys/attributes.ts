@@ -20,6 +20,7 @@ import {
   PyList,
   PyTuple,
   strFromText,
+  textHashAlgorithm,
   type Value,
 } from "../../runtime/index.ts";
 import { standardModuleNames } from "./module-names.ts";
@@ -81,6 +82,11 @@ export function makeFlags(flags: Flags): Value {
   return flagsType.create(FLAG_NAMES.map((name) => (name === "gil" ? None : flags[name])));
 }
 
+function makeHashInfo(): Value {
+  const { name, bits, seedBits } = textHashAlgorithm();
+  return hashInfo.create([64, HASH_MODULUS, 314159, 0, 1000003, name, bits, seedBits, 0]);
+}
+
 function makeFloatInfo(): Value {
   const [largest, smallest, epsilon] = [Number.MAX_VALUE, 2 ** -1022, Number.EPSILON].map((x) => new PyFloat(x));
   return floatInfo.create([largest, 1024, 308, smallest, -1021, -307, 15, 53, epsilon, 2, 1]);
@@ -121,7 +127,7 @@ export function addConstants(module: ModuleBuilder): void {
     float_repr_style: "short",
     float_info: makeFloatInfo(),
     int_info: intInfo.create([30, 4, DEFAULT_MAX_STR_DIGITS, SMALLEST_MAX_STR_DIGITS]),
-    hash_info: hashInfo.create([64, HASH_MODULUS, 314159, 0, 1000003, "fnv", 32, 0, 0]),
+    hash_info: makeHashInfo(),
     thread_info: threadInfo.create(["pthread-stubs", None, None]),
     builtin_module_names: new PyTuple(nativeModuleNames().toSorted()),
     stdlib_module_names: standardModuleNames(),

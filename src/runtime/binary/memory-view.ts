@@ -4,6 +4,7 @@ import {
   bufferError,
   counted,
   getBuffer,
+  type Int,
   isBytesLike,
   notImplementedError,
   PyObject,
@@ -31,7 +32,7 @@ export class Loan {
 }
 
 export class PyMemoryView extends PyObject {
-  hash: number | undefined = undefined;
+  hash: Int | undefined = undefined;
   /** Set on the view given to `__release_buffer__`, whose memory must not be lent any further. */
   isRestricted = false;
   private loan: Loan | undefined;
@@ -108,7 +109,8 @@ export class PyMemoryView extends PyObject {
     const { itemSize, shape, strides, offset } = this.geometry;
     const { format, readonly } = this;
     const release = this.pin();
-    if (!isContiguous(this.geometry, "C")) return { exporter: this, bytes, readonly, format, itemSize, release, shape, strides, offset };
+    if (!isContiguous(this.geometry, "C"))
+      return { exporter: this, bytes, readonly, format, itemSize, release, shape, strides, offset };
     const size = this.byteLength;
     const part = size === bytes.length ? bytes : bytes.subarray(offset, offset + size);
     return { exporter: this, bytes: part, readonly, format, itemSize, release, shape };
@@ -135,7 +137,8 @@ export class PyMemoryView extends PyObject {
   itemFormat(): ItemFormat {
     const item = findItemFormat(this.format);
     if (item !== undefined) return item;
-    const complaint = this.format.length === 1 ? `format ${this.format} not supported` : `unsupported format ${this.format}`;
+    const complaint =
+      this.format.length === 1 ? `format ${this.format} not supported` : `unsupported format ${this.format}`;
     throw notImplementedError(`memoryview: ${complaint}`);
   }
 

@@ -10,6 +10,7 @@ import {
   equals,
   hashBytes,
   hashOf,
+  type Int,
   isBytesLike,
   NotImplemented,
   notImplementedError,
@@ -73,7 +74,7 @@ function whileHeld<T>(self: PyMemoryView, action: () => T): T {
   }
 }
 
-function hash(self: PyMemoryView): number {
+function hash(self: PyMemoryView): Int {
   if (self.hash !== undefined) return self.hash;
   if (!self.checked().readonly) throw valueError("cannot hash writable memoryview object");
   if (!isByteFormat(self.format)) throw valueError("memoryview: hashing is restricted to formats 'B', 'b' or 'c'");

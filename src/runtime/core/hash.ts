@@ -7,7 +7,8 @@ import { normalizeInt } from "./convert.ts";
 import { caught, typeError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { strOf } from "./protocols.ts";
-import { textOf } from "./strings.ts";
+import { sipHash13, sipKeyFromSeed } from "./siphash.ts";
+import { codePointsOf, textOf } from "./strings.ts";
 import { type Int, PyFloat, type PyObject, PyTuple, type Value } from "./values.ts";
 
 export const HASH_MODULUS = 2n ** 61n - 1n;
@@ -102,34 +103,68 @@ function floatHashBits(value: number): number {
   return low === 1 && high === 0 ? -2 : -low | 0;
 }
 
-/** FNV-1a over pairs of code units, with the high bits folded into the low ones that tables use. */
-export function hashText(text: string): number {
+/**
+ * Strings cannot keep their hashes, so by default they get a quick one, salted anew in each process. Where a program
+ * asks for a fixed seed, and so can tell the difference, they get CPython's.
+ */
+const textHashing = { salt: (Math.random() * HALF) | 0, key: undefined as Int32Array | undefined };
+
+/** Applies `PYTHONHASHSEED` to the whole process. Nothing may have been hashed yet. */
+export function setHashSeed(seed: number): void {
+  textHashing.key = sipKeyFromSeed(seed);
+}
+
+export function textHashAlgorithm(): { name: string; bits: number; seedBits: number } {
+  return textHashing.key ? { name: "siphash13", bits: 64, seedBits: 128 } : { name: "fnv", bits: 32, seedBits: 32 };
+}
+
+function keyedHash(key: Int32Array, bytes: Uint8Array): Int {
+  const hash = joinHash(sipHash13(key, bytes, lastHash), lastHash.high);
+  return hash === -1 ? -2 : hash;
+}
+
+/** The code points as CPython stores them: all in one, two or four bytes. */
+function storedForm(text: string): Uint8Array {
+  const points = codePointsOf(text);
+  const allBits = points.reduce((bits, point) => bits | point, 0);
+  if (allBits < 0x100) return new Uint8Array(points);
+  return new Uint8Array((allBits < 0x10000 ? new Uint16Array(points) : points.slice()).buffer);
+}
+
+/** Spreads every bit into the low ones that tables use. */
+function finishHash(state: number): number {
+  let hash = Math.imul(state, 0x9e3779b1);
+  hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
+  hash ^= hash >>> 13;
+  return hash === -1 ? -2 : hash;
+}
+
+/** FNV-1a over pairs of code units. */
+export function hashText(text: string): Int {
   const length = text.length;
   if (length === 0) return 0;
-  let hash = 0x811c9dc5 ^ length;
+  if (textHashing.key !== undefined) return keyedHash(textHashing.key, storedForm(text));
+  let hash = textHashing.salt ^ length;
   for (let i = 1; i < length; i += 2) {
     hash = Math.imul(hash ^ text.charCodeAt(i - 1) ^ (text.charCodeAt(i) << 16), 0x01000193);
     hash ^= hash >>> 15;
   }
   if (length & 1) hash ^= text.charCodeAt(length - 1);
-  hash = Math.imul(hash, 0x9e3779b1);
-  hash ^= hash >>> 15;
-  return hash === -1 ? -2 : hash;
+  return finishHash(hash);
 }
 
 /** Equal to the hash of the same ASCII as text, which `-b` relies on to notice mixed keys. */
-export function hashBytes(bytes: Uint8Array): number {
+export function hashBytes(bytes: Uint8Array): Int {
   const length = bytes.length;
   if (length === 0) return 0;
-  let hash = 0x811c9dc5 ^ length;
+  if (textHashing.key !== undefined) return keyedHash(textHashing.key, bytes);
+  let hash = textHashing.salt ^ length;
   for (let i = 1; i < length; i += 2) {
     hash = Math.imul(hash ^ bytes[i - 1] ^ (bytes[i] << 16), 0x01000193);
     hash ^= hash >>> 15;
   }
   if (length & 1) hash ^= bytes[length - 1];
-  hash = Math.imul(hash, 0x9e3779b1);
-  hash ^= hash >>> 15;
-  return hash === -1 ? -2 : hash;
+  return finishHash(hash);
 }
 
 /** The `hash` slot of `tuple`. */

@@ -5,7 +5,7 @@ import {
   codeType,
   equals,
   getAttribute,
-  hashText,
+  hashBits,
   implementType,
   iterate,
   NotImplemented,
@@ -120,7 +120,7 @@ implementType<PyCode>(codeType, {
       const place = `file "${textOf(self.filename)}", line ${self.firstLine}`;
       return strFromText(`<code object ${textOf(self.name)} at ${addressText(self)}, ${place}>`);
     },
-    hash: (self) => (hashText(self.template.source) ^ self.firstLine) >>> 1,
+    hash: (self) => (hashBits(self.template.source) ^ self.firstLine) >>> 1,
     eq: (self, other) => (other instanceof PyCode ? isSameCode(self, other) : NotImplemented),
   },
   members(type) {

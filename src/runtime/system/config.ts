@@ -47,6 +47,8 @@ export interface Config {
   checkHashBasedPycs: string;
   /** What `os.cpu_count()` is told to answer, or -1. */
   cpuCount: number;
+  /** `PYTHONHASHSEED`, which the command applies to the whole process. */
+  hashSeed?: number;
   importTime: boolean;
   faultHandler: boolean;
 }
@@ -65,7 +67,7 @@ export function defaultConfig(): Config {
       verbose: 0,
       bytes_warning: 0,
       quiet: 0,
-      hash_randomization: 0,
+      hash_randomization: 1,
       isolated: 0,
       dev_mode: false,
       utf8_mode: 0,
