@@ -3,6 +3,7 @@
 import { encodeOsText, type Host } from "../host/index.ts";
 import { createNodeHost, reserveStack } from "../host/node/index.ts";
 import {
+  beginInterpreter,
   type Config,
   debugging,
   errorFrom,
@@ -12,7 +13,6 @@ import {
   PYTHON_VERSION,
   setHashSeed,
   specializeEagerly,
-  startInterpreter,
   stopInterpreter,
   unlessHostFails,
   versionText,
@@ -38,7 +38,7 @@ function printAndSucceed(text: string): number {
 }
 
 function runInterpreter(line: CommandLine, config: Config): number {
-  const failure = errorFrom(() => startInterpreter(config));
+  const failure = errorFrom(() => beginInterpreter(config));
   if (failure !== undefined) {
     writeRawError(`Fatal Python error: the interpreter could not start\n\n${formatExceptionPlainly(failure)}`);
     return 1;

@@ -7,6 +7,7 @@ import {
   callMethod,
   compileSource,
   config,
+  decodeSource,
   importAttribute,
   importModule,
   interpreter,
@@ -15,6 +16,7 @@ import {
   type PyDict,
   type PyList,
   type PyModule,
+  prepareForSource,
   readDescriptor,
   readFile,
   reprText,
@@ -22,6 +24,7 @@ import {
   strFromText,
   systemState,
   unlessHostFails,
+  type Value,
   whenImported,
   writeError,
 } from "../runtime/index.ts";
@@ -29,6 +32,7 @@ import type { CommandLine, Program } from "./command-line.ts";
 import { statusOf } from "./outcome.ts";
 import { runPrompt } from "./prompt.ts";
 
+const IMPORTLIB_EXTERNAL = "_frozen_importlib_external";
 const STDIN = 0;
 const CANNOT_OPEN = 2;
 const LINE_FEED = 10;
@@ -90,6 +94,7 @@ function runCommandText(text: string): void {
   whenImported("linecache", (linecache) =>
     callMethod(linecache, "_register_code", code, strFromText(source), "<string>"),
   );
+  prepareForSource(source);
   runCode(code, mainNamespace());
 }
 
@@ -98,11 +103,23 @@ function runModule(name: string, replacesArgv0: boolean): void {
   call(importAttribute("runpy", "_run_module_as_main"), strFromText(name), replacesArgv0);
 }
 
-function runAsFile(filename: string, compile: () => PyCode): void {
+function runAsFile(filename: string, code: PyCode): void {
   const namespace = mainNamespace();
   namespace.set("__file__", strFromText(filename));
   namespace.set("__cached__", None);
-  runCode(compile(), namespace);
+  runCode(code, namespace);
+}
+
+function runSource(filename: string, content: Uint8Array): void {
+  const source = decodeSource(content, strFromText(filename));
+  prepareForSource(source);
+  runAsFile(filename, compileSource(source, strFromText(filename), "exec"));
+}
+
+function setMainLoader(external: Value, className: string, path: string): Value {
+  const loader = callMethod(external, className, "__main__", strFromText(path));
+  mainNamespace().set("__loader__", loader);
+  return loader;
 }
 
 function isZipArchive(content: Uint8Array): boolean {
@@ -113,21 +130,15 @@ function isZipArchive(content: Uint8Array): boolean {
 function runFileContent(path: string, content: Uint8Array, skipsFirstLine: boolean): void {
   audit("cpython.run_file", strFromText(path));
   addScriptFolder(folderOfScript(path));
-  const isCompiled = path.endsWith(".pyc");
-  const loaderClass = importAttribute(
-    "_frozen_importlib_external",
-    isCompiled ? "SourcelessFileLoader" : "SourceFileLoader",
-  );
-  const loader = call(loaderClass, "__main__", strFromText(path));
-  mainNamespace().set("__loader__", loader);
+  if (path.endsWith(".pyc")) {
+    const loader = setMainLoader(importModule(IMPORTLIB_EXTERNAL), "SourcelessFileLoader", path);
+    runAsFile(path, callMethod(loader, "get_code", "__main__") as PyCode);
+    return;
+  }
+  whenImported(IMPORTLIB_EXTERNAL, (external) => setMainLoader(external, "SourceFileLoader", path));
   // The first line's end stays, which keeps the line numbers true.
   const lineEnd = content.indexOf(LINE_FEED);
-  const source = skipsFirstLine ? content.subarray(lineEnd < 0 ? content.length : lineEnd) : content;
-  runAsFile(path, () =>
-    isCompiled
-      ? (callMethod(loader, "get_code", "__main__") as PyCode)
-      : compileSource(source, strFromText(path), "exec"),
-  );
+  runSource(path, skipsFirstLine ? content.subarray(lineEnd < 0 ? content.length : lineEnd) : content);
 }
 
 function runPath(given: string, skipsFirstLine: boolean): number {
@@ -151,7 +162,7 @@ function runPath(given: string, skipsFirstLine: boolean): number {
 }
 
 function canImportFrom(path: string): boolean {
-  const finder = importAttribute("_frozen_importlib_external", "PathFinder");
+  const finder = importAttribute(IMPORTLIB_EXTERNAL, "PathFinder");
   return callMethod(finder, "_path_importer_cache", strFromText(path)) !== None;
 }
 
@@ -163,8 +174,7 @@ function reportUnreadable(path: string, errno: number): number {
 
 function runStandardInput(): void {
   audit("cpython.run_stdin");
-  const source = unlessHostFails(() => readDescriptor(STDIN)) ?? "";
-  runAsFile("<stdin>", () => compileSource(source, "<stdin>", "exec"));
+  runSource("<stdin>", unlessHostFails(() => readDescriptor(STDIN)) ?? new Uint8Array());
 }
 
 function isInteractive(): boolean {

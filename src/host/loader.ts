@@ -1,7 +1,7 @@
 /**
  * Loads chunks from dist/ on Node. It is built on its own, as dist/loader.cjs, and every Node entry point starts here.
  */
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { Script } from "node:vm";
 import type { Assets } from "./assets.ts";
 
@@ -19,52 +19,66 @@ const LOADING = Symbol("loading");
 const manifest: Manifest = JSON.parse(readFileSync(`${__dirname}/manifest.json`, "utf8"));
 const loaded = new Map<string, unknown>();
 
-/** The chunks that V8 had to compile from source, for want of a usable code cache. */
-const uncached = new Map<string, Script>();
+/** Each chunk's script, and the breadth of the run that saved its code cache; 0 if it had no usable cache. */
+const scripts = new Map<string, { script: Script; cachedBreadth: number }>();
+
+/**
+ * A code cache holds only the functions that had run when it was saved. So that a trivial first run does not leave a
+ * poor one for good, a run that loads many more chunks saves it again, up to this breadth.
+ */
+const MAX_BREADTH = 3;
+const CHUNKS_PER_BREADTH = 12;
 
 function cacheFile(name: string): string {
   return `${__dirname}/cache/${name.replace("/", ".")}`;
 }
 
-/** V8 checks a cache against its own version and flags, but only against the length of the source. */
-function readCodeCache(name: string): Buffer | undefined {
+/**
+ * The file is the chunk's hash, a byte for the breadth, and V8's data. V8 checks that against its own version and
+ * flags, but only against the length of the source.
+ */
+function readCodeCache(name: string): { breadth: number; data: Buffer } | undefined {
   try {
     const content = readFileSync(cacheFile(name));
     const hash = manifest.chunks[name];
-    return content.toString("latin1", 0, hash.length) === hash ? content.subarray(hash.length) : undefined;
+    if (content.toString("latin1", 0, hash.length) !== hash) return undefined;
+    return { breadth: content[hash.length], data: content.subarray(hash.length + 1) };
   } catch {
     return undefined;
   }
 }
 
-function writeCodeCache(name: string, script: Script): void {
+function writeCodeCache(name: string, script: Script, breadth: number): void {
   const temporary = `${cacheFile(name)}.${process.pid}`;
+  mkdirSync(`${__dirname}/cache`, { recursive: true });
   try {
-    writeFileSync(temporary, Buffer.concat([Buffer.from(manifest.chunks[name]), script.createCachedData()]));
+    // Written first, the header finds out that the folder is read-only before V8 does its work.
+    writeFileSync(temporary, manifest.chunks[name] + String.fromCharCode(breadth));
+    appendFileSync(temporary, script.createCachedData());
     renameSync(temporary, cacheFile(name));
   } finally {
     rmSync(temporary, { force: true });
   }
 }
 
-/** Saves the bytecode of chunks that had no cache. Called at exit, so that it includes the functions that ran. */
+/** Called at exit, so that the caches include the functions that ran. */
 export function saveCodeCaches(): void {
-  if (uncached.size === 0) return;
+  const breadth = Math.min(MAX_BREADTH, Math.ceil(scripts.size / CHUNKS_PER_BREADTH));
   try {
-    mkdirSync(`${__dirname}/cache`, { recursive: true });
-    for (const [name, script] of uncached) writeCodeCache(name, script);
+    for (const [name, { script, cachedBreadth }] of scripts) {
+      if (cachedBreadth < breadth) writeCodeCache(name, script, breadth);
+    }
   } catch {
     // The installation is read-only; it merely starts more slowly.
   }
-  uncached.clear();
 }
 
 function evaluateChunk(name: string): unknown {
   const filename = `${__dirname}/chunks/${name}.js`;
-  const cachedData = readCodeCache(name);
+  const cache = readCodeCache(name);
   // Chunks are ASCII, and Latin-1 is the quickest way to read that.
-  const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData });
-  if (cachedData === undefined || script.cachedDataRejected) uncached.set(name, script);
+  const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData: cache?.data });
+  scripts.set(name, { script, cachedBreadth: cache === undefined || script.cachedDataRejected ? 0 : cache.breadth });
   return (script.runInThisContext() as ChunkFunction)(loadChunk, require, filename);
 }
 

@@ -4,6 +4,7 @@ import {
   config,
   createNativeModule,
   defineModule,
+  describeCompiledExtension,
   type FrozenModule,
   findFrozen,
   frozenCode,
@@ -69,8 +70,7 @@ function requireFrozen(name: Str): FrozenModule {
 
 function refuseExtension(spec: Value): never {
   const [name, origin] = [getAttribute(spec, "name"), getAttribute(spec, "origin")];
-  const reason = "it is a compiled extension, which needs CPython's C API, and Taipan runs only pure-Python packages";
-  throw importError(`cannot load ${textOf(strOf(origin))}: ${reason}`, name, origin);
+  throw importError(describeCompiledExtension(textOf(strOf(origin))), name, origin);
 }
 
 function addImportLock(module: ModuleBuilder): void {

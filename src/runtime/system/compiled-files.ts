@@ -4,7 +4,7 @@
  */
 import { concatBytes, stringFromUnits } from "../../codecs/index.ts";
 import { assets } from "../../host/assets.ts";
-import { type PyCode, strFromText, suppress, ValueError, valueError } from "../core/index.ts";
+import { type PyCode, strFromText, suppress, type Value, ValueError, valueError } from "../core/index.ts";
 import { compileSource, deserializeCode, renameCodeFile, serializeCode } from "../execution/index.ts";
 import { PYTHON_VERSION } from "./config.ts";
 import { readFile, replaceFile, unlessHostFails } from "./raw-files.ts";
@@ -39,7 +39,15 @@ export function unpackCode(bytes: Uint8Array): PyCode {
   return deserializeCode(bytes.subarray(compilerHash.length));
 }
 
-function cachePathOf(sourcePath: string): string {
+/** The path of a file inside the standard library, relative to it. */
+export function libraryPathOf(path: Value): string | undefined {
+  const folder = `${libraryFolder()}/`;
+  if (typeof path !== "string" || !path.startsWith(folder) || path.startsWith(`${folder}site-packages/`))
+    return undefined;
+  return path.slice(folder.length);
+}
+
+export function cachePathOf(sourcePath: string): string {
   return sourcePath.replace(/([^/]*)\.py$/, `__pycache__/$1.${CACHE_TAG}.pyc`);
 }
 

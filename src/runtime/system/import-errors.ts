@@ -6,11 +6,14 @@ import {
   interpreter,
   isStr,
   isTrue,
+  ModuleNotFoundError,
   makeError,
   None,
   type PyException,
+  PyList,
   PyModule,
   type PyTraceback,
+  PyTuple,
   type PyType,
   reprText,
   type Str,
@@ -19,6 +22,7 @@ import {
   typeName,
   type Value,
 } from "../core/index.ts";
+import { libraryPathOf } from "./compiled-files.ts";
 import { unlessHostFails } from "./raw-files.ts";
 import { config, systemState, sysValue } from "./state.ts";
 
@@ -72,6 +76,38 @@ export function cannotImportName(module: Value, moduleName: Str | undefined, nam
   }
   const error = importError(`cannot import name ${reprText(name)} from ${detail}`, moduleName, location);
   return error.setField("name_from", name);
+}
+
+function findCompiledExtension(name: string): string | undefined {
+  const dot = name.lastIndexOf(".");
+  const parent = dot < 0 ? undefined : interpreter().modules.getName(name.slice(0, dot));
+  const folders = parent instanceof PyModule ? parent.instanceDict.getName("__path__") : sysValue("path");
+  for (const folder of folders instanceof PyList ? folders.items : []) {
+    if (typeof folder !== "string" || libraryPathOf(`${folder}/`) !== undefined) continue;
+    const entries = unlessHostFails(() => interpreter().host.listDirectory(folder || ".")) ?? [];
+    const file = entries.find(
+      (entry) => entry.name.startsWith(`${name.slice(dot + 1)}.`) && /\.(so|pyd)$/.test(entry.name),
+    );
+    if (file !== undefined) return `${folder || "."}/${file.name}`;
+  }
+  return undefined;
+}
+
+export function describeCompiledExtension(path: string): string {
+  return `${path} is a compiled extension, which needs CPython's C API; Taipan loads only pure Python`;
+}
+
+/** Says why a module that is installed was not found. The error keeps its type, so that fall-backs still apply. */
+export function explainCompiledExtension(error: PyException): PyException {
+  const name = error.type === ModuleNotFoundError ? error.field("name") : undefined;
+  if (typeof name !== "string" || error.traceback !== undefined || error.field("msg") !== `No module named '${name}'`) {
+    return error;
+  }
+  const path = findCompiledExtension(name);
+  if (path === undefined) return error;
+  const message = strFromText(`No module named '${name}': ${describeCompiledExtension(path)}`);
+  error.args = new PyTuple([message]);
+  return error.setField("msg", message);
 }
 
 function isInImportlib({ frame }: PyTraceback): boolean {

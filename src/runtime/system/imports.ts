@@ -42,10 +42,17 @@ import {
   warn,
 } from "../core/index.ts";
 import { audit } from "./hooks.ts";
-import { cannotImportName, importError, isInitializing, trimImportlibFrames } from "./import-errors.ts";
+import {
+  cannotImportName,
+  explainCompiledExtension,
+  importError,
+  isInitializing,
+  trimImportlibFrames,
+} from "./import-errors.ts";
 import { timeImport } from "./import-timing.ts";
-import { loadNativeModule } from "./native-modules.ts";
-import { config, systemState } from "./state.ts";
+import { isNativeModule, loadNativeModule } from "./native-modules.ts";
+import { importQuickly } from "./quick-import.ts";
+import { config, finishStartUp, systemState } from "./state.ts";
 
 const importWatchers = interpreterState(() => new Map<string, ((module: Value) => void)[]>());
 
@@ -73,7 +80,8 @@ function findAndLoad(name: Str): Value {
   if (importlib === undefined) return loadNativeModule(textOf(name));
   const { sys } = interpreter();
   audit("import", name, None, ...["path", "meta_path", "path_hooks"].map((key) => sys.getName(key) ?? None));
-  const load = () => callMethod(importlib, "_find_and_load", name, importFunction!);
+  const load = () =>
+    importQuickly(textOf(name), importAbsolute) ?? callMethod(importlib, "_find_and_load", name, importFunction!);
   const module = config().importTime ? timeImport(textOf(name), load) : load();
   notifyWatchers();
   return module;
@@ -150,6 +158,7 @@ function importLevel(name: Value, globals: Value | undefined, fromList: Value, l
   if (level < 0) throw valueError("level must be >= 0");
   const text = textOf(name);
   if (level === 0 && text === "") throw valueError("Empty module name");
+  finishStartUp();
   const depth = thread.depth;
   try {
     const fullName = level === 0 ? name : strFromText(resolveRelativeName(text, globals, level));
@@ -157,7 +166,7 @@ function importLevel(name: Value, globals: Value | undefined, fromList: Value, l
     if (fromList !== None && isTrue(fromList)) return importSubmodules(module, fromList);
     return outermostModule(module, text, textOf(fullName), level);
   } catch (thrown) {
-    throw trimImportlibFrames(caught(thrown, depth));
+    throw explainCompiledExtension(trimImportlibFrames(caught(thrown, depth)));
   }
 }
 
@@ -182,6 +191,7 @@ export function importModule(name: string): Value {
   const { modules, builtins } = interpreter();
   const known = modules.getName(name);
   if (known !== undefined && known !== None) return known;
+  if (systemState().importlib === undefined && isNativeModule(name)) return loadNativeModule(name);
   const importer = builtins.getName("__import__");
   if (importer === undefined || importer === systemState().importFunction)
     importLevel(strFromText(name), undefined, None, 0);

@@ -3,7 +3,7 @@ export * from "./config.ts";
 export * from "./display.ts";
 export * from "./frozen.ts";
 export * from "./hooks.ts";
-export { importError } from "./import-errors.ts";
+export { describeCompiledExtension, importError } from "./import-errors.ts";
 export * from "./imports.ts";
 export * from "./lifecycle.ts";
 export * from "./module-type.ts";

@@ -8,8 +8,10 @@ import { hooks } from "./hooks.ts";
 import { importModule } from "./imports.ts";
 import { newModule } from "./module-type.ts";
 import { createNativeModule, setUpNativeModule } from "./native-modules.ts";
+import { enableQuickImports } from "./quick-import.ts";
+import { addSiteFolders, completeSite } from "./site.ts";
 import { adaptSourceLoader } from "./source-loader.ts";
-import { systemState } from "./state.ts";
+import { finishStartUp, systemState } from "./state.ts";
 import { flushAtExit, openStandardStreams } from "./streams.ts";
 
 function createCoreModules(): void {
@@ -22,48 +24,88 @@ function createCoreModules(): void {
   setUpNativeModule(builtins);
   systemState().importFunction = current.builtins.getName("__import__");
   setUpNativeModule(sys);
+  current.builtins.set("open", getAttribute(importModule("_io"), "open"));
 }
 
-function installImportlib(): PyModule {
-  const { modules, builtins, sys } = interpreter();
-  const importlib = newModule("_frozen_importlib");
-  const frozen = findFrozen("_frozen_importlib")!;
-  modules.set("_frozen_importlib", importlib);
-  importlib.instanceDict.set("__builtins__", builtins);
-  importlib.instanceDict.set("__origname__", frozen.original);
-  runCode(frozenCode(frozen), importlib.instanceDict);
-  // Loaded now, these need no search.
-  for (const name of ["_thread", "_warnings", "_weakref", "_io", "marshal", "posix"]) importModule(name);
-  builtins.set("open", getAttribute(importModule("_io"), "open"));
-  callMethod(importlib, "_install", importModule("sys"), importModule("_imp"));
-  systemState().importlib = importlib;
-  callMethod(importlib, "_install_external_importers");
-  adaptSourceLoader(importModule("_frozen_importlib_external") as PyModule);
+/**
+ * Names through which code that imports nothing could notice that importlib and `site` are not there yet. A mention
+ * that is only a comment or an attribute costs time and nothing else.
+ */
+const REVEALING_NAMES = new RegExp(
+  "\\b(exit|quit|help|copyright|credits|license|globals|locals|vars|dir|eval|exec|getattr|" +
+    "f_(globals|locals|builtins)|__(builtins|loader|spec|globals|self|subclasses|getattribute)__)\\b",
+);
+
+function runFrozenModule(name: string): PyModule {
+  const { modules, builtins } = interpreter();
+  const module = newModule(name);
+  const frozen = findFrozen(name)!;
+  modules.set(name, module);
+  module.instanceDict.set("__builtins__", builtins);
+  // importlib makes the module's spec from this as it sets itself up.
+  module.instanceDict.set("__origname__", frozen.original);
+  runCode(frozenCode(frozen), module.instanceDict);
+  return module;
+}
+
+function installImportlib(): void {
+  const { modules, sys } = interpreter();
+  const bootstrap = runFrozenModule("_frozen_importlib");
+  const external = runFrozenModule("_frozen_importlib_external");
+  for (const name of ["_thread", "_weakref"]) importModule(name);
+  callMethod(bootstrap, "_install", importModule("sys"), importModule("_imp"));
+  systemState().importlib = bootstrap;
+  callMethod(bootstrap, "_install_external_importers");
+  adaptSourceLoader(external);
+  enableQuickImports(bootstrap, external);
   (sys.getName("path_hooks") as PyList).items.unshift(getAttribute(importModule("zipimport"), "zipimporter"));
-  return importlib;
+  enableQuickImports(bootstrap, external);
+  const main = (modules.get("__main__") as PyModule).instanceDict;
+  if (main.get("__loader__") === None) main.set("__loader__", getAttribute(bootstrap, "BuiltinImporter"));
 }
 
-function createMainModule(importlib: PyModule): void {
+function createMainModule(): void {
   const main = newModule("__main__");
-  main.instanceDict.set("__loader__", getAttribute(importlib, "BuiltinImporter"));
   main.instanceDict.set("__builtins__", importModule("builtins"));
   interpreter().modules.set("__main__", main);
 }
 
-/** Makes the current interpreter ready to run a program. */
-export function startInterpreter(config: Config): void {
+/**
+ * Makes the current interpreter ready to run a program. Setting up imports is put off until the first one, if nothing
+ * in the configuration needs it now; so pass any source to `prepareForSource` before running it.
+ */
+export function beginInterpreter(config: Config): void {
   const current = interpreter();
-  systemState().config = config;
+  const state = systemState();
+  state.config = config;
   current.optimize = config.flags.optimize;
   current.maxIntDigits = config.flags.int_max_str_digits;
   current.importModule = importModule;
   current.reportUnraisable = reportUnraisable;
   createCoreModules();
+  createMainModule();
+  const usesSite = !config.flags.no_site;
+  const isSitePlain = usesSite && addSiteFolders();
+  state.deferredStartUp = () => {
+    installImportlib();
+    if (config.warnOptions.length > 0) importModule("warnings");
+    if (isSitePlain) completeSite();
+    else if (usesSite) importModule("site");
+  };
   openStandardStreams();
-  createMainModule(installImportlib());
   if (config.faultHandler) callMethod(importModule("faulthandler"), "enable");
-  if (config.warnOptions.length > 0) importModule("warnings");
-  if (!config.flags.no_site) importModule("site");
+  const showsStartUp = config.warnOptions.length > 0 || config.flags.verbose > 0 || config.importTime;
+  if (showsStartUp || usesSite !== isSitePlain) finishStartUp();
+}
+
+export function prepareForSource(source: string): void {
+  if (systemState().deferredStartUp !== undefined && REVEALING_NAMES.test(source)) finishStartUp();
+}
+
+/** As `beginInterpreter`, with nothing put off. */
+export function startInterpreter(config: Config): void {
+  beginInterpreter(config);
+  finishStartUp();
 }
 
 function runShutdownStage(actions: (() => void)[]): void {

@@ -20,17 +20,9 @@ import {
   typeOf,
   type Value,
 } from "../core/index.ts";
-import { libraryCode, libraryFolder } from "./compiled-files.ts";
+import { libraryCode, libraryPathOf } from "./compiled-files.ts";
 import { unlessHostFails } from "./raw-files.ts";
 import { config } from "./state.ts";
-
-/** The path of a file inside the standard library, relative to it. */
-export function libraryPathOf(path: Value): string | undefined {
-  const folder = `${libraryFolder()}/`;
-  if (typeof path !== "string" || !path.startsWith(folder) || path.startsWith(`${folder}site-packages/`))
-    return undefined;
-  return path.slice(folder.length);
-}
 
 /**
  * The library's compiled files are part of the installation. They are used with no look at the source, and a missing

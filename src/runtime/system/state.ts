@@ -19,6 +19,8 @@ export class SystemState {
   config = defaultConfig();
   /** `importlib._bootstrap`, once it is set up. */
   importlib: PyModule | undefined = undefined;
+  /** The part of start-up that has been put off until something needs it. */
+  deferredStartUp: (() => void) | undefined = undefined;
   /** The original `builtins.__import__`. */
   importFunction: Value | undefined = undefined;
   /** The folder that the command put first in `sys.path`, whose modules can hide the library's. */
@@ -29,6 +31,13 @@ export class SystemState {
 }
 
 export const systemState: () => SystemState = interpreterState(() => new SystemState());
+
+export function finishStartUp(): void {
+  const state = systemState();
+  const finish = state.deferredStartUp;
+  state.deferredStartUp = undefined;
+  finish?.();
+}
 
 export function config(): Config {
   return systemState().config;
