@@ -1,12 +1,45 @@
 /** Collects the statements of one JavaScript function, and hands out its temporaries and labels. */
 
+/** Plain text, except for what a state machine has to see: yields, and the blocks around them. */
+export type Statement =
+  | string
+  | { readonly head: string; readonly body: readonly Statement[] }
+  | { readonly target: string; readonly yielded: string };
+
+/** Numbered variables, taken and given back like a stack. */
+class Pool {
+  live = 0;
+  count = 0;
+  /** Those below this may hold a value across a yield. */
+  lasting = 0;
+
+  constructor(
+    private readonly prefix: string,
+    private readonly initializer: string,
+  ) {}
+
+  take(): string {
+    this.count = Math.max(this.count, ++this.live);
+    return `${this.prefix}${this.live - 1}`;
+  }
+
+  names(start: number, end = this.count): string[] {
+    return Array.from({ length: end - start }, (_, index) => `${this.prefix}${start + index}`);
+  }
+
+  declare(start: number, end = this.count): string {
+    return start >= end ? "" : `var ${this.names(start, end).map((name) => name + this.initializer)};`;
+  }
+}
+
 export class Writer {
-  private statements: string[] = [];
-  private liveTemporaries = 0;
-  private temporaryCount = 0;
-  private liveDoubles = 0;
-  private doubleCount = 0;
+  /** Whether a yield has been flattened into text, where a state machine cannot find it. */
+  hasHiddenYield = false;
+  private statements: Statement[] = [];
+  private readonly values = new Pool("t", "");
+  private readonly doubles = new Pool("u", "=0");
   private labelCount = 0;
+  private yieldCount = 0;
 
   /** Where the next statement will go. */
   get position(): number {
@@ -17,52 +50,68 @@ export class Writer {
     this.statements.push(statement);
   }
 
+  /** Emits `target=yield yielded`. */
+  suspend(target: string, yielded: string): void {
+    this.statements.push({ target, yielded });
+    this.yieldCount++;
+    this.values.lasting = Math.max(this.values.lasting, this.values.live);
+    this.doubles.lasting = Math.max(this.doubles.lasting, this.doubles.live);
+  }
+
   /** Runs `write`, and places its statements at an earlier position. */
   insert(position: number, write: () => void): void {
     const inserted = this.capture(write);
-    if (inserted !== "") this.statements.splice(position, 0, inserted);
+    if (inserted === "") return;
+    this.statements.splice(position, 0, inserted);
+    // What is saved ahead of a later operand must outlive any yield in that operand.
+    if (this.yieldCount > 0) this.values.lasting = Math.max(this.values.lasting, this.values.live);
   }
 
   /** Runs `write`, and returns its statements rather than emitting them. */
-  capture(write: () => void): string {
+  collect(write: () => void): Statement[] {
     const outer = this.statements;
-    this.statements = [];
+    const collected: Statement[] = [];
+    this.statements = collected;
     write();
-    const text = this.statements.join("\n");
     this.statements = outer;
+    return collected;
+  }
+
+  /** The same, as text. */
+  capture(write: () => void): string {
+    const before = this.yieldCount;
+    const text = render(this.collect(write));
+    this.hasHiddenYield ||= this.yieldCount !== before;
     return text;
   }
 
   /** Emits `head{...}`. */
   block(head: string, write: () => void): void {
-    this.emit(`${head}{`);
-    write();
-    this.emit("}");
+    const body = this.collect(write);
+    this.statements.push({ head, body });
   }
 
   /** A variable that stays reserved until the enclosing Python statement ends. */
   temporary(): string {
-    this.temporaryCount = Math.max(this.temporaryCount, ++this.liveTemporaries);
-    return `t${this.liveTemporaries - 1}`;
+    return this.values.take();
   }
 
   /** A temporary that only ever holds a number, which lets the engine keep it unboxed. */
   double(): string {
-    this.doubleCount = Math.max(this.doubleCount, ++this.liveDoubles);
-    return `u${this.liveDoubles - 1}`;
+    return this.doubles.take();
   }
 
   /** Frees the temporaries that `write` takes. */
   reusingTemporaries(write: () => void): void {
-    const { liveTemporaries, liveDoubles } = this;
+    const [values, doubles] = [this.values.live, this.doubles.live];
     write();
-    this.liveTemporaries = liveTemporaries;
-    this.liveDoubles = liveDoubles;
+    this.values.live = values;
+    this.doubles.live = doubles;
   }
 
   /** The temporaries that have been used and are free again, so may hold dead values. */
   freeTemporaries(): string[] {
-    return numbered("t", this.temporaryCount).slice(this.liveTemporaries);
+    return this.values.names(this.values.live);
   }
 
   label(): string {
@@ -70,13 +119,27 @@ export class Writer {
   }
 
   declarations(): string {
-    const names = [...numbered("t", this.temporaryCount), ...numbered("u", this.doubleCount).map((u) => `${u}=0`)];
-    return names.length === 0 ? "" : `var ${names.join(",")};`;
+    return this.values.declare(0) + this.doubles.declare(0);
+  }
+
+  /** The declarations in two parts: temporaries that outlive a yield, and the others. */
+  splitDeclarations(): [lasting: string, passing: string] {
+    const pools = [this.values, this.doubles];
+    return [
+      pools.map((pool) => pool.declare(0, pool.lasting)).join(""),
+      pools.map((pool) => pool.declare(pool.lasting)).join(""),
+    ];
   }
 }
 
-function numbered(prefix: string, count: number): string[] {
-  return Array.from({ length: count }, (_, index) => `${prefix}${index}`);
+export function render(statements: readonly Statement[]): string {
+  let text = "";
+  for (const statement of statements) {
+    if (typeof statement === "string") text += `${statement}\n`;
+    else if ("head" in statement) text += `${statement.head}{${render(statement.body)}}`;
+    else text += `${statement.target}=yield ${statement.yielded};`;
+  }
+  return text;
 }
 
 /** The only way that a user's text enters generated code. */

@@ -9,9 +9,10 @@ import type { ast } from "../../syntax/index.ts";
 import type { CodeObject } from "../code-object.ts";
 import { fixed, type Operand } from "../operand.ts";
 import type { Observations } from "../template.ts";
-import { quote } from "../writer.ts";
+import { quote, render, type Statement } from "../writer.ts";
 import { GuardedForm } from "./guarded.ts";
 import { maybeUnboxed } from "./guards.ts";
+import { fitsStateMachine, stateMachine } from "./state-machine.ts";
 
 export interface SpecializeOptions {
   readonly observations: Observations;
@@ -62,7 +63,7 @@ class SpecializedForm extends GuardedForm {
 
   private functionSource(): string {
     const { code } = this;
-    const body = this.out.capture(() => code.definition.write(this));
+    const body = this.out.collect(() => code.definition.write(this));
     const parameters = Array.from({ length: code.parameterCount }, (_, slot) => `v${slot}`);
     const head = `return(function(${parameters}){${this.argumentCheck(parameters)}`;
     const { keepsLocals } = this.options;
@@ -71,12 +72,23 @@ class SpecializedForm extends GuardedForm {
       : this.construct("PyFrame", "this").code;
     if (code.kind !== "function") {
       const list = keepsLocals ? ["f"] : ["f", ...parameters];
-      const generator = `function*body(${list}){${this.variableSetUp("f.callee")}\n${body}\n}`;
-      return `${generator}\n${head}const f=${frame};return ${this.helper("newResumable", "f", `body(${list})`)}})`;
+      const start = `return ${this.helper("newResumable", "f", `start(${list})`)}`;
+      return `${this.resumableBody(list, body)}\n${head}const f=${frame};${start}})`;
     }
     const push = keepsLocals ? `const f=A[d]=${frame};f.depth=d;` : "A[d]=this;";
     const enter = `const d=T.depth+1;if(d>T.limit)throw ${this.helper("recursionError")};T.depth=d;${push}`;
-    return `${head}${enter}${this.variableSetUp("this")}var R;\nX:{${body}}\nT.depth=d-1;return R})`;
+    return `${head}${enter}${this.variableSetUp("this")}${this.out.declarations()}var R;\nX:{${render(body)}}T.depth=d-1;return R})`;
+  }
+
+  /** Declares `start`, which gives the body of one generator; see `Body` in the runtime for its two shapes. */
+  private resumableBody(parameters: readonly string[], body: readonly Statement[]): string {
+    const variables = this.variableSetUp("f.callee");
+    if (this.out.hasHiddenYield || !fitsStateMachine(body)) {
+      return `function*start(${parameters}){${variables}${this.out.declarations()}var R;\nX:{${render(body)}}return R}`;
+    }
+    const [lasting, passing] = this.out.splitDeclarations();
+    const step = `${passing}var R;\nX:{${stateMachine(body, "sent")}}f.generator.returnValue=R;return null`;
+    return `function start(${parameters}){${variables}${lasting}var p=0;return function(sent){${step}}}`;
   }
 
   /** Other signatures are bound by the runtime, which then passes every parameter. */
@@ -92,7 +104,7 @@ class SpecializedForm extends GuardedForm {
   }
 
   private variableSetUp(callee: string): string {
-    if (this.options.keepsLocals) return `const v=f.locals;${this.out.declarations()}`;
+    if (this.options.keepsLocals) return "const v=f.locals;";
     const { variables, parameterCount } = this.code;
     const statements = [...this.usedSlots].map((slot) => {
       const isParameter = slot < parameterCount;
@@ -102,7 +114,7 @@ class SpecializedForm extends GuardedForm {
       if (slot >= variables.firstInlined || !variables.holdsCell(slot)) return isParameter ? "" : `var v${slot};`;
       return `var v${slot}=${this.construct("PyCell", isParameter ? `v${slot}` : "void 0").code};`;
     });
-    return `${statements.join("")}${this.floatDeclarations()}${this.out.declarations()}`;
+    return `${statements.join("")}${this.floatDeclarations()}`;
   }
 
   private floatDeclarations(): string {
@@ -183,7 +195,7 @@ class SpecializedForm extends GuardedForm {
 
   /** A function leaves through the end of its body, so that `finally` blocks run before its frame is popped. */
   override returnValue(value: Operand): void {
-    if (this.options.loop !== undefined || this.code.kind !== "function") super.returnValue(value);
+    if (this.options.loop !== undefined) super.returnValue(value);
     else this.out.emit(`R=${value.code};break X;`);
   }
 

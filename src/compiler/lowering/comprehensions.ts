@@ -108,7 +108,13 @@ function callOwnScope(
     scope: e.code.unit.analysis.scopeOf(node),
     name,
     firstLine: node.lineno,
-    write: (inner) => write(inner, resumeIteration(inner, inner.snapshot(peekSlot(inner, 0)), first)),
+    write(inner) {
+      // The code object can be called with anything, through `gi_code`.
+      const given = inner.save(
+        inner.helperAt(first.iter, "checkIterator", peekSlot(inner, 0).code, `${first.isAsync}`),
+      );
+      write(inner, resumeIteration(inner, given, first));
+    },
   });
   return effect(`(${e.mark(node)},${made.code}.call(${iterator.code}))`);
 }

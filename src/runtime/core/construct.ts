@@ -1,10 +1,9 @@
 /** Calling a type: `__new__`, then `__init__`. */
 import { isInstance, objectType, typeName, typeOf, typeType } from "./builtin-types.ts";
-import { bindAttribute, callMethodOf, callVector, isPlainMethod } from "./calls.ts";
+import { asCallee, bindAttribute, callMethodOf, callVector, isPlainMethod } from "./calls.ts";
 import { typeError } from "./errors.ts";
-import { NativeFunction } from "./native-function.ts";
 import type { PyType } from "./type.ts";
-import { type KeywordNames, NO_KEYWORDS, None, type PyObject, type Value } from "./values.ts";
+import { callWithFirst, type KeywordNames, NO_KEYWORDS, None, type PyObject, type Value } from "./values.ts";
 
 /** `type.__call__`. */
 export function construct(type: PyType, args: Value[], names: KeywordNames): Value {
@@ -14,10 +13,14 @@ export function construct(type: PyType, args: Value[], names: KeywordNames): Val
     throw typeError(`cannot create '${type.displayName}' instances`);
   }
   const instance = callVector(bindAttribute(create, undefined, type), [type, ...args], names);
-  if (!isInstance(instance, type)) return instance;
+  initialize(type, instance, args, names);
+  return instance;
+}
+
+function initialize(type: PyType, instance: Value, args: Value[], names: KeywordNames): void {
+  if (!isInstance(instance, type)) return;
   const init = typeOf(instance).attribute("__init__");
   if (init.value !== objectType.lookup("__init__")) checkInitResult(callMethodOf(init, instance, args, names));
-  return instance;
 }
 
 /** `object.__new__` cannot fill in native fields, so a native type that inherits it cannot be called. */
@@ -46,14 +49,27 @@ export function constructorEntry(type: PyType): (...args: Value[]) => Value {
     const InstanceClass = type.instanceClass as typeof PyObject;
     return (...args) => {
       const instance = new InstanceClass();
-      checkInitResult(init.call(instance, ...args));
+      checkInitResult(callWithFirst(init, instance, args));
       return instance;
     };
   }
   if (type === typeType) return (...args) => (args.length === 1 ? typeOf(args[0]) : construct(type, args, NO_KEYWORDS));
-  const create = type.isHeapType || type === objectType ? undefined : type.dict.getName("__new__");
-  if (create instanceof NativeFunction && type.lookup("__init__") === objectType.lookup("__init__")) {
-    return (...args) => create.call(type, ...args);
+  const create = type.attribute("__new__");
+  // A native descriptor, which in practice is `staticmethod`, gives the same function each time.
+  const isFixed = create.get === undefined || !typeOf(create.value as Value).isHeapType;
+  if (create.value === undefined || !isFixed || (!type.isHeapType && lacksConstructor(type))) {
+    return (...args) => construct(type, args, NO_KEYWORDS);
   }
-  return (...args) => construct(type, args, NO_KEYWORDS);
+  return twoStepEntry(type, asCallee(bindAttribute(create, undefined, type)));
+}
+
+function twoStepEntry(type: PyType, create: PyObject): (...args: Value[]) => Value {
+  const init = type.lookup("__init__");
+  const hasInit = init !== objectType.lookup("__init__");
+  return (...args) => {
+    const instance = callWithFirst(create, type, args);
+    if (typeOf(instance) !== type || !isPlainMethod(init)) initialize(type, instance, args, NO_KEYWORDS);
+    else if (hasInit) checkInitResult(callWithFirst(init, instance, args));
+    return instance;
+  };
 }

@@ -7,7 +7,7 @@ import { arg, type Converter } from "./parameters.ts";
 import { parseSignature, type Signature, takesKeywords } from "./signature.ts";
 import type { SlotName } from "./slots.ts";
 import type { PyType } from "./type.ts";
-import { type KeywordNames, NO_KEYWORDS, None, PyObject, type Value } from "./values.ts";
+import { callWithFirst, type KeywordNames, NO_KEYWORDS, None, PyObject, type Value } from "./values.ts";
 
 export interface Declaration {
   /** `name(parameters)`, then perhaps ` -- ` and the docstring. */
@@ -222,7 +222,7 @@ export class BoundNativeMethod extends PyObject {
   }
 
   override call(...args: Value[]): Value {
-    return this.method.call(this.self, ...args);
+    return callWithFirst(this.method, this.self, args);
   }
 
   override callVector(args: Value[], names: KeywordNames): Value {

@@ -158,6 +158,22 @@ export class PyCell extends PyObject {
   }
 }
 
+/** `callee.call(first, ...rest)`, without the cost of a spread for the usual lengths. */
+export function callWithFirst(callee: PyObject, first: Value, rest: Value[]): Value {
+  switch (rest.length) {
+    case 0:
+      return callee.call(first);
+    case 1:
+      return callee.call(first, rest[0]);
+    case 2:
+      return callee.call(first, rest[0], rest[1]);
+    case 3:
+      return callee.call(first, rest[0], rest[1], rest[2]);
+    default:
+      return callee.call(first, ...rest);
+  }
+}
+
 /** A callable with its first argument supplied: `types.MethodType`. */
 export class PyMethod extends PyObject {
   constructor(
@@ -168,7 +184,7 @@ export class PyMethod extends PyObject {
   }
 
   override call(...args: Value[]): Value {
-    return this.callable.call(this.self, ...args);
+    return callWithFirst(this.callable, this.self, args);
   }
 
   override callVector(args: Value[], names: KeywordNames): Value {

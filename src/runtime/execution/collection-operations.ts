@@ -29,6 +29,11 @@ export function isIn(item: Value, container: Value): boolean {
   return contains(container, item);
 }
 
+export function checkIterator(value: Value, isAsync: boolean): Value {
+  if (isAsync || typeof value === "object") return value;
+  throw typeError(`'${typeName(value)}' object is not an iterator`);
+}
+
 export function append(items: Value[], item: Value): void {
   checkArrayLength(items.push(item));
 }

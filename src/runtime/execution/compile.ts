@@ -27,6 +27,9 @@ export interface Recipe {
   readonly size: number;
 }
 
+/** A tree takes some fifty times the memory of its text, so that of a larger file is parsed again if it gets hot. */
+const MAX_KEPT_SIZE = 30_000;
+
 const syntax = () => loadChunk<typeof import("../../syntax/index.ts")>("syntax");
 const compiler = () => loadChunk<typeof import("../../compiler/index.ts")>("compiler");
 
@@ -34,18 +37,20 @@ const compiler = () => loadChunk<typeof import("../../compiler/index.ts")>("comp
 export class Source {
   /** How much work its compact code has done beyond getting warm. */
   heat = 0;
-  private recompiled: Unit | undefined = undefined;
 
-  constructor(readonly recipe: Recipe) {}
+  /** @param compiled The tree and scopes, when they are at hand. A cache does not store them. */
+  constructor(
+    readonly recipe: Recipe,
+    private compiled?: Unit,
+  ) {}
 
   get isParsed(): boolean {
-    return this.recompiled !== undefined;
+    return this.compiled !== undefined;
   }
 
-  /** Trees are large and most code never gets hot, so none is kept until a second form is wanted. */
   get unit(): Unit {
-    this.recompiled ??= compileRecipe(this.recipe);
-    return this.recompiled;
+    this.compiled ??= compileRecipe(this.recipe);
+    return this.compiled;
   }
 }
 
@@ -97,9 +102,11 @@ function generate(
 ): PyCode {
   const { optimize = interpreter().optimize, allowTopLevelAwait = false } = options;
   const analysis = reportingFailures(filename, (onWarning) => syntax().analyze(tree, { ...options, onWarning }));
-  const { template } = new (compiler().Unit)(tree, analysis, optimize);
-  const source = new Source({ ...origin, optimize, allowTopLevelAwait, futureFlags: analysis.futureFlags });
-  return new Program(template, source).newCode(filename);
+  const unit = new (compiler().Unit)(tree, analysis, optimize);
+  const recipe = { ...origin, optimize, allowTopLevelAwait, futureFlags: analysis.futureFlags };
+  return new Program(unit.template, new Source(recipe, origin.size <= MAX_KEPT_SIZE ? unit : undefined)).newCode(
+    filename,
+  );
 }
 
 /** Runs a step of the front end, and turns its warnings and its failure into Python's. */

@@ -138,7 +138,7 @@ class SendStep extends Step {
   override resume(value: Value, error: PyException | undefined): Value | undefined {
     if (this.phase === "done") throw runtimeError("cannot reuse already awaited __anext__()/asend()");
     if (this.phase === "running") return this.drive(value, error);
-    this.begin("");
+    this.begin("anext(): ");
     return this.drive(value === None && error === undefined ? this.sent : value, error);
   }
 }

@@ -2,11 +2,15 @@
 import {
   addressText,
   arg,
+  asCallee,
+  bindAttribute,
   call,
   cellType,
+  codeType,
   compare,
   comparisons,
   DeprecationWarning,
+  dictType,
   EMPTY_TUPLE,
   equals,
   findAttribute,
@@ -16,6 +20,7 @@ import {
   identityHash,
   implementType,
   importAttribute,
+  instanceDictAccessors,
   isCallable,
   isStr,
   methodType,
@@ -24,7 +29,7 @@ import {
   PyCell,
   PyCode,
   PyDict,
-  PyFunction,
+  type PyFunction,
   PyMethod,
   type PyObject,
   PyTuple,
@@ -37,14 +42,11 @@ import {
   type Value,
   valueError,
   warn,
-  codeType,
-  dictType,
-  bindAttribute,
 } from "../core/index.ts";
 import { valueOfLiteral } from "../execution/constants.ts";
-import { idOf } from "../objects/identity.ts";
 import { detailsOf } from "../execution/definition-operations.ts";
 import { Link, linkCode, newFunction } from "../execution/link.ts";
+import { idOf } from "../objects/identity.ts";
 
 export function freeVariableCount({ template }: PyCode): number {
   return template.firstInlined - template.firstFree;
@@ -70,11 +72,16 @@ function replaceCode(self: PyFunction, code?: Value): void {
   if (!(code instanceof PyCode)) throw typeError("__code__ must be set to a code object");
   const free = freeVariableCount(code);
   if (free !== self.closure.length) {
-    throw valueError(`${textOf(self.name)}() requires a code object with ${self.closure.length} free vars, not ${free}`);
+    throw valueError(
+      `${textOf(self.name)}() requires a code object with ${self.closure.length} free vars, not ${free}`,
+    );
   }
   const old = self.linked as Link;
   if (code.template.kind !== old.code.template.kind) {
-    warn(DeprecationWarning, "Assigning a code object of non-matching type is deprecated (e.g., from a generator to a plain function)");
+    warn(
+      DeprecationWarning,
+      "Assigning a code object of non-matching type is deprecated (e.g., from a generator to a plain function)",
+    );
   }
   Object.assign(detailsOf(self), { name: self.name, qualifiedName: self.qualifiedName, doc: docOf(self) });
   self.linked = new Link(code, old.globals, old.builtinsMapping);
@@ -89,7 +96,8 @@ function annotationsOf(self: PyFunction): PyDict {
   const details = detailsOf(self);
   if (details.annotations === undefined) {
     const computed = isCallable(details.annotate) ? call(details.annotate, 1) : new PyDict();
-    if (!(computed instanceof PyDict)) throw typeError(`__annotate__ returned non-dict of type '${typeName(computed)}'`);
+    if (!(computed instanceof PyDict))
+      throw typeError(`__annotate__ returned non-dict of type '${typeName(computed)}'`);
     details.annotations = computed;
   }
   return details.annotations;
@@ -110,10 +118,15 @@ function addNames(type: TypeBuilder<PyFunction>): void {
     ["__name__", "name"],
     ["__qualname__", "qualifiedName"],
   ] as const) {
-    stored(type, name, (self) => self[field], (self, value) => {
-      if (!isStr(value)) throw typeError(`${name} must be set to a string object`);
-      detailsOf(self)[field] = value;
-    });
+    stored(
+      type,
+      name,
+      (self) => self[field],
+      (self, value) => {
+        if (!isStr(value)) throw typeError(`${name} must be set to a string object`);
+        detailsOf(self)[field] = value;
+      },
+    );
   }
   const setDoc = (self: PyFunction, value: Value = None): void => {
     detailsOf(self).doc = value;
@@ -126,14 +139,24 @@ function addNames(type: TypeBuilder<PyFunction>): void {
 }
 
 function addDefaults(type: TypeBuilder<PyFunction>): void {
-  stored(type, "__defaults__", (self) => self.defaults ?? None, (self, value = None) => {
-    if (value !== None && !(value instanceof PyTuple)) throw typeError("__defaults__ must be set to a tuple object");
-    self.defaults = value instanceof PyTuple ? value : undefined;
-  });
-  stored(type, "__kwdefaults__", (self) => self.keywordDefaults ?? None, (self, value = None) => {
-    if (value !== None && !(value instanceof PyDict)) throw typeError("__kwdefaults__ must be set to a dict object");
-    self.keywordDefaults = value instanceof PyDict ? value : undefined;
-  });
+  stored(
+    type,
+    "__defaults__",
+    (self) => self.defaults ?? None,
+    (self, value = None) => {
+      if (value !== None && !(value instanceof PyTuple)) throw typeError("__defaults__ must be set to a tuple object");
+      self.defaults = value instanceof PyTuple ? value : undefined;
+    },
+  );
+  stored(
+    type,
+    "__kwdefaults__",
+    (self) => self.keywordDefaults ?? None,
+    (self, value = None) => {
+      if (value !== None && !(value instanceof PyDict)) throw typeError("__kwdefaults__ must be set to a dict object");
+      self.keywordDefaults = value instanceof PyDict ? value : undefined;
+    },
+  );
 }
 
 function addAnnotations(type: TypeBuilder<PyFunction>): void {
@@ -141,16 +164,26 @@ function addAnnotations(type: TypeBuilder<PyFunction>): void {
     if (value !== None && !(value instanceof PyDict)) throw typeError("__annotations__ must be set to a dict object");
     Object.assign(detailsOf(self), { annotations: value === None ? undefined : value, annotate: None });
   });
-  stored(type, "__annotate__", (self) => self.details?.annotate ?? None, (self, value) => {
-    if (value === undefined) throw typeError("__annotate__ cannot be deleted");
-    if (value !== None && !isCallable(value)) throw typeError("__annotate__ must be callable or None");
-    detailsOf(self).annotate = value;
-    if (value !== None) detailsOf(self).annotations = undefined;
-  });
-  stored(type, "__type_params__", (self) => self.details?.typeParameters ?? EMPTY_TUPLE, (self, value) => {
-    if (!(value instanceof PyTuple)) throw typeError("__type_params__ must be set to a tuple");
-    detailsOf(self).typeParameters = value;
-  });
+  stored(
+    type,
+    "__annotate__",
+    (self) => self.details?.annotate ?? None,
+    (self, value) => {
+      if (value === undefined) throw typeError("__annotate__ cannot be deleted");
+      if (value !== None && !isCallable(value)) throw typeError("__annotate__ must be callable or None");
+      detailsOf(self).annotate = value;
+      if (value !== None) detailsOf(self).annotations = undefined;
+    },
+  );
+  stored(
+    type,
+    "__type_params__",
+    (self) => self.details?.typeParameters ?? EMPTY_TUPLE,
+    (self, value) => {
+      if (!(value instanceof PyTuple)) throw typeError("__type_params__ must be set to a tuple");
+      detailsOf(self).typeParameters = value;
+    },
+  );
 }
 
 function addConstructor(type: TypeBuilder<PyFunction>): void {
@@ -159,7 +192,8 @@ function addConstructor(type: TypeBuilder<PyFunction>): void {
     [arg.instance(codeType, PyCode), arg.instance(dictType, PyDict), arg.any, arg.any, arg.any, arg.any],
     (_, code, globals, name, defaults, closure, keywordDefaults) => {
       if (name !== None && !isStr(name)) throw typeError("arg 3 (name) must be None or string");
-      if (defaults !== None && !(defaults instanceof PyTuple)) throw typeError("arg 4 (defaults) must be None or tuple");
+      if (defaults !== None && !(defaults instanceof PyTuple))
+        throw typeError("arg 4 (defaults) must be None or tuple");
       const made = newFunction(linkCode(code, globals), closureFrom(code, closure));
       if (keywordDefaults instanceof PyDict) made.keywordDefaults = keywordDefaults;
       else if (keywordDefaults !== None) throw typeError("arg 6 (kwdefaults) must be None or dict");
@@ -180,6 +214,12 @@ implementType<PyFunction>(functionType, {
   },
   members(type) {
     addConstructor(type);
+    type.property("__dict__", {
+      ...instanceDictAccessors,
+      delete: () => {
+        throw typeError("cannot delete __dict__");
+      },
+    });
     addNames(type);
     addDefaults(type);
     addAnnotations(type);
@@ -192,8 +232,7 @@ implementType<PyFunction>(functionType, {
 
 /** A bound method of any callable. */
 export function bindMethod(callable: Value, self: Value): PyMethod {
-  if (typeof callable !== "object") throw typeError(`'${typeName(callable)}' object is not callable`);
-  return new PyMethod(callable, self);
+  return new PyMethod(asCallee(callable), self);
 }
 
 /** A hash for bound methods, which goes by the identity of the receiver. */
@@ -221,7 +260,9 @@ implementType<PyMethod>(methodType, {
     descriptorGet: (self) => self,
     getAttribute(self, name) {
       const attribute = methodType.attribute(name);
-      return attribute.value === undefined ? findAttribute(self.callable, name) : bindAttribute(attribute, self, methodType);
+      return attribute.value === undefined
+        ? findAttribute(self.callable, name)
+        : bindAttribute(attribute, self, methodType);
     },
     attributeError: (self, name) => self.callable.type.slots.attributeError(self.callable, name),
   },

@@ -30,7 +30,11 @@ import { runReporting } from "../lifetimes/collection.ts";
 import { type FinalizerTicket, issueTicket } from "../lifetimes/finalizers.ts";
 import { addSuspendableMethods, IteratorDelegate, Suspendable } from "./suspendable.ts";
 
-export type Body = Generator<Value | undefined, Value, Value>;
+/**
+ * Either shape yields `undefined` when it has set a delegate. A state machine has no handlers, so nothing is thrown
+ * into it; it gives `null` once it has set `returnValue`.
+ */
+export type Body = Generator<Value | undefined, Value, Value> | ((sent: Value) => Value | undefined | null);
 
 export const CREATED = 0;
 export const SUSPENDED = 1;
@@ -66,7 +70,7 @@ export abstract class Resumable extends Suspendable {
     if (depth > thread.limit) throw recursionError();
     thread.depth = depth;
     frame.depth = depth;
-    activations[depth] = frame;
+    if (activations[depth] !== frame) activations[depth] = frame;
     sites[depth] = frame.site;
     this.state = RUNNING;
     let item: Value | undefined;
@@ -83,13 +87,17 @@ export abstract class Resumable extends Suspendable {
   }
 
   override close(): Value {
-    if (this.state === CREATED) this.finish();
+    if (this.state === CREATED) {
+      this.finish();
+      this.frame.locals?.fill(undefined);
+    }
     if (this.state === FINISHED) return None;
     const depth = thread.depth;
     try {
       if (this.resume(None, generatorExit()) === undefined) return this.takeReturnValue();
     } catch (thrown) {
       caught(thrown, depth, GeneratorExit);
+      this.frame.locals?.fill(undefined);
       return None;
     }
     throw runtimeError(`${this.noun} ignored GeneratorExit`);
@@ -147,7 +155,6 @@ export abstract class Resumable extends Suspendable {
   }
 
   private run(value: Value, error: PyException | undefined): Value | undefined {
-    const body = this.body as Body;
     for (;;) {
       const { delegate } = this;
       if (delegate !== undefined) {
@@ -161,15 +168,24 @@ export abstract class Resumable extends Suspendable {
         }
         this.delegate = undefined;
       }
-      const step = error === undefined ? body.next(value) : body.throw(whileHandling(error, this.frame.handling));
-      if (step.done) {
-        this.returnValue = step.value;
-        return undefined;
-      }
-      if (step.value !== undefined) return step.value;
+      const item = this.step(value, error);
+      if (item !== undefined) return item ?? undefined;
       value = None;
       error = undefined;
     }
+  }
+
+  /** Runs the body to its next yield; the result is as a state machine's. */
+  private step(value: Value, error: PyException | undefined): Value | undefined | null {
+    const body = this.body as Body;
+    if (typeof body === "function") {
+      if (error !== undefined) throw error;
+      return body(value);
+    }
+    const step = error === undefined ? body.next(value) : body.throw(whileHandling(error, this.frame.handling));
+    if (!step.done) return step.value;
+    this.returnValue = step.value;
+    return null;
   }
 
   protected throwInto(delegate: Suspendable, error: PyException): Value | undefined {

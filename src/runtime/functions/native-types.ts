@@ -1,6 +1,5 @@
 /** The Python face of what declarations produce: native functions, methods and descriptors. */
 import {
-  type Str,
   attributeError,
   BoundNativeMethod,
   BoundSlotWrapper,
@@ -25,8 +24,9 @@ import {
   PyModule,
   type PyObject,
   PyType,
-  type SlotWrapper,
   type Slots,
+  type SlotWrapper,
+  type Str,
   slotWrapperType,
   strFromText,
   type TypeBuilder,
@@ -36,6 +36,7 @@ import {
   type Value,
 } from "../core/index.ts";
 import { idOf } from "../objects/identity.ts";
+import { fullNameOf } from "../objects/type-type.ts";
 import { boundHash, reduceToAttribute } from "./function-type.ts";
 
 type Native = NativeFunction | BoundNativeMethod;
@@ -166,7 +167,11 @@ function implementMethodType<Self extends NativeCallable & Descriptor>(
   implementType<Self>(type, {
     slots: { repr: reprDescriptor(noun), call: (self, args, names) => self.callVector(args, names), descriptorGet },
     members(builder) {
-      addDeclaration(builder, (self) => self, () => receiver);
+      addDeclaration(
+        builder,
+        (self) => self,
+        () => receiver,
+      );
       addOwnership(builder);
     },
   });
@@ -190,6 +195,13 @@ function readAccessor(self: GetSetDescriptor, instance: Value | undefined): Valu
   const value = self.accessors.get(checkDescriptorOwner(self.name, self.owner, instance));
   if (value !== undefined) return value;
   const { slots } = typeOf(instance);
+  if (self instanceof MemberDescriptor && self.isSlot) {
+    throw attributeError(
+      `'${fullNameOf(typeOf(instance))}' object has no attribute '${self.name}'`,
+      instance,
+      self.name,
+    );
+  }
   throw slots.attributeError(instance, self.name);
 }
 
