@@ -80,7 +80,7 @@ class OrderedIterator extends DictIterator {
     private readonly part: Part,
     private readonly isReversed: boolean,
   ) {
-    super(dict, isReversed ? dict.keys.length - 1 : dict.firstIndex());
+    super(dict, isReversed ? dict.lastIndex() : dict.firstIndex());
     this.removals = dict.removals;
   }
 

@@ -40,7 +40,7 @@ export abstract class DictIterator extends PyIterator {
     const dict = this.dict;
     if (dict === undefined) return -1;
     if (dict.size !== this.size) throw this.sizeChanged();
-    let index = Math.min(this.index, dict.keys.length - 1);
+    let index = this.index < dict.keys.length ? this.index : -1;
     while (index >= 0 && dict.keys[index] === undefined) index--;
     if (index < 0) return this.finish();
     this.index = index - 1;

@@ -234,14 +234,21 @@ export function popFromList(list: PyList, index: number): Value {
 /** The list looks empty meanwhile, so that comparisons cannot disturb the sort. After an error it is as it was. */
 export function sortList(list: PyList, key: Value | undefined, reverse: boolean): void {
   let items = list.items;
+  // An item that is added and removed again counts as a change too.
   const standIn: Value[] = [];
+  standIn.push = pushAndLeaveTrace;
   list.items = standIn;
   try {
     items = sortItems(items.slice(), key, reverse);
-    if (list.items !== standIn || standIn.length > 0) throw valueError("list modified during sort");
+    if (list.items !== standIn || standIn.push !== pushAndLeaveTrace) throw valueError("list modified during sort");
   } finally {
     list.items = items;
   }
+}
+
+function pushAndLeaveTrace(this: Value[], item: Value): number {
+  this.push = Array.prototype.push;
+  return this.push(item);
 }
 
 function compareLists(self: PyList, other: Value, operator: CompareOperator): Value {
