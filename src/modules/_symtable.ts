@@ -45,6 +45,8 @@ import {
 } from "../syntax/index.ts";
 
 const SCOPE_OFF = 12;
+/** CPython lists this name in the annotated block, and we in the scope that evaluates the annotations. */
+const CONDITIONAL_ANNOTATIONS = "__conditional_annotations__";
 const BINDINGS: Record<Binding, number> = { local: 1, globalExplicit: 2, globalImplicit: 3, free: 4, cell: 5 };
 const TABLE_TYPES: Record<ScopeKind, number> = {
   function: 0,
@@ -72,6 +74,9 @@ class Entry extends PyObject {
     this.id = nextId();
     const symbols = new Map(scope.symbols);
     this.adoptChildren(scope, symbols, nextId);
+    if (scope.hasConditionalAnnotations)
+      symbols.set(CONDITIONAL_ANNOTATIONS, { flags: USE, binding: "globalImplicit" });
+    if (scope.kind === "annotations") symbols.delete(CONDITIONAL_ANNOTATIONS);
     for (const [name, { flags, binding }] of symbols)
       this.symbols.set(strFromText(name), flags | (BINDINGS[binding] << SCOPE_OFF));
   }
@@ -79,7 +84,7 @@ class Entry extends PyObject {
   private adoptChildren(parent: Scope, symbols: Map<string, ScopeSymbol>, nextId: () => number): void {
     for (const child of parent.children) {
       if (child.inlined) {
-        mergeInlined(symbols, child);
+        mergeInlined(symbols, child, this.scope.isFunctionLike);
         this.adoptChildren(child, symbols, nextId);
       } else {
         this.children.items.push(new Entry(child, nextId));
@@ -88,7 +93,7 @@ class Entry extends PyObject {
   }
 }
 
-function mergeInlined(symbols: Map<string, ScopeSymbol>, comprehension: Scope): void {
+function mergeInlined(symbols: Map<string, ScopeSymbol>, comprehension: Scope, inFunction: boolean): void {
   for (const [name, symbol] of comprehension.symbols) {
     if (symbol.flags & DEF_PARAM) continue;
     const outer = symbols.get(name);
@@ -96,7 +101,7 @@ function mergeInlined(symbols: Map<string, ScopeSymbol>, comprehension: Scope): 
     const isCell = symbol.binding === "cell";
     symbols.set(name, {
       flags: isCell ? flags | DEF_COMP_CELL : flags,
-      binding: isCell && binding === "local" ? "cell" : binding,
+      binding: isCell && inFunction && binding === "local" ? "cell" : binding,
     });
   }
 }

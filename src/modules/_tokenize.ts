@@ -88,7 +88,7 @@ class TokenIterator extends PyIterator {
       return this.tuple(token, "", [token.lineno + 1, 0], [token.lineno + 1, 0], "");
     const lineStart =
       token.lineno === token.end_lineno ? this.tokenizer.lineStart : source.lastIndexOf("\n", token.start - 1) + 1;
-    const lines = reachedEnd ? "" : source.slice(lineStart, this.addedNewline ? -1 : undefined);
+    const lines = source.slice(lineStart, this.addedNewline ? -1 : undefined);
     if (isMarker && !this.extraTokens) return this.tuple(token, "", [token.lineno, -1], [token.lineno, -1], lines);
 
     const start = token.type === "INDENT" ? lineStart : token.start;

@@ -49,14 +49,16 @@ function checkNode(node: ast.Node, ctx: ast.Context): void {
   if ("col_offset" in node) checkPosition(node);
   if (family.name === "expr") checkExpression(node as ast.Expr, ctx);
   else if (family.name === "pattern") checkPattern(node as ast.Pattern);
-  else checkStructure(node);
+  else if (node.kind !== "arguments") checkStructure(node);
   const passesContext = node.kind === "Tuple" || node.kind === "List" || node.kind === "Starred";
-  for (const field of fields) {
+  // As in CPython, a comprehension's clauses are checked before its element, and parameters before their counts.
+  for (const field of "generators" in node ? fields.toReversed() : fields) {
     const content = (node as unknown as AnyNode)[field.property];
     const fieldContext = passesContext ? ctx : (TARGET_CONTEXTS.get(`${node.kind}.${field.name}`) ?? "Load");
     if (field.isList) checkList(node, field, content as unknown[], fieldContext);
     else checkItem(node, content, fieldContext);
   }
+  if (node.kind === "arguments") checkStructure(node);
 }
 
 function checkItem(parent: ast.Node, item: unknown, ctx: ast.Context): void {

@@ -1,29 +1,35 @@
 import { strFromText } from "../../runtime/index.ts";
-import { type Cursor, INCOMPLETE, NAME_TOKEN, PLAIN_NAME, SPACE } from "./cursor.ts";
+import { type Cursor, INCOMPLETE, NAME_TOKEN, SPACE } from "./cursor.ts";
 import { XmlFault } from "./errors.ts";
 import type { Reader } from "./reader.ts";
 
 /** A piece of a declaration, as the default handler receives it. */
 export interface Token {
-  /** Punctuation is its own type; a "word" is a name, a name token or a `#KEYWORD`. */
+  /** Punctuation is its own type; a "word" is a name, a name token or a `#KEYWORD`, and a "quantified" one ends in `?`, `*` or `+`. */
   type: string;
   text: string;
   /** Its place in the input; undefined inside a parameter entity. */
   index: number | undefined;
 }
 
-const PUNCTUATION = /[()|,?*+>[\]]/y;
+const PUNCTUATION = /\)[?*+]?|[(|,>[\]]/y;
+const QUANTIFIER = /[?*+]/y;
+const TAG_OR_OPENER = /<[A-Za-z_]+|<![A-Za-z_]+/y;
 const AFTER_WORD = /[ \t\r\n>),[|%?*+]/;
 const AFTER_LITERAL = /[ \t\r\n>%[]/;
 
 /** Reads a token outside elements, and returns its type. */
 export function readToken(cursor: Cursor): string {
+  const start = cursor.pos;
   const first = cursor.peek();
   if (cursor.match(SPACE) !== "") return "space";
+  // A quantifier may yet follow a closing parenthesis.
+  if (first === ")" && !cursor.isFinal) cursor.peek(1);
   if (cursor.match(PUNCTUATION) !== "") return first;
   if (first === "<") {
-    cursor.expect("<!");
-    cursor.word(PLAIN_NAME);
+    if (cursor.match(TAG_OR_OPENER) === "") cursor.pos += cursor.peek(1) === "!" ? 2 : 1;
+    if (cursor.atEnd || !/[A-Za-z_]/.test(cursor.text[cursor.pos - 1])) cursor.reject();
+    if (cursor.text[start + 1] === "!" && !/\s/.test(cursor.peek())) cursor.reject();
     return "opener";
   }
   if (first === "%") {
@@ -40,7 +46,8 @@ export function readToken(cursor: Cursor): string {
   }
   const isLast = cursor.atEnd && cursor.isFinal;
   if (!isLast && !(isLiteral ? AFTER_LITERAL : AFTER_WORD).test(cursor.peek())) cursor.reject();
-  return isLiteral ? "literal" : "word";
+  if (isLiteral) return "literal";
+  return cursor.match(QUANTIFIER) === "" ? "word" : "quantified";
 }
 
 /** The tokens of one declaration, up to its `>` or `[`, with parameter entities replaced. */

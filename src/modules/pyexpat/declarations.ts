@@ -91,7 +91,7 @@ function enumeration(tokens: DeclarationTokens): string {
   tokens.expect("(");
   do choices.push(tokens.expect("word").text);
   while (tokens.accept("|"));
-  tokens.expect(")");
+  if (!tokens.accept(")")) tokens.reject();
   return `${keyword}(${choices.join("|")})`;
 }
 
@@ -125,8 +125,8 @@ function contentModel(tokens: DeclarationTokens): Value {
   while (tokens.accept("|"))
     names.push(modelNode(CONTENT_TYPES.NAME, QUANTIFIERS.NONE, strFromText(tokens.name()), []));
   const closing = tokens.expect(")");
-  const repeats = tokens.accept("*");
-  if (names.length > 0 && !repeats) throw new XmlFault("SYNTAX", closing.index);
+  const repeats = closing.text === ")*";
+  if (!repeats && (names.length > 0 || closing.text !== ")")) throw new XmlFault("SYNTAX", closing.index);
   return modelNode(CONTENT_TYPES.MIXED, repeats ? QUANTIFIERS.REP : QUANTIFIERS.NONE, None, names);
 }
 
@@ -135,18 +135,22 @@ function group(tokens: DeclarationTokens): Value {
   const children = [particle(tokens)];
   const isChoice = tokens.current.type === "|";
   while (tokens.accept(isChoice ? "|" : ",")) children.push(particle(tokens));
-  tokens.expect(")");
-  return modelNode(isChoice ? CONTENT_TYPES.CHOICE : CONTENT_TYPES.SEQ, quantifier(tokens), None, children);
+  return modelNode(
+    isChoice ? CONTENT_TYPES.CHOICE : CONTENT_TYPES.SEQ,
+    quantifierOf(tokens.expect(")").text),
+    None,
+    children,
+  );
 }
 
 function particle(tokens: DeclarationTokens): Value {
   if (tokens.accept("(")) return group(tokens);
-  const name = strFromText(tokens.name());
-  return modelNode(CONTENT_TYPES.NAME, quantifier(tokens), name, []);
+  const text = tokens.current.type === "quantified" ? tokens.expect("quantified").text : tokens.name();
+  return modelNode(CONTENT_TYPES.NAME, quantifierOf(text), strFromText(text.replace(/[?*+]$/, "")), []);
 }
 
-function quantifier(tokens: DeclarationTokens): number {
-  if (tokens.accept("?")) return QUANTIFIERS.OPT;
-  if (tokens.accept("*")) return QUANTIFIERS.REP;
-  return tokens.accept("+") ? QUANTIFIERS.PLUS : QUANTIFIERS.NONE;
+function quantifierOf(token: string): number {
+  if (token.endsWith("?")) return QUANTIFIERS.OPT;
+  if (token.endsWith("*")) return QUANTIFIERS.REP;
+  return token.endsWith("+") ? QUANTIFIERS.PLUS : QUANTIFIERS.NONE;
 }
