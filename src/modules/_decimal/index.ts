@@ -90,7 +90,7 @@ function setUp(module: ModuleBuilder): void {
     __libmpdec_version__: "2.4.2",
   });
   module.function("getcontext() -- Return the context in force.", [], currentContext);
-  module.function("setcontext(c, /) -- Put a context in force.", [arg.any], replaceContext);
+  module.function("setcontext(context, /) -- Put a context in force.", [arg.any], replaceContext);
   module.function(
     "localcontext(ctx=None, **kwargs) -- Put a changed copy of a context in force for a with block.",
     [optionalContext, arg.restKeywords],

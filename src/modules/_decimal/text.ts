@@ -2,6 +2,7 @@
 import {
   type Alignment,
   conventionsOf,
+  DeprecationWarning,
   fillRun,
   groupFraction,
   joinStrs,
@@ -16,6 +17,7 @@ import {
   strFromText,
   textOf,
   valueError,
+  warn,
 } from "../../runtime/index.ts";
 import { rescale } from "./rounding.ts";
 import { type Context, Decimal, infinity, MAX_SETTING } from "./value.ts";
@@ -169,6 +171,7 @@ export function formatDecimal(
   override?: Partial<NumericConventions>,
 ): Str {
   const spec = parseSpec(specText, context);
+  if (spec.type === "N") warn(DeprecationWarning, "Format specifier 'N' is deprecated");
   const percent = spec.type === "%" ? "%" : "";
   if (!x.isFinite) return aligned(signText(x.negative, spec.sign), specialText(x) + percent, spec);
   const conventions = { ...conventionsOf({ type: spec.type.toLowerCase(), separator: spec.separator }), ...override };

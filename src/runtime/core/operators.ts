@@ -55,7 +55,10 @@ export function inplaceOperation(operator: InplaceOperator, a: Value, b: Value):
 
 /** `pow(a, b, modulus)`. */
 export function modularPower(a: Value, b: Value, modulus: Value): Value {
-  const result = tryNumeric("pow", a, b, modulus);
+  let result = tryNumeric("pow", a, b, modulus);
+  // A native number takes its operands in any position, so it gets a turn as the modulus too.
+  const last = typeOf(modulus);
+  if (result === NotImplemented && !last.isHeapType && last.slots.pow) result = last.slots.pow(a, b, modulus);
   if (result !== NotImplemented) return result;
   const names = [a, b, modulus].map((operand) => `'${typeName(operand)}'`);
   throw typeError(`unsupported operand type(s) for ** or pow(): ${names.join(", ")}`);
