@@ -36,6 +36,9 @@ class Compression(unittest.TestCase):
         data = random.Random(5).randbytes(50_000) * 5
         self.assertEqual(bz2.decompress(bz2.compress(data, 1)), data)
 
+    def test_a_bz2_block_is_delivered_without_the_trailer(self):
+        self.assertEqual(bz2.BZ2Decompressor().decompress(bz2.compress(b"whole block")[:-10]), b"whole block")
+
     def test_damage_is_reported_or_harmless(self):
         data = b"the quick brown fox " * 9
         for module in zlib, bz2:

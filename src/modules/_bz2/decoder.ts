@@ -31,7 +31,7 @@ class BitReader {
   input: Uint8Array = NOTHING;
   at = 0;
   private bits = 0;
-  private held = 0;
+  held = 0;
 
   /** Whether `count` bits, at most 24, can be had. It takes no more bytes than those need. */
   has(count: number): boolean {
@@ -43,8 +43,11 @@ class BitReader {
     return true;
   }
 
+  /** Zeros stand in for bits that have not come yet. */
   peek(count: number): number {
-    return (this.bits >>> (this.held - count)) & ((1 << count) - 1);
+    return (
+      (this.held < count ? this.bits << (count - this.held) : this.bits >>> (this.held - count)) & ((1 << count) - 1)
+    );
   }
 
   skip(count: number): void {
@@ -78,11 +81,13 @@ class HuffmanDecoder {
     }
   }
 
-  /** The reader must have the longest code's worth of bits, which the stream's trailer always leaves. */
+  /** Gives -1 if the input ends within the code. Reading ahead is safe, since the stream's trailer is still to come. */
   decode(reader: BitReader): number {
+    reader.has(MAX_CODE_LENGTH);
     const bits = reader.peek(MAX_CODE_LENGTH);
     let length = 1;
     while (bits >= this.limits[length]) check(++length <= MAX_CODE_LENGTH);
+    if (length > reader.held) return -1;
     reader.skip(length);
     return this.symbols[this.offsets[length] + (bits >> (MAX_CODE_LENGTH - length))];
   }
@@ -143,11 +148,11 @@ class SymbolReader {
   /** Returns whether the block has ended. */
   readAvailable(reader: BitReader): boolean {
     const { recent, block } = this;
-    while (reader.has(MAX_CODE_LENGTH)) {
-      const group = (this.count++ / GROUP_SIZE) | 0;
+    for (; ; this.count++) {
+      const group = (this.count / GROUP_SIZE) | 0;
       check(group < this.codes.length);
       const symbol = this.codes[group].decode(reader);
-      if (symbol > recent.length) return true;
+      if (symbol < 0 || symbol > recent.length) return symbol >= 0;
       const isRun = symbol <= LAST_RUN_SYMBOL;
       const end = this.size + (isRun ? this.runDigit * (symbol + 1) : 1);
       check(end <= block.length);
@@ -155,7 +160,6 @@ class SymbolReader {
       while (this.size < end) block[this.size++] = byte;
       this.runDigit = isRun ? this.runDigit * 2 : 1;
     }
-    return false;
   }
 }
 
@@ -216,12 +220,9 @@ export class Decoder {
   private readonly reader = new BitReader();
   private readonly blocks = blocks(this.reader);
   private ready: Uint8Array = NOTHING;
-  private isBroken = false;
 
-  /** Throws `InvalidStream`, at this call and at every later one. */
+  /** Throws `InvalidStream`, after which it must not be called again. */
   decode(input: Uint8Array, limit: number): DecodeStep {
-    check(!this.isBroken);
-    this.isBroken = true;
     Object.assign(this.reader, { input, at: 0 });
     const parts: Uint8Array[] = [];
     let isFinished = false;
@@ -236,7 +237,6 @@ export class Decoder {
       if (!value) break;
       this.ready = value;
     }
-    this.isBroken = false;
     return { output: concatAll(parts), rest: input.subarray(this.reader.at), isFinished };
   }
 }

@@ -47,10 +47,13 @@ const compressorType = defineType<Compressor>({
 
 function newDecompressor(): Decompressor {
   const decoder = new Decoder();
+  let hasFailed = false;
   return new Decompressor((input, limit) => {
+    if (hasFailed) throw valueError("Decompressor is unusable after a previous error");
     try {
       return decoder.decode(input, limit);
     } catch (thrown) {
+      hasFailed = true;
       throw thrown instanceof InvalidStream ? errorWithMessage(OSError, "Invalid data stream") : thrown;
     }
   });

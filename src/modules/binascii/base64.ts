@@ -31,6 +31,7 @@ export function encodeBase64(data: Uint8Array, addsNewline: boolean): Uint8Array
   return output;
 }
 
+/** Unless `isStrict`, stray characters and padding before the end are passed over. */
 export function decodeBase64(text: Uint8Array, isStrict: boolean): Uint8Array {
   if (isStrict && text[0] === PAD) throw binasciiError("Leading padding not allowed");
   const output = new Uint8Array(Math.ceil(text.length / 4) * 3);
@@ -42,17 +43,17 @@ export function decodeBase64(text: Uint8Array, isStrict: boolean): Uint8Array {
     const value = DIGIT_VALUES[text[i]];
     const phase = digits & 3;
     if (value >= 0) {
-      if (isStrict && pads > 0) throw binasciiError("Discontinuous padding not allowed");
+      if (isStrict && pads > 0) {
+        throw binasciiError(phase + pads === 4 ? "Excess data after padding" : "Discontinuous padding not allowed");
+      }
       pads = 0;
       bits = (bits << 6) | value;
       if (phase > 0) output[size++] = bits >> (6 - 2 * phase);
       digits++;
     } else if (text[i] === PAD) {
-      if (isStrict && phase === 0) throw binasciiError("Excess padding not allowed");
       pads++;
-      if (phase < 2 || phase + pads < 4) continue;
-      if (isStrict && i + 1 < text.length) throw binasciiError("Excess data after padding");
-      return copyRange(output, 0, size);
+      if (isStrict && (phase === 0 || (phase > 1 && phase + pads > 4)))
+        throw binasciiError("Excess padding not allowed");
     } else if (isStrict) {
       throw binasciiError("Only base64 data is allowed");
     }
@@ -61,7 +62,7 @@ export function decodeBase64(text: Uint8Array, isStrict: boolean): Uint8Array {
     const reason = `number of data characters (${digits}) cannot be 1 more than a multiple of 4`;
     throw binasciiError(`Invalid base64-encoded string: ${reason}`);
   }
-  if (digits % 4 !== 0) throw binasciiError("Incorrect padding");
+  if (digits % 4 !== 0 && (digits % 4) + pads < 4) throw binasciiError("Incorrect padding");
   return size === output.length ? output : copyRange(output, 0, size);
 }
 
@@ -76,7 +77,8 @@ export function encodeUuLine(data: Uint8Array, usesBacktick: boolean): Uint8Arra
 
 /** A line that stops short is taken to have lost trailing spaces. */
 export function decodeUuLine(line: Uint8Array): Uint8Array {
-  const output = new Uint8Array(((line[0] ?? 0) - SPACE) & 63);
+  if (line.length === 0) throw binasciiError("Missing length byte");
+  const output = new Uint8Array((line[0] - SPACE) & 63);
   let at = 1;
   for (let size = 0, bits = 0, held = 0; size < output.length; at++) {
     const code = at >= line.length || line[at] === LINE_FEED || line[at] === CARRIAGE_RETURN ? SPACE : line[at];

@@ -36,6 +36,7 @@ export class Decompressor extends PyObject {
     const input = data.length === 0 ? this.pending : this.pending.length === 0 ? data : concatAll([this.pending, data]);
     const limit = maxLength < 0 ? Number.POSITIVE_INFINITY : maxLength;
     this.pending = NOTHING;
+    this.needsInput = false;
     const { output, rest, isFinished } = this.decode(input, limit);
     this.isFinished = isFinished;
     this.needsInput = !isFinished && rest.length === 0 && output.length < limit;
