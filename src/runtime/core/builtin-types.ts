@@ -43,6 +43,7 @@ export const listType = bareType("list", values.PyList);
 export const dictType = bareType("dict", PyDict);
 export const sliceType = bareType("slice", values.PySlice);
 export const rangeType = bareType("range", values.PyRange);
+export const genericAliasType = bareType("GenericAlias", values.PyGenericAlias);
 export const cellType = bareType("cell", values.PyCell);
 export const methodType = bareType("method", values.PyMethod);
 export const moduleType = bareType("module", PyModule);

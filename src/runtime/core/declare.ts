@@ -9,11 +9,10 @@
  * `__doc__` and a positional entry that builds no array. There is a converter (see `arg`) for each parameter, and the
  * body's parameter types follow from them. A body that returns nothing returns `None`.
  */
-import { bareType, objectType } from "./builtin-types.ts";
+import { bareType, genericAliasType, objectType } from "./builtin-types.ts";
 import type { PyDict } from "./dict.ts";
 import { unhashable } from "./hash.ts";
 import { instanceDictAccessors } from "./instance-attributes.ts";
-import { importAttribute } from "./interpreter.ts";
 import {
   type Accessors,
   GetSetDescriptor,
@@ -125,7 +124,7 @@ export class TypeBuilder<Self> {
   /** Makes `Type[item]` a `types.GenericAlias`. */
   generic(): void {
     this.classMethod("__class_getitem__(item, /) -- Parameterise the type for annotations.", [arg.any], (type, item) =>
-      (importAttribute("_types", "GenericAlias") as PyObject).call(type, item),
+      genericAliasType.call(type, item),
     );
   }
 }

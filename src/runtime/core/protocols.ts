@@ -1,10 +1,9 @@
 /** What any value can be asked: its truth, its text, its length and its items. */
 import { findAttribute } from "./attributes.ts";
-import { typeName, typeOf, typeType } from "./builtin-types.ts";
+import { genericAliasType, typeName, typeOf, typeType } from "./builtin-types.ts";
 import { call, callSpecial } from "./calls.ts";
 import { equals } from "./compare.ts";
 import { typeError } from "./errors.ts";
-import { importAttribute } from "./interpreter.ts";
 import { isIterable, iterate } from "./iteration.ts";
 import { isStr, textOf } from "./strings.ts";
 import { PyType } from "./type.ts";
@@ -71,7 +70,7 @@ export function getItem(container: Value, key: Value): Value {
 }
 
 function subscriptType(type: PyType, key: Value): Value {
-  if (type === typeType) return call(importAttribute("_types", "GenericAlias"), type, key);
+  if (type === typeType) return genericAliasType.call(type, key);
   const method = findAttribute(type, "__class_getitem__");
   if (method === undefined || method === None) throw typeError(`type '${type.displayName}' is not subscriptable`);
   return call(method, key);

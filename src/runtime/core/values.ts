@@ -151,6 +151,20 @@ export class PyRange extends PyObject {
   }
 }
 
+/** `list[int]`. */
+export class PyGenericAlias extends PyObject {
+  /** The type parameters in `args`, worked out on first need. */
+  parameters: PyTuple | undefined = undefined;
+
+  constructor(
+    readonly origin: Value,
+    readonly args: PyTuple,
+    readonly isUnpacked = false,
+  ) {
+    super();
+  }
+}
+
 /** A variable that closures share, or a dict entry that generated code watches. */
 export class PyCell extends PyObject {
   constructor(public value: Value | undefined) {

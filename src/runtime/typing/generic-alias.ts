@@ -7,21 +7,22 @@ import {
   defineType,
   EMPTY_TUPLE,
   equals,
+  genericAliasType,
   genericGetAttribute,
   getAttribute,
   getItem,
   hashOf,
+  implementType,
   importAttribute,
   instantiate,
   type KeywordNames,
   listType,
   None,
   NotImplemented,
+  PyGenericAlias,
   PyIterator,
   PyList,
-  PyObject,
   PyTuple,
-  type PyType,
   PyTypeError,
   type Str,
   setAttribute,
@@ -37,21 +38,9 @@ import { collectParameters, subscriptItems, substitute } from "./substitution.ts
 import { typeRepr } from "./type-repr.ts";
 import { unionOperator } from "./union.ts";
 
-export class PyGenericAlias extends PyObject {
-  private knownParameters: PyTuple | undefined = undefined;
-
-  constructor(
-    readonly origin: Value,
-    readonly args: PyTuple,
-    readonly isUnpacked = false,
-  ) {
-    super();
-  }
-
-  get parameters(): PyTuple {
-    this.knownParameters ??= collectParameters(this.args.items);
-    return this.knownParameters;
-  }
+function parametersOf(alias: PyGenericAlias): PyTuple {
+  alias.parameters ??= collectParameters(alias.args.items);
+  return alias.parameters;
 }
 
 export function makeGenericAlias(origin: Value, subscript: Value): PyGenericAlias {
@@ -74,9 +63,9 @@ const OWN_ATTRIBUTES = [
   "__deepcopy__",
 ];
 
-export const genericAliasType: PyType = defineType<PyGenericAlias>({
-  name: "types.GenericAlias",
-  layout: PyGenericAlias,
+genericAliasType.moduleName = "types";
+
+implementType<PyGenericAlias>(genericAliasType, {
   doc: "A parameterised generic type, such as list[int].",
   subclassable: true,
   weakReferenceable: true,
@@ -89,7 +78,7 @@ export const genericAliasType: PyType = defineType<PyGenericAlias>({
     getAttribute: (self, name) =>
       OWN_ATTRIBUTES.includes(name) ? genericGetAttribute(self, name) : getAttribute(self.origin, name),
     getItem(self, subscript) {
-      const args = substitute(self, self.args, self.parameters, subscript);
+      const args = substitute(self, self.args, parametersOf(self), subscript);
       return new PyGenericAlias(self.origin, new PyTuple(args), self.isUnpacked);
     },
     iter: (self) => new UnpackingIterator(self),
@@ -102,7 +91,7 @@ export const genericAliasType: PyType = defineType<PyGenericAlias>({
     type.member("__origin__", (self) => self.origin);
     type.member("__args__", (self) => self.args);
     type.member("__unpacked__", (self) => self.isUnpacked);
-    type.property("__parameters__", (self) => self.parameters);
+    type.property("__parameters__", parametersOf);
     type.property("__typing_unpacked_tuple_args__", (self) =>
       self.isUnpacked && self.origin === tupleType ? self.args : None,
     );
@@ -139,7 +128,7 @@ function describe({ origin, args, isUnpacked }: PyGenericAlias): Str {
 /** A list is the argument of a ParamSpec. */
 function describeArgument(argument: Value): string {
   if (!(argument instanceof PyList) || argument.type !== listType) return typeRepr(argument);
-  return `[${Array.from(argument.items, (_, index) => typeRepr(getItem(argument, index))).join(", ")}]`;
+  return `[${Array.from({ length: argument.items.length }, (_, index) => typeRepr(getItem(argument, index))).join(", ")}]`;
 }
 
 function instantiateOrigin(self: PyGenericAlias, args: Value[], names: KeywordNames): Value {

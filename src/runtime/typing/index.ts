@@ -1,5 +1,5 @@
 export { genericBaseFor, genericType } from "./generic.ts";
-export { genericAliasType, makeGenericAlias } from "./generic-alias.ts";
+export { makeGenericAlias } from "./generic-alias.ts";
 export { makeNamespace, namespaceType } from "./namespace.ts";
 export { makeInterpolation, makeTemplate } from "./template.ts";
 export { makeTypeAlias, typeAliasType } from "./type-alias.ts";

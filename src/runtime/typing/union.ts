@@ -1,4 +1,6 @@
 /** `typing.Union`, the type of `int | str`. */
+
+import { frozensetType } from "../containers/set.ts";
 import {
   arg,
   call,
@@ -14,6 +16,7 @@ import {
   NotImplemented,
   noneType,
   PyDict,
+  PyGenericAlias,
   PyTuple,
   PyType,
   PyUnion,
@@ -24,7 +27,6 @@ import {
   typeError,
   type Value,
 } from "../core/index.ts";
-import { PyGenericAlias } from "./generic-alias.ts";
 import { collectParameters, subscriptItems, substitute } from "./substitution.ts";
 import { PyTypeAlias } from "./type-alias.ts";
 import { typeRepr } from "./type-repr.ts";
@@ -136,7 +138,7 @@ export const unionType: PyType = defineType<Union>({
 });
 
 function hashUnion({ members }: Union): Int {
-  if (members.unhashable.length === 0) return hashOf(call(importAttribute("builtins", "frozenset"), members.hashable));
+  if (members.unhashable.length === 0) return hashOf(frozensetType.call(members.hashable));
   for (const member of members.unhashable) hashOf(member);
   throw typeError(`union contains ${counted(members.unhashable.length, "unhashable element")}`);
 }
