@@ -1,5 +1,14 @@
 /** Starts children for `subprocess`, by `posix_spawn`, so the parent's memory is never copied. */
-import { type Host, HostError, S_IFDIR, S_IFMT, type SpawnAction, type SpawnRequest, X_OK } from "../host/index.ts";
+import {
+  bytesOf,
+  type Host,
+  HostError,
+  S_IFDIR,
+  S_IFMT,
+  type SpawnAction,
+  type SpawnRequest,
+  X_OK,
+} from "../host/index.ts";
 import {
   arg,
   defineModule,
@@ -16,16 +25,21 @@ import {
   wrongArgument,
 } from "../runtime/index.ts";
 import { settleForgottenFiles } from "./_io/index.ts";
-import { osArg, osText, posixCalls } from "./shared/os.ts";
+import { exitingChild, osArg, osText, posixCalls } from "./shared/os.ts";
 
 const SIGPIPE = 13;
 const SIGXFSZ = 25;
+const MAX_GROUPS = 65536;
 const NO_DESCRIPTOR = -1;
 
 type Launch = Omit<SpawnRequest, "path">;
 
-/** Stands in for a child that could not start its program. */
-const FAILED_CHILD: SpawnRequest = { path: "/bin/sh", args: ["sh", "-c", "exit 255"], actions: [] };
+/** Who the child is to be, where that differs from the parent. */
+interface Credentials {
+  readonly uid: number | undefined;
+  readonly gid: number | undefined;
+  readonly groups: Uint32Array | undefined;
+}
 
 function textList(value: Value): string[] | undefined {
   return value === None ? undefined : toArray(value).map(osText);
@@ -84,8 +98,7 @@ function checkCanEnter(host: Host, directory: string): void {
 
 /** `subprocess` expects a child even on failure, which explains itself through a pipe before it exits. */
 function launchOrReport(
-  paths: string[],
-  launch: Launch,
+  start: (host: Host) => number,
   cwd: string | undefined,
   umask: number,
   errorPipe: number,
@@ -96,30 +109,48 @@ function launchOrReport(
   try {
     if (cwd !== undefined) checkCanEnter(host, cwd);
     stage = "";
-    return spawnFirstOf(host, paths, launch);
+    return start(host);
   } catch (thrown) {
     if (!(thrown instanceof HostError) || thrown.code === "ENOTSUP") throw thrown;
     const report = new TextEncoder().encode(`OSError:${thrown.errno.toString(16)}:${stage}`);
     host.write(errorPipe, report, 0, report.length);
-    return posixCalls().spawn(FAILED_CHILD);
+    return posixCalls().spawn(exitingChild(255));
   } finally {
     if (ownUmask !== undefined) host.umask(ownUmask);
   }
 }
 
-/** Refuses what only a forked child could do. */
-function checkNeedsNoFork(gid: number | undefined, groups: Value, uid: number | undefined, preexec: Value): void {
-  if (preexec !== None) {
-    throw notImplementedError(
-      "preexec_fn needs fork(), which Taipan lacks; see start_new_session, process_group and umask",
-    );
-  }
-  const ids = posixCalls().identity();
-  const keepsUser = uid === undefined || (uid === ids.uid && uid === ids.effectiveUid);
-  const keepsGroup = gid === undefined || (gid === ids.gid && gid === ids.effectiveGid);
-  if (groups !== None && !(groups instanceof PyList)) throw typeError("setgroups argument must be a list");
-  if (!keepsUser || !keepsGroup || groups !== None) {
-    throw notImplementedError("changing a child's user or groups needs fork(), which Taipan lacks");
+function groupList(value: Value): Uint32Array {
+  if (!(value instanceof PyList)) throw typeError("setgroups argument must be a list");
+  return Uint32Array.from(value.items, (group) => osArg.gid(group, ""));
+}
+
+/**
+ * `posix_spawn` can only make the child's effective ids its real ones. So for the length of the call the parent lends
+ * its real ids, and keeps the effective ones that let it take them back.
+ */
+function spawnAs({ uid, gid, groups }: Credentials, start: (resetIds: boolean) => number): number {
+  const posix = posixCalls();
+  const own = posix.identity();
+  const keepsUser = uid === undefined || (uid === own.uid && uid === own.effectiveUid);
+  const keepsGroup = gid === undefined || (gid === own.gid && gid === own.effectiveGid);
+  if (keepsUser && keepsGroup && groups === undefined) return start(false);
+  // To the system -1 means "leave it", which must not turn into running the child as ourselves.
+  if (uid === -1 || gid === -1) throw new HostError("EINVAL");
+  if (own.effectiveUid !== 0) throw new HostError("EPERM");
+  const setGroups = (list: Uint32Array) => posix.call("int setgroups(size_t, void *)", list.length, bytesOf(list));
+  const setReal = (kind: string, id: number) => posix.call(`int setres${kind}(long, long, long)`, id, -1, -1);
+  const room = new Uint32Array(MAX_GROUPS);
+  const ownGroups = room.slice(0, posix.call("int getgroups(int, void *)", MAX_GROUPS, bytesOf(room)));
+  try {
+    if (groups !== undefined) setGroups(groups);
+    setReal("gid", gid ?? own.effectiveGid);
+    setReal("uid", uid ?? own.effectiveUid);
+    return start(true);
+  } finally {
+    setReal("uid", own.uid);
+    setReal("gid", own.gid);
+    if (groups !== undefined) setGroups(ownGroups);
   }
 }
 
@@ -144,7 +175,7 @@ export default defineModule("_posixsubprocess", "Starts child processes for the 
       bool,
       int32,
       orNone(osArg.gid),
-      any,
+      orNone(groupList),
       orNone(osArg.uid),
       int32,
       any,
@@ -153,7 +184,11 @@ export default defineModule("_posixsubprocess", "Starts child processes for the 
       const [input, inputPeer, outputPeer, output, errorPeer, error, , errorPipe, ...options] = rest;
       const [restoresSignals, newSession, processGroup, gid, groups, uid, umask, preexec] = options;
       if (closesOthers && errorPipe < 3) throw valueError("errpipe_write must be >= 3");
-      checkNeedsNoFork(gid, groups, uid, preexec);
+      if (preexec !== None) {
+        throw notImplementedError(
+          "preexec_fn needs fork(), which Taipan lacks; see start_new_session and process_group",
+        );
+      }
       const kept = passed.filter((fd) => fd !== errorPipe);
       const peers = [inputPeer, outputPeer, errorPeer].filter((fd) => fd !== NO_DESCRIPTOR);
       const actions: SpawnAction[] = [
@@ -172,7 +207,9 @@ export default defineModule("_posixsubprocess", "Starts child processes for the 
         defaultSignals: restoresSignals ? [SIGPIPE, SIGXFSZ] : undefined,
       };
       settleForgottenFiles();
-      return launchOrReport(paths ?? [], launch, cwd, umask, errorPipe);
+      const start = (host: Host) =>
+        spawnAs({ uid, gid, groups }, (resetIds) => spawnFirstOf(host, paths ?? [], { ...launch, resetIds }));
+      return launchOrReport(start, cwd, umask, errorPipe);
     },
   );
 });

@@ -1,4 +1,4 @@
-import { isHostError } from "../host/index.ts";
+import { bytesOf, isHostError } from "../host/index.ts";
 import {
   arg,
   audit,
@@ -31,10 +31,6 @@ const usage = defineStructSequence({
   fields: ["utime", "stime", ...COUNTERS].map((name) => `ru_${name}`),
 });
 
-function bytesOf(words: BigInt64Array): Uint8Array {
-  return new Uint8Array(words.buffer);
-}
-
 /** Calls the C library, and turns EINVAL into a `ValueError` with this message. */
 function callChecked(invalid: string, signature: string, ...args: (number | Uint8Array | null)[]): void {
   try {
@@ -45,8 +41,13 @@ function callChecked(invalid: string, signature: string, ...args: (number | Uint
 }
 
 function getUsage(who: number): Value {
+  return readUsage((record) => callChecked("invalid who parameter", "int getrusage(int, void *)", who, record));
+}
+
+/** Gives `fill` a `struct rusage` to pass to the system, and returns what it then holds. */
+export function readUsage(fill: (record: Uint8Array) => void): Value {
   const words = new BigInt64Array(TIME_WORDS + COUNTERS.length);
-  callChecked("invalid who parameter", "int getrusage(int, void *)", who, bytesOf(words));
+  fill(bytesOf(words));
   const time = (index: number): Value => new PyFloat(Number(words[index]) + Number(words[index + 1]) / 1e6);
   return usage.create([time(0), time(2), ...Array.from(words.subarray(TIME_WORDS), normalizeInt)]);
 }

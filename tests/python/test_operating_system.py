@@ -86,6 +86,19 @@ class Processes(SystemCase):
             child.terminate()
         self.assertEqual(child.returncode, -15)
 
+    @unittest.skipUnless(sys.platform == "linux" and os.geteuid() == 0, "needs root")
+    def test_a_child_runs_as_another_user(self):
+        before = os.getresuid(), os.getresgid(), os.getgroups()
+        output = subprocess.check_output("id -u; id -G", shell=True, user=4001, group=4002, extra_groups=[4003], cwd="/")
+        self.assertEqual(output, b"4001\n4002 4003\n")
+        self.assertEqual((os.getresuid(), os.getresgid(), os.getgroups()), before)
+
+    def test_spawn_and_wait(self):
+        self.assertEqual(os.spawnlp(os.P_WAIT, "sh", "sh", "-c", "exit 5"), 5)
+        child = os.spawnv(os.P_NOWAIT, os.path.join(self.folder, "missing"), ["missing"])
+        self.assertEqual(os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT).si_status, 127)
+        self.assertEqual(os.wait4(child, 0)[:2], (child, 127 << 8))
+
     def test_system(self):
         self.assertEqual(os.waitstatus_to_exitcode(os.system("exit 7")), 7)
 

@@ -51,16 +51,20 @@ export function addDescriptorFunctions(module: ModuleBuilder, host: Host): void 
     return retrying(() => host.write(fd, data, 0, data.length, at));
   }
 
-  function scatter(fd: number, buffers: Value): number {
+  function scatter(fd: number, buffers: Value, at?: number): number {
     const targets = buffersOf(buffers, "readv").map((buffer) => writableBytes(buffer, "readv() buffer"));
     const size = targets.reduce((total, target) => total + target.length, 0);
-    const { bytes } = read(fd, size);
+    const { bytes } = read(fd, size, at);
     let offset = 0;
     for (const target of targets) {
       target.set(bytes.subarray(offset, offset + target.length));
       offset += target.length;
     }
     return bytes.length;
+  }
+
+  function gather(fd: number, buffers: Value, at?: number): number {
+    return write(fd, joinBytes(buffersOf(buffers, "writev").map(readableBytes)), at);
   }
 
   function closeRange(low: number, high: number): void {
@@ -79,11 +83,11 @@ export function addDescriptorFunctions(module: ModuleBuilder, host: Host): void 
   module.function("pread(fd, length, offset, /) -- Read at an offset.", [fdArg, arg.size, position], read);
   module.function("readinto(fd, buffer, /) -- Read into a buffer.", [fdArg, arg.writableBytes], readInto);
   module.function("readv(fd, buffers, /) -- Read into several buffers.", [fdArg, arg.any], scatter);
+  module.function("preadv(fd, buffers, offset, /) -- As readv, at an offset.", [fdArg, arg.any, position], scatter);
+  module.function("pwritev(fd, buffers, offset, /) -- As writev, at an offset.", [fdArg, arg.any, position], gather);
   module.function("write(fd, data, /) -- Write; return how much was taken.", [fdArg, arg.bytes], write);
   module.function("pwrite(fd, data, offset, /) -- Write at an offset.", [fdArg, arg.bytes, position], write);
-  module.function("writev(fd, buffers, /) -- Write several buffers at once.", [fdArg, arg.any], (fd, buffers) =>
-    write(fd, joinBytes(buffersOf(buffers, "writev").map(readableBytes))),
-  );
+  module.function("writev(fd, buffers, /) -- Write several buffers at once.", [fdArg, arg.any], gather);
   module.function(
     "lseek(fd, position, whence, /) -- Move a descriptor's offset, and return it.",
     [fdArg, osArg.offset, arg.int32],

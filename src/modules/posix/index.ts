@@ -6,8 +6,10 @@ import { addEnvironmentFunctions } from "./environment.ts";
 import { addLinuxFunctions } from "./linux.ts";
 import { addPathFunctions } from "./paths.ts";
 import { addProcessFunctions } from "./processes.ts";
+import { addSchedulingFunctions } from "./scheduling.ts";
 import { statResult } from "./stat.ts";
 import { addSystemFunctions } from "./system.ts";
+import { addWaitingFunctions } from "./waiting.ts";
 
 const { F_OK, R_OK, W_OK, X_OK, SEEK_DATA, SEEK_HOLE, O_RDONLY, O_WRONLY, O_RDWR, O_ACCMODE, O_CREAT, O_EXCL } = host;
 const { O_NOCTTY, O_TRUNC, O_APPEND, O_NONBLOCK, O_DSYNC, O_DIRECTORY, O_NOFOLLOW, O_CLOEXEC, O_SYNC } = host;
@@ -17,7 +19,7 @@ const CONSTANTS = {
   F_OK, R_OK, W_OK, X_OK, SEEK_DATA, SEEK_HOLE,
   O_RDONLY, O_WRONLY, O_RDWR, O_ACCMODE, O_CREAT, O_EXCL, O_NOCTTY, O_TRUNC, O_APPEND, O_NONBLOCK, O_DSYNC,
   O_DIRECTORY, O_NOFOLLOW, O_CLOEXEC, O_SYNC, O_NDELAY: O_NONBLOCK, O_RSYNC: O_SYNC, O_FSYNC: O_SYNC, O_LARGEFILE: 0,
-  WNOHANG: 1, WUNTRACED: 2, WCONTINUED: 8, NGROUPS_MAX: 65536, TMP_MAX: 238328,
+  NGROUPS_MAX: 65536, TMP_MAX: 238328,
   PRIO_PROCESS: 0, PRIO_PGRP: 1, PRIO_USER: 2, F_ULOCK: 0, F_LOCK: 1, F_TLOCK: 2, F_TEST: 3,
   ST_RDONLY: 1, ST_NOSUID: 2, ST_NODEV: 4, ST_NOEXEC: 8,
   EX_OK: 0, EX_USAGE: 64, EX_DATAERR: 65, EX_NOINPUT: 66, EX_NOUSER: 67, EX_NOHOST: 68, EX_UNAVAILABLE: 69,
@@ -39,6 +41,7 @@ export default defineModule("posix", "The operating system's own calls. Use them
   if (system.platform === "linux" && system.posix !== undefined) {
     module.values(LINUX_FLAGS);
     addLinuxFunctions(module, system.posix);
+    addSchedulingFunctions(module, system.posix);
   }
   module.value("_have_functions", new PyList(supported.split(" ").map((name) => `HAVE_${name}`)));
   module.value("error", OSError);
@@ -48,5 +51,6 @@ export default defineModule("posix", "The operating system's own calls. Use them
   addDescriptorFunctions(module, system);
   addEnvironmentFunctions(module, system);
   addProcessFunctions(module, system);
+  addWaitingFunctions(module);
   addSystemFunctions(module, system);
 });

@@ -12,9 +12,11 @@ import {
   type ModuleBuilder,
   None,
   notImplementedError,
+  OSError,
   PyFloat,
   PyList,
   PyTuple,
+  suppress,
   toArray,
   toIndex,
   typeError,
@@ -22,9 +24,11 @@ import {
   valueError,
 } from "../../runtime/index.ts";
 import { settleForgottenFiles } from "../_io/index.ts";
-import { checkSignals, osArg, osText, type Path, posixCalls, retrying, withFilename } from "../shared/os.ts";
+import { checkSignals, exitingChild, osArg, osText, type Path, posixCalls, withFilename } from "../shared/os.ts";
+import { exitCodeOf, wait } from "./waiting.ts";
 
 const SIGABRT = 6;
+const P_NOWAIT = 1;
 const SIGNAL_LIMIT = 65;
 const [SPAWN_OPEN, SPAWN_CLOSE, SPAWN_DUP2, SPAWN_CLOSEFROM] = [0, 1, 2, 3];
 
@@ -33,30 +37,6 @@ const timesResult = defineStructSequence({
   doc: "What os.times() returns.",
   fields: ["user", "system", "children_user", "children_system", "elapsed"],
 });
-
-const exitStatus = (status: number): number => (status >> 8) & 0xff;
-const endingSignal = (status: number): number => status & 0x7f;
-const hasExited = (status: number): boolean => endingSignal(status) === 0;
-const wasSignalled = (status: number): boolean => endingSignal(status) !== 0 && endingSignal(status) !== 0x7f;
-const isStopped = (status: number): boolean => (status & 0xff) === 0x7f;
-
-const STATUS_READERS: Readonly<Record<string, (status: number) => Value>> = {
-  WEXITSTATUS: exitStatus,
-  WSTOPSIG: exitStatus,
-  WTERMSIG: endingSignal,
-  WIFEXITED: hasExited,
-  WIFSIGNALED: wasSignalled,
-  WIFSTOPPED: isStopped,
-  WIFCONTINUED: (status) => status === 0xffff,
-  WCOREDUMP: (status) => (status & 0x80) !== 0,
-};
-
-function exitCodeOf(status: number): number {
-  if (hasExited(status)) return exitStatus(status);
-  if (wasSignalled(status)) return -endingSignal(status);
-  if (isStopped(status)) throw valueError(`process stopped by delivery of signal ${exitStatus(status)}`);
-  throw valueError(`unknown wait status: ${status}`);
-}
 
 function readArguments(caller: string, argv: Value): string[] {
   if (!(argv instanceof PyList || argv instanceof PyTuple)) throw typeError(`${caller}: argv must be a tuple or list`);
@@ -151,8 +131,25 @@ function exec(caller: string, path: Path, argv: Value, env: Value): void {
   withFilename(env === None ? undefined : path.given, () => posixCalls().exec(path.target, args, environment));
 }
 
-function wait(pid: number, options: number): [number, number] {
-  return retrying(() => posixCalls().wait(pid, options));
+/** `spawnv` and its kin, which the library would otherwise build on `fork`. A program that cannot start gives 127. */
+function addLegacySpawn(module: ModuleBuilder, name: string): void {
+  const parameters = name.endsWith("e") ? "mode, file, args, env" : "mode, file, args";
+  const start = (mode: number, path: Path, argv: Value, env: Value | undefined): number => {
+    const environment = env === undefined ? undefined : readEnvironment(name, env);
+    const request = {
+      path: path.target,
+      searchPath: name.includes("vp"),
+      args: readArguments(name, argv),
+      environment,
+    };
+    const pid = suppress(OSError, () => spawn({ ...request, actions: [] })) ?? spawn(exitingChild(127));
+    return mode === P_NOWAIT ? pid : exitCodeOf(wait(pid, 0)[1]);
+  };
+  module.function(
+    `${name}(${parameters}) -- Run a program; return its exit code, or its id.`,
+    [arg.int32, osArg.path, arg.any, arg.maybe],
+    start,
+  );
 }
 
 function kill(pid: number, signal: number): void {
@@ -177,16 +174,16 @@ function readTimes(host: Host): Value {
 export function addProcessFunctions(module: ModuleBuilder, host: Host): void {
   const { int32 } = arg;
   module.values({
+    P_WAIT: 0,
+    P_NOWAIT,
+    P_NOWAITO: P_NOWAIT,
     POSIX_SPAWN_OPEN: SPAWN_OPEN,
     POSIX_SPAWN_CLOSE: SPAWN_CLOSE,
     POSIX_SPAWN_DUP2: SPAWN_DUP2,
     POSIX_SPAWN_CLOSEFROM: SPAWN_CLOSEFROM,
   });
   module.type(timesResult.type);
-  for (const [name, read] of Object.entries(STATUS_READERS)) {
-    module.function(`${name}(status) -- Read part of a status from wait().`, [int32], read);
-  }
-  module.function("waitstatus_to_exitcode(status) -- The exit code, or minus the signal.", [int32], exitCodeOf);
+  for (const name of ["spawnv", "spawnve", "spawnvp", "spawnvpe"]) addLegacySpawn(module, name);
   addSpawn(module, "posix_spawn", false);
   addSpawn(module, "posix_spawnp", true);
   module.function("execv(path, argv, /) -- Replace this process with a program.", [osArg.path, arg.any], (path, argv) =>
@@ -202,14 +199,6 @@ export function addProcessFunctions(module: ModuleBuilder, host: Host): void {
     audit("os.system", command);
     return wait(spawn({ path: "/bin/sh", args, actions: [] }), 0)[1];
   });
-  module.function(
-    "waitpid(pid, options, /) -- Wait for a child: its id and status.",
-    [int32, int32],
-    (pid, options) => {
-      return new PyTuple(wait(pid, options));
-    },
-  );
-  module.function("wait() -- Wait for any child: its id and status.", [], () => new PyTuple(wait(-1, 0)));
   module.function("kill(pid, signal, /) -- Send a signal to a process.", [int32, int32], (pid, signal) => {
     audit("os.kill", pid, signal);
     kill(pid, signal);

@@ -7,6 +7,7 @@ import {
   isHostError,
   type PollRequest,
   type PosixCalls,
+  type SpawnRequest,
 } from "../../host/index.ts";
 import {
   arg,
@@ -84,6 +85,11 @@ export function posixCalls(): PosixCalls {
   const { posix } = interpreter().host;
   if (posix === undefined) throw new HostError("ENOTSUP", undefined, "this interpreter has no access to the system");
   return posix;
+}
+
+/** Stands in for a forked child that could not start its program, where the caller expects one to wait for. */
+export function exitingChild(status: number): SpawnRequest {
+  return { path: "/bin/sh", args: ["sh", "-c", `exit ${status}`], actions: [] };
 }
 
 function findPath(value: Value): Str | PyBytes | undefined {

@@ -39,6 +39,8 @@ export interface StructSequenceDefinition {
   readonly sealed?: boolean;
   /** Adjusts the fields of an instance that Python is making, in which those not given are `None`. */
   readonly complete?: (fields: Value[]) => void;
+  /** Adds attributes, or replaces the usual ones. */
+  readonly members?: (type: TypeBuilder<StructSequence>, create: StructSequenceType["create"]) => void;
 }
 
 export interface StructSequenceType {
@@ -57,7 +59,10 @@ export function defineStructSequence(definition: StructSequenceDefinition): Stru
     base: tupleType,
     layout: class extends StructSequence {},
     slots: { repr: (self) => strFromText(describe(definition, self)) },
-    members: (builder) => addMembers(builder, definition, length, create),
+    members: (builder) => {
+      addMembers(builder, definition, length, create);
+      definition.members?.(builder, create);
+    },
   });
   return { type, create };
 }
