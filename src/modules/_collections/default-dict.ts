@@ -36,8 +36,9 @@ class DefaultDict extends PyDict {
 function supplyMissing(self: DefaultDict, key: Value): Value {
   if (self.factory === None) throw keyError(key);
   const value = asCallee(self.factory).call();
-  if (self.type === defaultDictType) self.set(key, value);
-  else setItem(self, key, value);
+  // The factory may have supplied this very key meanwhile.
+  if (self.type.slots.setItem === dictType.slots.setItem) return self.setDefault(key, value);
+  setItem(self, key, value);
   return value;
 }
 

@@ -1,5 +1,5 @@
 /** The storage of `deque`: a circular array whose length is a power of two. */
-import { indexError, PyObject, repeatItems, type Value } from "../../runtime/index.ts";
+import { emptyArray, indexError, PyObject, type Value } from "../../runtime/index.ts";
 
 const MIN_CAPACITY = 16;
 
@@ -9,7 +9,7 @@ export class Deque extends PyObject {
   maxLength = -1;
   /** Counts the changes, so that iterators and searches notice them. */
   version = 0;
-  private ring: (Value | undefined)[] = repeatItems([undefined], MIN_CAPACITY);
+  private ring: (Value | undefined)[] = emptyArray(MIN_CAPACITY);
   private head = 0;
 
   get capacity(): number {
@@ -105,12 +105,12 @@ export class Deque extends PyObject {
     this.head = newHead;
     this.size--;
     this.version++;
-    if (this.ring.length > 64 * MIN_CAPACITY && this.size * 8 < this.ring.length) this.resize(this.ring.length / 2);
+    if (this.ring.length > 64 * MIN_CAPACITY && this.size * 8 < this.ring.length) this.resize(this.ring.length / 4);
     return item;
   }
 
   private resize(capacity: number): void {
-    const ring = repeatItems<Value | undefined>([undefined], capacity);
+    const ring = emptyArray<Value | undefined>(capacity);
     for (let i = 0; i < this.size; i++) ring[i] = this.at(i);
     this.ring = ring;
     this.head = 0;

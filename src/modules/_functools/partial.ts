@@ -65,6 +65,13 @@ class PartialCall extends PyObject {
     this.placeholders = args.items.filter((item) => item === Placeholder).length;
   }
 
+  override call(...args: Value[]): Value {
+    const stored = this.args.items;
+    if (this.type !== partialType || this.placeholders > 0 || this.keywords.size > 0) return super.call(...args);
+    if (stored.length === 1) return this.callable.call(stored[0], ...args);
+    return stored.length === 2 ? this.callable.call(stored[0], stored[1], ...args) : super.call(...args);
+  }
+
   /** The stored arguments with the first `count` of `given`: in the placeholders' positions, then after them. */
   merge(given: readonly Value[], count: number): Value[] {
     const merged: Value[] = [];

@@ -11,6 +11,7 @@ import {
   filterType,
   frozensetType,
   isCallable,
+  isExactFloat,
   isIterator,
   isTrue,
   iterate,
@@ -20,6 +21,7 @@ import {
   type ModuleBuilder,
   mapType,
   None,
+  nextItem,
   nextOrRaise,
   PyList,
   type PyObject,
@@ -54,7 +56,7 @@ function next(iterator: Value, fallback: Value | undefined): Value {
 /** Whether the truth of some item is `truth`. */
 function hasItemWithTruth(iterable: Value, truth: boolean): boolean {
   const iterator = iterate(iterable);
-  for (let item = iterator.next(); item !== undefined; item = iterator.next()) {
+  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) {
     if (isTrue(item) === truth) return true;
   }
   return false;
@@ -63,6 +65,7 @@ function hasItemWithTruth(iterable: Value, truth: boolean): boolean {
 function outdoes(candidate: Value, best: Value, name: "min" | "max"): boolean {
   if (name === "min") return lessThan(candidate, best);
   if (typeof candidate === "number" && typeof best === "number") return candidate > best;
+  if (isExactFloat(candidate) && isExactFloat(best)) return candidate.value > best.value;
   return isTrue(compare(candidate, best, "gt"));
 }
 
@@ -89,7 +92,7 @@ function extreme(name: "min" | "max", args: Value[], names: KeywordNames): Value
 function findExtreme(name: "min" | "max", iterator: PyObject, key: Value): Value | undefined {
   let best: Value | undefined;
   let bestScore: Value | undefined;
-  for (let item = iterator.next(); item !== undefined; item = iterator.next()) {
+  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) {
     const score = key === None ? item : asCallee(key).call(item);
     if (bestScore === undefined || outdoes(score, bestScore, name)) {
       best = item;

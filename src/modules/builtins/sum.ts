@@ -7,6 +7,7 @@ import {
   intValue,
   isStr,
   iterate,
+  nextItem,
   PyByteArray,
   PyBytes,
   PyComplex,
@@ -52,7 +53,7 @@ function isMachineInt(value: Value): boolean {
 function sumInts(iterator: PyObject, start: Value): Value {
   let total = start;
   while (isMachineInt(total)) {
-    const item = iterator.next();
+    const item = nextItem(iterator);
     if (item === undefined) return total;
     const term = typeof item === "boolean" ? Number(item) : item;
     if (typeof total === "number" && typeof term === "number" && Number.isSafeInteger(total + term)) total += term;
@@ -63,7 +64,7 @@ function sumInts(iterator: PyObject, start: Value): Value {
 
 function sumFloats(iterator: PyObject, start: number): Value {
   const total = new CompensatedSum(start);
-  for (let item = iterator.next(); item !== undefined; item = iterator.next()) {
+  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) {
     if (item instanceof PyFloat && item.type === floatType) total.add(item.value);
     else if (intValue(item) !== undefined) total.add(intToFloat(toIndex(item)));
     else return sumRest(iterator, binaryOperation("add", new PyFloat(total.value), item));
@@ -78,7 +79,7 @@ function sumRest(iterator: PyObject, total: Value): Value {
 function sumComplexes(iterator: PyObject, start: PyComplex): Value {
   const real = new CompensatedSum(start.real);
   const imag = new CompensatedSum(start.imag);
-  for (let item = iterator.next(); item !== undefined; item = iterator.next()) {
+  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) {
     if (item instanceof PyComplex && item.type === complexType) {
       real.add(item.real);
       imag.add(item.imag);
@@ -95,7 +96,7 @@ function sumComplexes(iterator: PyObject, start: PyComplex): Value {
 
 function sumObjects(iterator: PyObject, start: Value): Value {
   let total = start;
-  for (let item = iterator.next(); item !== undefined; item = iterator.next())
+  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator))
     total = binaryOperation("add", total, item);
   return total;
 }

@@ -18,7 +18,6 @@ import {
   floatDiv,
   floatRepr,
   floatToInt,
-  floatType,
   hypotenuse,
   type Int,
   intAbs,
@@ -27,6 +26,7 @@ import {
   intMul,
   intSqrt,
   intValue,
+  isExactFloat,
   isInfinite,
   logarithm,
   type ModuleBuilder,
@@ -68,10 +68,6 @@ function inDomain(result: number, x: number, expected: string): PyFloat {
 function inRange(result: number, x: number): PyFloat {
   if (isInfinite(result) && Number.isFinite(x)) throw rangeError();
   return new PyFloat(result);
-}
-
-function isExactFloat(x: Value): x is PyFloat {
-  return x instanceof PyFloat && x.type === floatType;
 }
 
 function floor(x: Value): Value {

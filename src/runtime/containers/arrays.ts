@@ -1,9 +1,10 @@
-/** Operations on the arrays behind lists and tuples. Those that make an array make one without holes. */
+/** Operations on the arrays behind lists and tuples. */
 import {
   type CompareOperator,
   checkArrayLength,
   compare,
   comparePrimitives,
+  emptyArray,
   equals,
   firstDifference,
   hasIndex,
@@ -38,9 +39,8 @@ export function subscriptOf(key: Value, sequenceName: string): number {
 
 export function sliceItems(items: readonly Value[], { start, step, count }: ResolvedSlice): Value[] {
   if (step === 1) return items.slice(start, start + count);
-  if (step === -1) return reverseItems(items.slice(start + 1 - count, start + 1));
-  const result: Value[] = [];
-  for (let i = 0, position = start; i < count; i++, position += step) result.push(items[position]);
+  const result = emptyArray<Value>(count);
+  for (let i = 0, position = start; i < count; i++, position += step) result[i] = items[position];
   return result;
 }
 
@@ -54,20 +54,20 @@ export function reverseItems<T>(items: T[], start = 0, end = items.length): T[] 
 }
 
 export function concatItems(left: readonly Value[], right: readonly Value[]): Value[] {
-  checkArrayLength(left.length + right.length);
-  return left.concat(right);
+  const length = left.length + right.length;
+  checkArrayLength(length);
+  if (length > SHORT) return left.concat(right);
+  const result: Value[] = new Array(length);
+  for (let i = 0; i < left.length; i++) result[i] = left[i];
+  for (let i = 0; i < right.length; i++) result[left.length + i] = right[i];
+  return result;
 }
 
 export function repeatItems<T>(items: readonly T[], count: number): T[] {
-  let result: T[] = [];
-  if (count <= 0 || items.length === 0) return result;
-  const total = items.length * count;
-  checkArrayLength(total);
-  do {
-    for (let i = 0; i < items.length; i++) result.push(items[i]);
-  } while (result.length < total && result.length < SHORT);
-  while (result.length * 4 <= total) result = result.concat(result, result, result);
-  while (result.length < total) result = result.concat(result.slice(0, total - result.length));
+  if (count <= 0 || items.length === 0) return [];
+  const result = emptyArray<T>(items.length * count);
+  for (let i = 0; i < items.length; i++) result[i] = items[i];
+  for (let i = items.length; i < result.length; i++) result[i] = result[i - items.length];
   return result;
 }
 

@@ -4,6 +4,7 @@ import {
   type CompareOperator,
   checkArrayLength,
   comparisons,
+  dictType,
   directItems,
   guardRepr,
   implementType,
@@ -17,11 +18,14 @@ import {
   MAX_ARRAY_LENGTH,
   NO_KEYWORDS,
   NotImplemented,
+  PyDict,
   PyIterator,
   PyList,
+  type PyObject,
   PyRange,
   PySlice,
   positionalsOf,
+  startArray,
   type TypeBuilder,
   toArray,
   typeError,
@@ -47,7 +51,10 @@ import {
   sliceItems,
   subscriptOf,
 } from "./arrays.ts";
+import { DictKeys, DictValues } from "./dict-views.ts";
 import { rangeItems } from "./range.ts";
+import { setType } from "./set.ts";
+import { PySet } from "./set-table.ts";
 import { fitBound, fitSlice, unpackSlice } from "./slice.ts";
 import { sortItems } from "./sort.ts";
 import { checkPositional, defineIterator, shortcutCalls } from "./support.ts";
@@ -76,6 +83,12 @@ defineIterator("list_iterator", ListIterator, {
     else if (self.list) self.index = Math.min(position, self.list.items.length);
   },
 });
+
+/** `iterator.next()`, for a loop that sees all kinds of iterators. The engine can inline the commonest this way. */
+export function nextItem(iterator: PyObject): Value | undefined {
+  if (iterator instanceof ListIterator) return iterator.next();
+  return iterator.next();
+}
 
 export class ListReverseIterator extends PyIterator {
   constructor(
@@ -202,16 +215,27 @@ export function extendList(list: PyList, iterable: Value): void {
 }
 
 export function appendToList(list: PyList, item: Value): void {
-  roomFor(list, 1).push(item);
+  if (list.items.length === 0) list.items = startArray(item);
+  else roomFor(list, 1).push(item);
 }
 
 /** As `toArray`. An instance of a class is asked for its length first, since programs can tell that CPython asks. */
 export function collectItems(iterable: Value): Value[] {
-  if (iterable instanceof PyRange) return rangeItems(iterable);
-  if (!typeOf(iterable).isHeapType) return toArray(iterable);
+  if (!typeOf(iterable).isHeapType) return drainItems(iterable);
   const list = new PyList([]);
   appendEach(list, iterable);
   return list.items;
+}
+
+/** As `toArray`, and quicker for the containers that know their items. */
+export function drainItems(iterable: Value): Value[] {
+  const { iter } = typeOf(iterable).slots;
+  if (iterable instanceof PyRange) return rangeItems(iterable);
+  if (iterable instanceof PySet && iter === setType.slots.iter) return iterable.toArray();
+  if (iterable instanceof PyDict && iter === dictType.slots.iter) return iterable.liveItems(iterable.keys);
+  if (iterable instanceof DictKeys) return iterable.dict.liveItems(iterable.dict.keys);
+  if (iterable instanceof DictValues) return iterable.dict.liveItems(iterable.dict.values);
+  return toArray(iterable);
 }
 
 function appendEach(list: PyList, iterable: Value): void {
@@ -234,21 +258,14 @@ export function popFromList(list: PyList, index: number): Value {
 /** The list looks empty meanwhile, so that comparisons cannot disturb the sort. After an error it is as it was. */
 export function sortList(list: PyList, key: Value | undefined, reverse: boolean): void {
   let items = list.items;
-  // An item that is added and removed again counts as a change too.
   const standIn: Value[] = [];
-  standIn.push = pushAndLeaveTrace;
   list.items = standIn;
   try {
     items = sortItems(items.slice(), key, reverse);
-    if (list.items !== standIn || standIn.push !== pushAndLeaveTrace) throw valueError("list modified during sort");
+    if (list.items !== standIn || standIn.length > 0) throw valueError("list modified during sort");
   } finally {
     list.items = items;
   }
-}
-
-function pushAndLeaveTrace(this: Value[], item: Value): number {
-  this.push = Array.prototype.push;
-  return this.push(item);
 }
 
 function compareLists(self: PyList, other: Value, operator: CompareOperator): Value {

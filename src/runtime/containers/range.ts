@@ -1,7 +1,7 @@
 /** `range` and its iterators. */
 import {
   arg,
-  checkArrayLength,
+  emptyArray,
   equals,
   hashOf,
   hasIndex,
@@ -136,9 +136,8 @@ function rangeLength(range: PyRange): number {
 
 export function rangeItems(range: PyRange): Value[] {
   const length = rangeLength(range);
-  checkArrayLength(length);
-  const items: Value[] = [];
-  for (let index = 0; index < length; index++) items.push(itemAt(range, index));
+  const items = emptyArray<Value>(length);
+  for (let index = 0; index < length; index++) items[index] = itemAt(range, index);
   return items;
 }
 

@@ -2,21 +2,24 @@
  * The storage of `set` and `frozenset`: an open-addressed table. It probes and grows exactly as 64-bit CPython's does,
  * because programs show the resulting order whenever they print or iterate a set of numbers.
  */
-import { equals, type Int, keyHashBits, lastHash, PyObject, type Value } from "../core/index.ts";
-import { repeatItems } from "./arrays.ts";
+import {
+  emptyArray,
+  equals,
+  type Int,
+  type Ints,
+  keyHashBits,
+  lastHash,
+  PyObject,
+  type Value,
+  zeroedInts,
+} from "../core/index.ts";
 
 const MIN_CAPACITY = 8;
 /** After a slot, so many neighbours are tried before the next jump. */
 const NEIGHBOURS = 9;
-/** V8 makes a slow, sparse array when asked for a longer one outright. */
-const MAX_PRESIZED = 2 ** 25;
 
 /** `undefined` where the slot was never used, `null` where its key was removed. */
 type Slot = Value | undefined | null;
-
-function emptySlots(capacity: number): Slot[] {
-  return capacity <= MAX_PRESIZED ? new Array(capacity) : repeatItems([undefined], capacity);
-}
 
 function lowOfInt(int: number): number {
   return int === -1 ? -2 : int | 0;
@@ -29,9 +32,9 @@ function highOfInt(int: number): number {
 /** The layout of `set`, and the base of that of `frozenset`. */
 export class PySet extends PyObject {
   size = 0;
-  private slots: Slot[] = emptySlots(MIN_CAPACITY);
+  private slots: Slot[] = emptyArray(MIN_CAPACITY);
   /** The low and the high half of each slot's hash. Absent while all keys are `number` ints, their own hashes. */
-  private hashes: Int32Array | undefined = undefined;
+  private hashes: Ints | undefined = undefined;
   /** Slots that hold a key or once did. */
   private filled = 0;
   /** Where `pop` looks first. */
@@ -80,8 +83,8 @@ export class PySet extends PyObject {
 
   /** The keys, in a new array. */
   toArray(): Value[] {
-    const keys: Value[] = [];
-    for (let slot = this.nextSlot(0); slot >= 0; slot = this.nextSlot(slot + 1)) keys.push(this.keyAt(slot));
+    const keys = emptyArray<Value>(this.size);
+    for (let i = 0, slot = this.nextSlot(0); slot >= 0; slot = this.nextSlot(slot + 1)) keys[i++] = this.keyAt(slot);
     return keys;
   }
 
@@ -142,7 +145,7 @@ export class PySet extends PyObject {
   }
 
   clear(): void {
-    this.slots = emptySlots(MIN_CAPACITY);
+    this.slots = emptyArray(MIN_CAPACITY);
     this.hashes = undefined;
     this.size = 0;
     this.filled = 0;
@@ -193,14 +196,14 @@ export class PySet extends PyObject {
     let capacity = MIN_CAPACITY;
     while (capacity <= exceeded) capacity *= 2;
     const { slots, hashes } = this;
-    this.slots = emptySlots(capacity);
+    this.slots = emptyArray(capacity);
     this.filled = this.size;
     this.placeAll(slots, hashes);
   }
 
   /** Fills an unused table with the keys of another, which need no comparing. */
-  private placeAll(source: Slot[], hashes: Int32Array | undefined): void {
-    this.hashes = hashes && new Int32Array(2 * this.slots.length);
+  private placeAll(source: Slot[], hashes: Ints | undefined): void {
+    this.hashes = hashes && zeroedInts(2 * this.slots.length);
     for (let slot = 0; slot < source.length; slot++) {
       const key = source[slot];
       if (key === undefined || key === null) continue;
@@ -233,8 +236,8 @@ export class PySet extends PyObject {
     this.hashes[2 * slot + 1] = high;
   }
 
-  private hashesOfInts(): Int32Array {
-    const hashes = new Int32Array(2 * this.slots.length);
+  private hashesOfInts(): Ints {
+    const hashes = zeroedInts(2 * this.slots.length);
     for (let slot = this.nextSlot(0); slot >= 0; slot = this.nextSlot(slot + 1)) {
       hashes[2 * slot] = this.lowAt(slot);
       hashes[2 * slot + 1] = this.highAt(slot);

@@ -2,13 +2,12 @@
  * A stable, adaptive merge sort that only ever asks `a < b`. Natural runs are lengthened by binary insertion and merged
  * in the order of Munro and Wild's powersort; a merge gallops when one run keeps winning.
  */
-import { asCallee, lessThan, type Value } from "../core/index.ts";
+import { asCallee, emptyArray, lessThan, type Value } from "../core/index.ts";
 import { reverseItems } from "./arrays.ts";
+import { sortByNumbers } from "./radix-sort.ts";
 
 const MIN_MERGE = 64;
 const GALLOP_AFTER = 7;
-/** From this length on, a radix sort of small ints is quicker. */
-const MIN_RADIX = 200;
 
 /** Sorts in place and returns the array. If a comparison raises, the array may have lost items. */
 export function sortItems(items: Value[], key?: Value, reverse = false): Value[] {
@@ -17,48 +16,14 @@ export function sortItems(items: Value[], key?: Value, reverse = false): Value[]
   const sorter = new Sorter(keys, keys === items ? undefined : items);
   // Reversing before and after keeps equal items in their original order.
   if (reverse) sorter.reverse(0, items.length);
-  if (keys !== items || !sortShuffledInts(items)) sorter.sort();
+  if (!sortByNumbers(items, keys)) sorter.sort();
   return reverse ? reverseItems(items) : items;
 }
 
 function keysOf(items: Value[], key: Value): Value[] {
-  const keys: Value[] = [];
-  for (let i = 0; i < items.length; i++) keys.push(asCallee(key).call(items[i]));
+  const keys = emptyArray<Value>(items.length);
+  for (let i = 0; i < items.length; i++) keys[i] = asCallee(key).call(items[i]);
   return keys;
-}
-
-/** Equal ints cannot be told apart, so any sort serves. Declines other items, and ints that are mostly in runs. */
-function sortShuffledInts(items: Value[]): boolean {
-  if (items.length < MIN_RADIX) return false;
-  let descents = 0;
-  let previous = 0;
-  for (let i = 0; i < items.length; i++) {
-    const item = items[i];
-    if (typeof item !== "number" || (item | 0) !== item) return false;
-    if (item < previous) descents++;
-    previous = item;
-  }
-  if (Math.min(descents, items.length - descents) < items.length / 16) return false;
-  const sorted = radixSort(new Int32Array(items as number[]));
-  for (let i = 0; i < items.length; i++) items[i] = sorted[i];
-  return true;
-}
-
-/** A byte at a time, from the lowest. */
-function radixSort(ints: Int32Array): Int32Array {
-  let source = ints;
-  let target: Int32Array = new Int32Array(ints.length);
-  const starts = new Int32Array(257);
-  for (let shift = 0; shift < 32; shift += 8) {
-    const signFlip = shift === 24 ? 0x80 : 0;
-    starts.fill(0);
-    for (let i = 0; i < source.length; i++) starts[(((source[i] >>> shift) & 0xff) ^ signFlip) + 1]++;
-    if (starts.includes(source.length)) continue;
-    for (let digit = 1; digit < 256; digit++) starts[digit] += starts[digit - 1];
-    for (let i = 0; i < source.length; i++) target[starts[((source[i] >>> shift) & 0xff) ^ signFlip]++] = source[i];
-    [source, target] = [target, source];
-  }
-  return source;
 }
 
 class Sorter {

@@ -10,10 +10,8 @@ import {
   instantiate,
   NotImplemented,
   PyIterator,
-  PyRange,
   PySlice,
   PyTuple,
-  toArray,
   tupleType,
   typeError,
   typeName,
@@ -31,7 +29,7 @@ import {
   sliceItems,
   subscriptOf,
 } from "./arrays.ts";
-import { rangeItems } from "./range.ts";
+import { drainItems } from "./list.ts";
 import { resolveSlice } from "./slice.ts";
 import { defineIterator, shortcutCalls } from "./support.ts";
 
@@ -67,7 +65,7 @@ export function tupleOf(items: readonly Value[]): PyTuple {
 /** `tuple(iterable)`. */
 export function toTuple(iterable: Value): PyTuple {
   if (iterable instanceof PyTuple && iterable.type === tupleType) return iterable;
-  return tupleOf(iterable instanceof PyRange ? rangeItems(iterable) : toArray(iterable));
+  return tupleOf(drainItems(iterable));
 }
 
 function exactTuple(tuple: PyTuple): PyTuple {

@@ -89,6 +89,6 @@ function isExactTuple(value: Value): value is PyTuple {
   return value instanceof PyTuple && value.type === tupleType;
 }
 
-function isExactFloat(value: Value): value is PyFloat {
+export function isExactFloat(value: Value): value is PyFloat {
   return value instanceof PyFloat && value.type === floatType;
 }

@@ -3,32 +3,41 @@
  *
  * | keys                              | up to eight entries | more                                      |
  * | --------------------------------- | ------------------- | ----------------------------------------- |
- * | plain strings                     | searched in order   | a `Map`, for the engine's cached hashes   |
+ * | plain strings                     | searched in order   | a `Map`; when very many, as any keys      |
  * | plain strings and `number` ints   | searched in order   | as any keys                               |
  * | any keys, with `hashes` beside    | searched in order   | an open-addressed table of entry indices  |
  */
 import { equals } from "./compare.ts";
 import { checkArrayLength } from "./errors.ts";
 import { keyHashBits, lastHash } from "./hash.ts";
+import { emptyArray, type Ints, startArray, zeroedInts } from "./storage.ts";
 import { strFromText } from "./strings.ts";
 import { None, PyCell, PyObject, PyTuple, type Value } from "./values.ts";
 
 const MAX_SEARCHED = 8;
-/** Half of what the engine allows, since deleted entries count against its limit. */
-const MAX_MAPPED = 2 ** 23;
+/** A larger `Map` misses the processor's cache so often that hashing a short string anew is quicker. */
+const MAX_MAPPED = 4096;
+const MAX_SHORT_KEY = 40;
+/** For long keys: half of what the engine allows, since deleted entries count against its limit. */
+const MAX_MAPPED_LONG = 2 ** 23;
+/** The part of a table's slot that holds an index. The bits above tell most other keys apart without a look at them. */
+const INDEX_MASK = 2 ** 27 - 1;
+/** Shared by the empty dicts. Nothing is ever pushed onto an empty array. */
+const NO_ENTRIES: never[] = [];
 /** A stored hash below this bound, and not below its negative, is the key's whole hash. */
 export const EXACT_HASH_BOUND = 2 ** 29;
 
 export class PyDict extends PyObject {
   size = 0;
   /** Parallel arrays; a deleted entry is `undefined` in both. Only this class changes them. */
-  keys: (Value | undefined)[] = [];
-  values: (Value | undefined)[] = [];
+  keys: (Value | undefined)[] = NO_ENTRIES;
+  values: (Value | undefined)[] = NO_ENTRIES;
 
   private positions: Map<string, number> | undefined = undefined;
-  private hashes: number[] | undefined = undefined;
-  /** An entry's index plus one, or zero where free. Slots of deleted entries stay until the next rebuild. */
-  private table: Int32Array | undefined = undefined;
+  /** Parallel to `keys`, and with a table long enough for all the entries that it has room for. */
+  private hashes: Ints | undefined = undefined;
+  /** An entry's index plus one under its `tagOf`, or zero where free. Slots of deleted entries stay until the next rebuild. */
+  private table: Ints | undefined = undefined;
   /** How many more slots of `table` may be taken. */
   private room = 0;
   /** No live entry comes before this one. */
@@ -80,7 +89,7 @@ export class PyDict extends PyObject {
 
   /** Adds the entry unless the key is present, and returns the value that the key then has. */
   setDefault(key: Value, value: Value): Value {
-    if (typeof key !== "object") {
+    if (this.hashes === undefined && typeof key !== "object") {
       const present = this.get(key);
       if (present === undefined) this.set(key, value);
       return present ?? value;
@@ -134,6 +143,11 @@ export class PyDict extends PyObject {
     }
   }
 
+  /** The live part of `keys` or `values`, in a new array. */
+  liveItems(column: readonly (Value | undefined)[]): Value[] {
+    return (column.length === this.size ? column.slice() : column.filter((item) => item !== undefined)) as Value[];
+  }
+
   copy(): PyDict {
     const copy = new PyDict();
     copy.fillFrom(this);
@@ -176,7 +190,6 @@ export class PyDict extends PyObject {
     while (this.keys.length > 0 && this.keys[this.keys.length - 1] === undefined) {
       this.keys.pop();
       this.values.pop();
-      this.hashes?.pop();
     }
     this.head = Math.min(this.head, this.keys.length);
     return this.keys.length - 1;
@@ -227,14 +240,18 @@ export class PyDict extends PyObject {
     if (table === undefined) return this.searchHashes(key, hash);
     const keys = this.keys;
     const mask = table.length - 1;
+    const tag = tagOf(hash);
     let perturb = hash;
     for (let slot = hash & mask; table[slot] !== 0; slot = (Math.imul(slot, 5) + perturb + 1) & mask) {
       perturb >>>= 5;
-      const index = table[slot] - 1;
+      if ((table[slot] & ~INDEX_MASK) !== tag) continue;
+      const index = (table[slot] & INDEX_MASK) - 1;
       const candidate = index < keys.length ? keys[index] : undefined;
       if (typeof candidate === "number" && typeof key === "number") {
         if (candidate === key) return index;
-      } else if (candidate !== undefined && (this.hashes as number[])[index] === hash) {
+      } else if (typeof candidate === "string" && typeof key === "string") {
+        if (candidate === key) return index;
+      } else if (candidate !== undefined && (this.hashes as Ints)[index] === hash) {
         const isEqual = equals(candidate, key);
         // `__eq__` may have changed the dict.
         if (this.table !== table || keys[index] !== candidate) return this.indexOfHashed(key, hash);
@@ -293,8 +310,17 @@ export class PyDict extends PyObject {
       if (typeof key === "string") this.positions.set(key, this.keys.length);
       else this.positions = undefined;
     }
-    this.keys.push(key);
-    this.values.push(value);
+    this.pushEntry(key, value);
+  }
+
+  private pushEntry(key: Value, value: Value): void {
+    if (this.keys.length === 0) {
+      this.keys = startArray(key);
+      this.values = startArray(value);
+    } else {
+      this.keys.push(key);
+      this.values.push(value);
+    }
     this.size++;
   }
 
@@ -302,7 +328,8 @@ export class PyDict extends PyObject {
   private makePlainRoom(key: string | number): boolean {
     if (this.keys.length > 2 * this.size) this.rebuild(0);
     if (this.keys.length < MAX_SEARCHED) return true;
-    if (typeof key !== "string" || this.size >= MAX_MAPPED) return false;
+    if (typeof key !== "string" || this.size >= (key.length > MAX_SHORT_KEY ? MAX_MAPPED_LONG : MAX_MAPPED))
+      return false;
     return this.positions !== undefined || this.mapPositions();
   }
 
@@ -321,10 +348,8 @@ export class PyDict extends PyObject {
     if (this.hashes === undefined) this.startHashing();
     if (this.table === undefined ? this.keys.length >= MAX_SEARCHED : this.room <= 0) this.rebuild(0);
     if (this.table !== undefined) this.place(this.table, hash, this.keys.length);
-    (this.hashes as number[]).push(hash);
-    this.keys.push(key);
-    this.values.push(value);
-    this.size++;
+    (this.hashes as Ints)[this.keys.length] = hash;
+    this.pushEntry(key, value);
   }
 
   /** A mere lookup can bring this on, so it must not move entries under an iterator. */
@@ -349,34 +374,38 @@ export class PyDict extends PyObject {
 
   private repack(gap: number): void {
     const { keys, values, hashes } = this;
-    this.keys = [];
-    this.values = [];
-    this.hashes = hashes && [];
-    for (let index = -gap; index < keys.length; index++) {
-      if (index >= 0 && keys[index] === undefined) continue;
-      this.keys.push(index < 0 ? undefined : keys[index]);
-      this.values.push(index < 0 ? undefined : values[index]);
-      this.hashes?.push(index < 0 ? 0 : (hashes as number[])[index]);
+    this.keys = emptyArray(gap + this.size);
+    this.values = emptyArray(gap + this.size);
+    this.hashes = hashes && zeroedInts(gap + this.size);
+    for (let index = this.head, target = gap; index < keys.length; index++) {
+      if (keys[index] === undefined) continue;
+      if (hashes !== undefined) (this.hashes as Ints)[target] = hashes[index];
+      this.keys[target] = keys[index];
+      this.values[target++] = values[index];
     }
     this.head = gap;
   }
 
-  private buildTable(hashes: number[]): void {
+  private buildTable(oldHashes: Ints): void {
+    const { keys } = this;
     let capacity = 16;
     while (capacity < this.size * 3) capacity *= 2;
-    const table = new Int32Array(capacity);
     this.room = ((capacity * 2) / 3) | 0;
-    for (let index = 0; index < hashes.length; index++) {
-      if (this.keys[index] !== undefined) this.place(table, hashes[index], index);
+    const table = zeroedInts(capacity);
+    const hashes = zeroedInts(keys.length + this.room - this.size);
+    for (let index = 0; index < keys.length; index++) {
+      hashes[index] = oldHashes[index];
+      if (keys[index] !== undefined) this.place(table, hashes[index], index);
     }
     this.table = table;
+    this.hashes = hashes;
   }
 
-  private place(table: Int32Array, hash: number, index: number): void {
+  private place(table: Ints, hash: number, index: number): void {
     const mask = table.length - 1;
     let slot = hash & mask;
     for (let perturb = hash >>> 5; table[slot] !== 0; perturb >>>= 5) slot = (Math.imul(slot, 5) + perturb + 1) & mask;
-    table[slot] = index + 1;
+    table[slot] = tagOf(hash) | (index + 1);
     this.room--;
   }
 
@@ -398,6 +427,10 @@ export class PyDict extends PyObject {
     const cell = this.cells?.get(name as string);
     if (cell !== undefined) cell.value = value;
   }
+}
+
+function tagOf(hash: number): number {
+  return (Math.imul(hash, 0x9e3779b1) >> 1) & ~INDEX_MASK;
 }
 
 function equalsNoPlainKey(key: Value): boolean {

@@ -35,7 +35,7 @@ export function hashBits(value: Value): number {
   } else if (value instanceof PyFloat && value.type === floatType && Number.isFinite(value.value)) {
     return floatHashBits(value.value);
   }
-  const hash = hashOf(value);
+  const hash = typeof value === "string" ? hashText(value) : hashOf(value);
   if (typeof hash === "number") return splitHash(hash);
   scratch.setBigInt64(0, hash);
   lastHash.high = scratch.getInt32(0);

@@ -26,6 +26,7 @@ export * from "./protocols.ts";
 export * from "./signature.ts";
 export * from "./slots.ts";
 export * from "./spelling.ts";
+export * from "./storage.ts";
 export * from "./strings.ts";
 export * from "./subclass-checks.ts";
 export * from "./type.ts";

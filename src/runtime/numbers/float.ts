@@ -12,6 +12,7 @@ import {
   instantiate,
   intToFloat,
   intValue,
+  isExactFloat,
   isStr,
   None,
   NotImplemented,
@@ -62,10 +63,6 @@ export function convertToFloat(value: Value): number {
   const parsed = parseFloatText(withoutUnderscores(text) ?? "");
   if (parsed === undefined) throw valueError(`could not convert string to float: ${reprText(value)}`);
   return parsed;
-}
-
-function isExactFloat(value: Value): value is PyFloat {
-  return value instanceof PyFloat && value.type === floatType;
 }
 
 function exact(self: PyFloat): PyFloat {
