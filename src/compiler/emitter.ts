@@ -54,6 +54,8 @@ export abstract class Emitter {
   loop: LoopLabels | undefined = undefined;
   /** An expression for the exception that this frame is handling at the present statement. */
   handled = "void 0";
+  /** The `try` whose handlers a `raise` here can jump to, with nothing to clean up on the way. */
+  catcher: { readonly label: string; readonly error: string } | undefined = undefined;
   /** The slots that certainly have a value at the present statement. */
   assigned = new Set<number>();
   /** Counts assignment expressions, so that an operand list can tell whether its variables may have changed. */
@@ -123,7 +125,8 @@ export abstract class Emitter {
     if (literal === null) return this.none;
     if (typeof literal === "boolean") return fixed(String(literal), "bool");
     if (typeof literal === "string") return fixed(quote(literal), "str");
-    if (typeof literal === "number") return { ...fixed(literal < 0 ? `(${literal})` : `${literal}`, "int"), integer: literal };
+    if (typeof literal === "number")
+      return { ...fixed(literal < 0 ? `(${literal})` : `${literal}`, "int"), integer: literal };
     if (literal.type !== "float") return fixed(this.constant(index));
     return { ...fixed(this.constant(index), "float"), unboxed: { double: `(${literal.text})` } };
   }

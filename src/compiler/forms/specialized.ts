@@ -18,6 +18,8 @@ export interface SpecializeOptions {
   readonly observations: Observations;
   /** Keeps the variables in the frame, for code that may look at them by name. */
   readonly keepsLocals: boolean;
+  /** Counts calls and loop turns, and now and then lets the interpreter stop the code. */
+  readonly polls: boolean;
   /** Whether a name is at present a built-in. */
   readonly isBuiltin: (name: string) => boolean;
   /** Compiles just this loop, to take over from a running compact frame. */
@@ -63,7 +65,10 @@ class SpecializedForm extends GuardedForm {
 
   private functionSource(): string {
     const { code } = this;
-    const body = this.out.collect(() => code.definition.write(this));
+    const body = this.out.collect(() => {
+      this.loopHead();
+      code.definition.write(this);
+    });
     const parameters = Array.from({ length: code.parameterCount }, (_, slot) => `v${slot}`);
     const head = `return(function(${parameters}){${this.argumentCheck(parameters)}`;
     const { keepsLocals } = this.options;
@@ -191,7 +196,9 @@ class SpecializedForm extends GuardedForm {
     this.out.emit(`else ${position}=${this.helper("storeGlobal", "G", quote(name), value)};`);
   }
 
-  override loopHead(): void {}
+  override loopHead(): void {
+    if (this.options.polls) this.out.emit(`if(--T.fuel<0)${this.helper("poll")};`);
+  }
 
   /** A function leaves through the end of its body, so that `finally` blocks run before its frame is popped. */
   override returnValue(value: Operand): void {

@@ -26,9 +26,12 @@ function whileHandling(e: Emitter, error: string, write: () => void): void {
   e.handled = outer;
 }
 
-function tryBlock(e: Emitter, write: () => void): void {
+function tryBlock(e: Emitter, write: () => void, catcher?: Emitter["catcher"]): void {
   e.code.hasHandlers = true;
+  const outer = e.catcher;
+  e.catcher = catcher;
   e.out.block("try", () => e.conditionally(write));
+  e.catcher = outer;
 }
 
 function catchInto(e: Emitter, variable: string): string {
@@ -48,19 +51,22 @@ export function tryStatement(e: Emitter, node: ast.Try | ast.TryStar): void {
   else tryFinally(e, guarded, node.finalbody);
 }
 
+/** The handlers follow the JavaScript `catch` rather than sit in it, so that a `raise` can reach them by a jump. */
 function tryExcept(e: Emitter, node: ast.Try | ast.TryStar): void {
   const done = e.out.label();
-  const error = e.out.temporary();
+  const catcher = { label: e.out.label(), error: e.out.temporary() };
+  const { label, error } = catcher;
   e.out.block(`${done}:`, () => {
-    tryBlock(e, () => statements(e, node.body));
-    e.out.block("catch(x)", () => {
-      e.out.emit(catchInto(e, error));
-      if (node.kind === "TryStar") starHandlers(e, node.handlers, error);
-      else plainHandlers(e, node.handlers, error);
-      restoreHandled(e, e.handled);
-      e.out.emit(`x=${error}=void 0;break ${done};`);
+    e.out.block(`${label}:`, () => {
+      tryBlock(e, () => statements(e, node.body), catcher);
+      e.out.emit(`catch(x){${catchInto(e, error)}x=void 0;break ${label}}`);
+      e.conditionally(() => statements(e, node.orelse));
+      e.out.emit(`break ${done};`);
     });
-    e.conditionally(() => statements(e, node.orelse));
+    if (node.kind === "TryStar") starHandlers(e, node.handlers, error);
+    else plainHandlers(e, node.handlers, error);
+    restoreHandled(e, e.handled);
+    e.out.emit(`${error}=void 0;`);
   });
 }
 
@@ -163,7 +169,9 @@ export function raiseStatement(e: Emitter, node: ast.Raise): void {
     return;
   }
   const [error, cause = ABSENT] = operands(e, node.cause === null ? [node.exc] : [node.exc, node.cause]);
-  e.out.emit(`throw ${e.helperAt(node, "raise", error.code, cause.code)};`);
+  const raised = e.helperAt(node, "raise", error.code, cause.code);
+  if (e.catcher === undefined) e.out.emit(`throw ${raised};`);
+  else e.out.emit(`${e.catcher.error}=${e.helper("handle", raised, e.depth)};break ${e.catcher.label};`);
 }
 
 export function assertStatement(e: Emitter, node: ast.Assert): void {

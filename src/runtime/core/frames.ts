@@ -17,6 +17,8 @@ export const thread = {
   base: 0,
   /** The greatest depth that the recursion limit allows. */
   limit: 0,
+  /** Counts down to the next `poll`. */
+  fuel: 0,
 };
 
 export const activations: (PyFunction | PyFrame | undefined)[] = Array.from({ length: 1024 });

@@ -33,6 +33,12 @@ export class Interpreter {
   /** Asks the host for enough native stack to nest this many Python calls. */
   reserveStack: (frames: number) => void = () => {};
 
+  /**
+   * Called now and then while Python code runs, and may throw to stop it. It must be set before any code gets hot:
+   * specialised code counts its steps only for an interpreter that has one.
+   */
+  poll: (() => void) | undefined = undefined;
+
   constructor(readonly host: Host) {}
 
   /** Runs `action` as this interpreter. Calls nest, since a callback of one interpreter may use another. */
@@ -85,4 +91,16 @@ export function importAttribute(moduleName: string, name: string): Value {
 /** Issues a warning, which the filters may turn into an exception. Level 1 blames the running Python frame. */
 export function warn(category: PyType, message: string, stackLevel = 1): void {
   (importAttribute("_warnings", "warn") as PyObject).call(strFromText(message), category, stackLevel);
+}
+
+const STEPS_BETWEEN_POLLS = 4096;
+
+/** Counts a step of native work that could go on without end, so that a timeout or a signal can stop it. */
+export function tick(): void {
+  if (--thread.fuel < 0) poll();
+}
+
+export function poll(): void {
+  thread.fuel = STEPS_BETWEEN_POLLS;
+  interpreter().poll?.();
 }

@@ -13,6 +13,7 @@ import {
   PyFrame,
   PyFunction,
   PyModule,
+  poll,
   recursionError,
   sites,
   thread,
@@ -62,7 +63,7 @@ export class Link implements LinkedCode {
   /** Runs the code. It takes over `parameters`, which has a value for each one. */
   invoke(callee: PyFunction, parameters: Value[]): Value {
     const { program } = this;
-    if (this.body === undefined && --program.fuel < 0 && this.code.template.isFunction) program.warmFunction();
+    if (this.body === undefined && --program.fuel < 0) program.warmFunction();
     if (this.factory !== program.factory) this.adoptForm();
     if (this.body === undefined) return runCompact(callee, parameters, undefined);
     callee.call = this.entry;
@@ -79,6 +80,7 @@ export class Link implements LinkedCode {
 
   /** The specialised form of a loop that `frame` is running, if it has one by now. */
   hotLoop(frame: PyFrame, index: number): unknown {
+    poll();
     const factory = this.hasPlainNamespaces && this.program.warmLoop(index, frame.namespace === this.globals);
     if (!factory) return undefined;
     this.loops ??= new Map();
@@ -111,7 +113,8 @@ export function runCompact(callee: PyFunction, parameters: Value[], namespace: V
   const frame = newFrame(callee, parameters);
   const locals = frame.locals as Locals;
   if (!template.isFunction) frame.namespace = namespace ?? link.globals;
-  if (template.kind !== "function") return newResumable(frame, compact(frame, locals, link, constants, 0) as never as Body);
+  if (template.kind !== "function")
+    return newResumable(frame, compact(frame, locals, link, constants, 0) as never as Body);
   const depth = thread.depth + 1;
   if (depth > thread.limit) throw recursionError();
   thread.depth = depth;

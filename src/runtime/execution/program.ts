@@ -11,6 +11,7 @@ import {
   interpreter,
   PyCode,
   type PyFrame,
+  poll,
   type Str,
   sites,
   strFromText,
@@ -113,7 +114,8 @@ export class Program {
 
   /** Called when a call finds the fuel gone. */
   warmFunction(): void {
-    if (this.factory === undefined && this.advance()) this.factory = this.specialize({});
+    poll();
+    if (this.factory === undefined && this.template.isFunction && this.advance()) this.factory = this.specialize({});
   }
 
   /** Called when a turn of a loop finds the fuel gone. Gives the loop's own form once it has earned one. */
@@ -174,7 +176,7 @@ export class Program {
     observations.isInUse = true;
     const keepsLocals = this.needsLocals || template.names.some((name) => INTROSPECTIVE_NAMES.has(name));
     const isBuiltin = (name: string): boolean => interpreter().builtins.getName(name) !== undefined;
-    const options = { ...target, observations, keepsLocals, isBuiltin };
+    const options = { ...target, observations, keepsLocals, isBuiltin, polls: interpreter().poll !== undefined };
     return evaluate("r,L", this.source.unit.specialize(template.scopeId, options));
   }
 }

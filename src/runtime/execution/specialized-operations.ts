@@ -32,6 +32,15 @@ export function specializedHelpers(): object {
     ...{ binaryOperation, inplaceOperation, compare, getAttribute, setAttribute, setItem },
     ...{ intAnd, intFloorDiv, intMod, intOr, intPow, intShiftLeft, intShiftRight, intXor },
     ...{ floatFloorDiv, floatMod, realPower, getDictItem, getListItem, setListItem },
-    ...{ defaultArgument, refuseCount, newFrame, newResumable, inheritedMethod, receiverAt, storeGlobal },
+    ...{
+      defaultArgument,
+      refuseCount,
+      newFrame,
+      newResumable,
+      inheritedMethod,
+      receiverAt,
+      storeGlobal,
+      poll: core.poll,
+    },
   };
 }

@@ -1,16 +1,18 @@
 /** The slots of a class, derived from its `__dunder__` methods. */
 import {
   attributeError,
-  callSpecial,
+  call,
   callMethodOf,
+  callSpecial,
   caught,
   hashInt,
+  type Int,
   intValue,
   isStr,
+  isTrue,
   type KeywordNames,
   memoryViewBridge,
   None,
-  isTrue,
   objectType,
   PyFunction,
   PyObject,
@@ -31,8 +33,6 @@ import {
   unhashable,
   type Value,
   valueError,
-  call,
-  type Int,
 } from "../core/index.ts";
 
 type Method = { call(self: Value, ...args: Value[]): Value };
@@ -56,14 +56,17 @@ export function refreshSlots(type: PyType, name: string): void {
   const [primary, sequenceSlot] = slotNamesByMethod().get(name) as SlotName[];
   const table = type.slots as Record<SlotName, AnySlot | undefined>;
   const value = type.lookup(name);
-  const native = value instanceof SlotWrapper && value.name === name && type.isSubtypeOf(value.owner) ? value : undefined;
+  const native =
+    value instanceof SlotWrapper && value.name === name && type.isSubtypeOf(value.owner) ? value : undefined;
   const nativeSlot = (slot: SlotName) => (native?.slot === slot ? native.owner.ownSlots?.[slot] : undefined);
   // An inherited `+=` of a sequence must still come before the class's own `+`.
   const isInplaceSequence = native !== undefined && native.slot === sequenceSlot && primary.startsWith("i");
   if (value === undefined) table[primary] = objectType.slots[primary];
   else table[primary] = native && !isInplaceSequence ? nativeSlot(primary) : dispatcher(primary, name, value);
   // `repeat` also serves `__rmul__`, so it outlives a new `__mul__`.
-  if (sequenceSlot !== undefined && (sequenceSlot !== "repeat" || native)) table[sequenceSlot] = nativeSlot(sequenceSlot);
+  if (sequenceSlot !== undefined && (sequenceSlot !== "repeat" || native))
+    table[sequenceSlot] = nativeSlot(sequenceSlot);
+  if (name === "__add__" || name === "__mul__") refreshSlots(type, `__i${name.slice(2)}`);
   if (primary === "call" || primary === "next") refreshEntries(type, primary);
 }
 
@@ -110,7 +113,8 @@ function dispatcher(slot: SlotName, name: string, value: Value): AnySlot {
     case "contains":
       return (self: Value, item: Value) => isTrue(method.call(self, item));
     case "call":
-      return (self: Value, args: Value[], names: KeywordNames) => callMethodOf(typeOf(self).attribute(name), self, args, names);
+      return (self: Value, args: Value[], names: KeywordNames) =>
+        callMethodOf(typeOf(self).attribute(name), self, args, names);
     case "getAttribute":
     case "getMissingAttribute":
     case "deleteAttribute":
@@ -129,7 +133,9 @@ function dispatcher(slot: SlotName, name: string, value: Value): AnySlot {
     case "buffer":
       return memoryViewBridge.exportFromClass;
     default:
-      return UNARY.has(slot) ? (self: Value) => method.call(self) : (self: Value, other: Value) => method.call(self, other);
+      return UNARY.has(slot)
+        ? (self: Value) => method.call(self)
+        : (self: Value, other: Value) => method.call(self, other);
   }
 }
 
