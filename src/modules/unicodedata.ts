@@ -8,6 +8,7 @@ import {
   defineModule,
   defineType,
   encodeText,
+  exactStr,
   isStr,
   keyError,
   PyFloat,
@@ -60,9 +61,8 @@ class Database extends PyObject {
   }
 
   normalize(form: unicode.NormalForm, text: Str): Str {
-    if (isAscii(textOf(text))) return text;
-    const normalized = strFromCodePoints(unicode.normalize(form, codePointsOf(text), this.isUnicode32));
-    return strsEqual(normalized, text) ? text : normalized;
+    if (isAscii(textOf(text))) return exactStr(text);
+    return strFromCodePoints(unicode.normalize(form, codePointsOf(text), this.isUnicode32));
   }
 }
 
@@ -121,7 +121,7 @@ function declareQueries(declare: Declare): void {
     database.lacks(code) ? 0 : unicode.propertiesOf(code).combiningClass,
   );
   property("east_asian_width", "East Asian width", (database, code) =>
-    database.lacks(code) ? "F" : unicode.propertiesOf(code).width,
+    database.lacks(code) ? "N" : unicode.propertiesOf(code).width,
   );
   property("decomposition", "decomposition mapping", (database, code) =>
     database.lacks(code) ? "" : unicode.decompositionMapping(code),
@@ -140,7 +140,7 @@ function declareQueries(declare: Declare): void {
   declare(
     "is_normalized(form, unistr, /) -- Tell whether the text is in this form.",
     [arg.text, arg.str],
-    (database, form, text) => database.normalize(normalForm(form, text), text) === text,
+    (database, form, text) => strsEqual(database.normalize(normalForm(form, text), text), text),
   );
 }
 

@@ -82,7 +82,7 @@ function isUnifiedIdeograph(code: number): boolean {
 
 function parseIdeograph(digits: string): number | undefined {
   const code = Number.parseInt(digits, 16);
-  return /^[0-9A-F]{4,5}$/.test(digits) && isUnifiedIdeograph(code) ? code : undefined;
+  return /^[1-9A-F][0-9A-F]{3,4}$/.test(digits) && isUnifiedIdeograph(code) ? code : undefined;
 }
 
 function parseSyllable(spelling: string): number | undefined {

@@ -28,7 +28,10 @@ function decompositions(): Decompositions {
 }
 
 export function decompositionMapping(code: number): string {
-  return decompositions().mappings[code] ?? "";
+  if (!isSyllable(code)) return decompositions().mappings[code] ?? "";
+  return normalize("NFD", [code])
+    .map((jamo) => jamo.toString(16).toUpperCase())
+    .join(" ");
 }
 
 function parseMapping(mapping: string): number[] {
@@ -84,7 +87,7 @@ function composePair(first: number, second: number): number | undefined {
   return compositeByPair.get(pairKey(first, second));
 }
 
-function compose(codes: readonly number[], unicode32: boolean): number[] {
+function compose(codes: readonly number[]): number[] {
   const output: number[] = [];
   let starter = -1;
   let previousClass = 0;
@@ -92,7 +95,7 @@ function compose(codes: readonly number[], unicode32: boolean): number[] {
     const ownClass = combiningClass(code);
     const reachesStarter = starter >= 0 && (starter === output.length - 1 || previousClass < ownClass);
     const composite = reachesStarter ? composePair(output[starter], code) : undefined;
-    if (composite !== undefined && (!unicode32 || isInUnicode32(composite))) {
+    if (composite !== undefined) {
       output[starter] = composite;
       continue;
     }
@@ -108,5 +111,5 @@ export function normalize(form: NormalForm, codePoints: Iterable<number>, unicod
   const compatibility = form === "NFKC" || form === "NFKD";
   for (const code of codePoints) decomposeInto(codes, code, compatibility, unicode32);
   orderMarks(codes);
-  return form === "NFC" || form === "NFKC" ? compose(codes, unicode32) : codes;
+  return form === "NFC" || form === "NFKC" ? compose(codes) : codes;
 }

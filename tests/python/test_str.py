@@ -60,6 +60,12 @@ class Methods(unittest.TestCase):
     def test_search_bounds(self):
         self.assertEqual(("ab".find("", 2), "ab".find("", 3), "ab".count(""), "ab".startswith("", 3)), (2, -1, 3, False))
 
+    def test_long_needle_with_many_near_matches(self):
+        run = "a" * 100_000
+        needle = run + "bb" + run
+        haystack = run + run + "b" + run + needle
+        self.assertEqual((haystack.find(needle), haystack.count(needle), needle in haystack[:-1]), (300_001, 1, False))
+
     def test_replacement_is_literal(self):
         self.assertEqual("a.b".replace(".", "$&$1"), "a$&$1b")
 

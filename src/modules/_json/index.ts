@@ -55,7 +55,7 @@ const encodeOnce = defineFunction(
   "_iterencode(encoder, /, obj, _current_indent_level)",
   [arg.any, arg.any, arg.size],
   (encoder, value, level) => {
-    const writing = new Writing((encoder as Encoder).settings, level);
+    const writing = new Writing((encoder as Encoder).settings, Math.max(level, 0));
     writing.writeValue(value);
     return new PyTuple([finishStr(writing.output)]);
   },

@@ -21,7 +21,7 @@ import {
   PyTuple,
   setAttribute,
   strFromCodePoints,
-  toSize,
+  toIndex,
   typeError,
   typeName,
   UnicodeDecodeError,
@@ -53,7 +53,7 @@ function exceptionFor(fault: EncodeFault | DecodeFault): PyException {
 }
 
 function resumePosition(given: Value, length: number): number {
-  const size = toSize(given);
+  const size = Number(toIndex(given));
   const position = size < 0 ? size + length : size;
   if (position < 0 || position > length) throw indexError(`position ${position} from error handler out of bounds`);
   return position;

@@ -14,6 +14,7 @@ import {
 } from "../core/index.ts";
 import { codePointAt, hasFalsePair, skeletonOf, strLength, substring } from "./indexing.ts";
 import { joinWith } from "./joining.ts";
+import { indexOf, LONG_NEEDLE } from "./long-search.ts";
 
 /** Whether a match of the skeletons at `position` is a match of the texts. */
 function isConfirmed(text: Str, part: Str, position: number): boolean {
@@ -31,8 +32,8 @@ export function findFirst(text: Str, part: Str, start: number, end: number): num
   if (end - start < needle.length) return -1;
   const whole = skeletonOf(text);
   const haystack = end < whole.length ? whole.slice(0, end) : whole;
-  let position = haystack.indexOf(needle, start);
-  while (position >= 0 && !isConfirmed(text, part, position)) position = haystack.indexOf(needle, position + 1);
+  let position = indexOf(haystack, needle, start);
+  while (position >= 0 && !isConfirmed(text, part, position)) position = indexOf(haystack, needle, position + 1);
   return position;
 }
 
@@ -65,7 +66,7 @@ export function fitEnd(end: number, text: Str): number {
 }
 
 export function strContains(text: Str, part: Value): boolean {
-  if (typeof text === "string" && typeof part === "string") return text.includes(part);
+  if (typeof text === "string" && typeof part === "string") return indexOf(text, part, 0) >= 0;
   if (!isStr(part)) throw typeError(`'in <string>' requires string as left operand, not ${typeName(part)}`);
   return findFirst(text, part, 0, strLength(text)) >= 0;
 }
@@ -134,7 +135,13 @@ function replacePlain(text: string, old: string, replacement: string): string {
 }
 
 export function replaceMatches(text: Str, old: Str, replacement: Str, limit: number): Str {
-  if (typeof old === "string" && old !== "" && typeof replacement === "string" && limit < 0) {
+  if (
+    typeof old === "string" &&
+    old !== "" &&
+    old.length <= LONG_NEEDLE &&
+    typeof replacement === "string" &&
+    limit < 0
+  ) {
     if (typeof text === "string") return replacePlain(text, old, replacement);
     // Only a deletion can bring two lone surrogates together.
     if (replacement !== "" && !hasFalsePair(text)) return strFromText(replacePlain(text.text, old, replacement));

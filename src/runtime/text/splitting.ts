@@ -2,6 +2,7 @@
 import { isLineBreak, isSpace } from "../../unicode/index.ts";
 import { checkArrayLength, exactStr, MAX_ARRAY_LENGTH, PyTuple, type Str, valueError } from "../core/index.ts";
 import { codePointAt, skeletonOf, strFromCodePoint, strLength, substring } from "./indexing.ts";
+import { LONG_NEEDLE } from "./long-search.ts";
 import { findFirst, findLast, LONG_TEXT, splitAt, strContains } from "./searching.ts";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are line breaks to Python
@@ -47,7 +48,8 @@ function splitWordsFromRight(text: Str, limit: number): Str[] {
 export function split(text: Str, separator: Str | undefined, limit: number): Str[] {
   if (separator === undefined) return splitWords(text, limit);
   checkSeparator(separator);
-  if (limit < 0 && suitsEngine(text) && typeof separator === "string") return text.split(separator);
+  if (limit < 0 && suitsEngine(text) && typeof separator === "string" && separator.length <= LONG_NEEDLE)
+    return text.split(separator);
   return splitAt(text, separator, limit);
 }
 
