@@ -95,6 +95,16 @@ export class BufferedStream implements ByteStream {
     return this.buffer.subarray(start, this.cursor);
   }
 
+  /** A small file is decoded straight from the window, with no copy. */
+  readRest(): Uint8Array | null {
+    if (this.cursor < this.filled || this.canWrite || !this.raw.allowsReadAhead) return this.read(-1);
+    this.checkOpen("read of closed file");
+    this.exclusively(() => this.refill(this.size));
+    if (!this.raw.reachedEnd) return this.read(-1);
+    this.cursor = this.filled;
+    return this.buffer.subarray(0, this.filled);
+  }
+
   /** Fills `target`, stopping early at the end, or, if `once`, after one call to the raw stream. */
   readInto(target: Uint8Array, once = false): number | null {
     this.checkOpen("readinto of closed file");

@@ -1,10 +1,9 @@
 import { SEEK_CUR, SEEK_END, SEEK_SET } from "../host/index.ts";
 import { copyBytes, copyOf, EMPTY_BYTES, findLineEnd, resized } from "./bytes.ts";
 import { closedError, invalidValue } from "./errors.ts";
-import type { ByteStream } from "./streams.ts";
 
 /** A byte stream in memory. The position may lie past the end; writing there fills the gap with zeros. */
-export class MemoryBytes implements ByteStream {
+export class MemoryBytes {
   closed = false;
   length = 0;
   position = 0;
@@ -43,10 +42,6 @@ export class MemoryBytes implements ByteStream {
 
   read(size: number): Uint8Array {
     return this.take(this.countAvailable(size));
-  }
-
-  readChunk(size: number): Uint8Array {
-    return this.read(size);
   }
 
   readInto(target: Uint8Array): number {

@@ -32,6 +32,7 @@ export interface RawFileOptions {
 /** A descriptor, unbuffered. It is examined once, at the start, and that answers most later questions about it. */
 export class RawFile implements RawStream {
   closed = false;
+  reachedEnd = false;
   readonly allowsReadAhead: boolean;
   readonly host: Host;
   readonly mode: FileMode;
@@ -111,6 +112,8 @@ export class RawFile implements RawStream {
       try {
         const count = this.host.read(this.positioned(), target, start, end - start);
         if (this.offset >= 0) this.offset += count;
+        // Files under /proc and the like claim no size, and a short read from them means nothing.
+        this.reachedEnd = count === 0 || (count < end - start && this.offset === this.summary.size);
         return count;
       } catch (error) {
         if (!this.shouldRetry(error)) return null;
@@ -136,7 +139,7 @@ export class RawFile implements RawStream {
       if (length === bytes.length) bytes = resized(bytes, this.nextCapacity(length), length);
       count = this.readInto(bytes, length, bytes.length);
       length += count ?? 0;
-    } while (count !== null && count > 0);
+    } while (count !== null && !this.reachedEnd);
     const result = bytes === borrowed ? copyOf(bytes, 0, length) : trimmed(bytes, length);
     giveBackBuffer(borrowed);
     return count === null && length === 0 ? null : result;

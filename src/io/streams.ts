@@ -5,6 +5,8 @@ export interface RawStream {
   readonly closed: boolean;
   /** Whether reading more than was asked for neither waits nor takes data from another reader. */
   readonly allowsReadAhead: boolean;
+  /** Whether the latest read is known to have met the end, which spares another to find that out. */
+  readonly reachedEnd: boolean;
   /** Reads into `target[start:end]` with at most one call to the system. */
   readInto(target: Uint8Array, start: number, end: number): number | null;
   readAll(): Uint8Array | null;
@@ -18,6 +20,8 @@ export interface ByteStream {
   readonly closed: boolean;
   /** Up to `size` bytes, with at most one read from below. They may be a view, valid until the next call. */
   readChunk(size: number): Uint8Array | null;
+  /** All that is left, perhaps as such a view. */
+  readRest(): Uint8Array | null;
   read(size: number): Uint8Array | null;
   /** Takes all of the bytes or throws, and keeps no reference to them. */
   write(bytes: Uint8Array): unknown;

@@ -46,7 +46,7 @@ export class TextReader {
   }
 
   readAll(): string {
-    const bytes = this.source.read(-1);
+    const bytes = this.source.readRest();
     if (bytes === null) throw nothingReady();
     try {
       const rest = this.decoder.decode(bytes, true);

@@ -11,7 +11,7 @@ const LINE = `${"x".repeat(49)}\n`;
 const LINES = 20000;
 const BUFFERS = Math.ceil((LINE.length * LINES) / BUFFER_SIZE);
 const ONE_FILE = { open: 1, fstat: 1, close: 1 };
-const SMALL_READ = { ...ONE_FILE, read: 2 };
+const SMALL_READ = { ...ONE_FILE, read: 1 };
 
 const CASES = {
   "open(small).read()": SMALL_READ,

@@ -46,7 +46,7 @@ export function checkAbility(stream: Value, ability: "readable" | "writable" | "
   return true;
 }
 
-export function closeBase(self: PyObject): void {
+function closeBase(self: PyObject): void {
   if (hasClosedFlag(self)) return;
   finallyDo(
     () => callMethod(self, "flush"),

@@ -25,7 +25,8 @@ import {
 import { bufferedBaseType, checkAbility } from "./base.ts";
 import { bytesIOType } from "./bytes-io.ts";
 import { finallyDo, osError, unsupported } from "./errors.ts";
-import { PyLayer, track, untrack } from "./lifetime.ts";
+import { PyLayer } from "./layer.ts";
+import { track, untrack } from "./lifetime.ts";
 import { RawAdapter } from "./raw-adapter.ts";
 import { bytesOrNone, refusePickling, sizeOrNone, streamRepr, toPythonInt } from "./support.ts";
 
@@ -43,6 +44,16 @@ export class PyBuffered extends PyLayer {
     return this.raw instanceof PyLayer ? this.raw.path : undefined;
   }
 
+  closeIfIdle(): boolean {
+    const { stream, raw } = this;
+    // Flushing a stream that also writes moves the raw stream back to its position.
+    if (stream === undefined || stream.canWrite || !this.isUntouched || this.finalizing) return false;
+    if (!(raw instanceof PyLayer && raw.closeIfIdle())) return false;
+    untrack(this);
+    stream.release();
+    return true;
+  }
+
   get attached(): BufferedStream {
     if (this.stream !== undefined) return this.stream;
     throw valueError(this.isDetached ? "raw stream has been detached" : "I/O operation on uninitialized object");
@@ -57,12 +68,16 @@ export class PyBufferedReader extends PyBuffered {}
 export class PyBufferedWriter extends PyBuffered {}
 export class PyBufferedRandom extends PyBuffered {}
 
-export function initBuffered(self: PyBuffered, raw: Value, size: number, canRead: boolean, canWrite: boolean): void {
+function initBuffered(self: PyBuffered, raw: Value, size: number, canRead: boolean, canWrite: boolean): void {
   self.stream = undefined;
   self.isDetached = false;
   if (canRead && canWrite) checkAbility(raw, "seekable");
   if (canRead) checkAbility(raw, "readable");
   if (canWrite) checkAbility(raw, "writable");
+  attachRaw(self, raw, size, canRead, canWrite);
+}
+
+export function attachRaw(self: PyBuffered, raw: Value, size: number, canRead: boolean, canWrite: boolean): void {
   self.raw = raw;
   self.stream = new BufferedStream(new RawAdapter(raw), size, canRead, canWrite);
   if (isWorthTracking(raw, canWrite)) track(self, canWrite);
@@ -75,6 +90,7 @@ export function isWorthTracking(below: Value, canWrite: boolean): boolean {
 }
 
 function close(self: PyBuffered): Value {
+  if (self.closeIfIdle()) return None;
   const stream = self.attached;
   const { raw } = self;
   if (stream.closed) {

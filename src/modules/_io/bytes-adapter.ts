@@ -14,7 +14,7 @@ import {
   type Value,
 } from "../../runtime/index.ts";
 import { PyBuffered } from "./buffered.ts";
-import { callUninterrupted, hasOwnMethod, toPythonInt } from "./support.ts";
+import { callUninterrupted, toPythonInt } from "./support.ts";
 
 /** A Python object as the byte stream under a text stream. A plain buffered stream is used directly. */
 export class BytesAdapter implements ByteStream {
@@ -36,8 +36,12 @@ export class BytesAdapter implements ByteStream {
 
   read(size: number): Uint8Array | null {
     const stream = this.streamFor("read");
-    if (stream !== undefined) return stream.read(size);
-    return size < 0 ? this.readBy("read") : this.readBy("read", size);
+    return stream !== undefined ? stream.read(size) : this.readBy("read", size);
+  }
+
+  readRest(): Uint8Array | null {
+    const stream = this.streamFor("read");
+    return stream !== undefined ? stream.readRest() : this.readBy("read");
   }
 
   write(bytes: Uint8Array): unknown {
@@ -65,7 +69,7 @@ export class BytesAdapter implements ByteStream {
 
   private streamFor(method: string): BufferedStream | undefined {
     const { native } = this;
-    return native !== undefined && hasOwnMethod(native, native.type, method) ? native.attached : undefined;
+    return native?.usesOwnMethod(method) ? native.attached : undefined;
   }
 
   private readBy(method: string, ...args: number[]): Uint8Array | null {

@@ -4,6 +4,7 @@ import {
   arg,
   audit,
   call,
+  callMethod,
   caught,
   defineType,
   Exception,
@@ -17,6 +18,7 @@ import {
   reprText,
   type Str,
   setAttribute,
+  storeOf,
   suppress,
   thread,
   toIndex,
@@ -26,9 +28,10 @@ import {
   warn,
 } from "../../runtime/index.ts";
 import { checkSignals, osArg, osErrorFromHost, osText, warnIfBoolDescriptor, withFilename } from "../shared/os.ts";
-import { closeBase, rawBaseType } from "./base.ts";
+import { checkNotClosed, rawBaseType } from "./base.ts";
 import { finallyDo } from "./errors.ts";
-import { openDescriptor, PyLayer, track, untrack } from "./lifetime.ts";
+import { PyLayer } from "./layer.ts";
+import { openDescriptor, track, untrack } from "./lifetime.ts";
 import { bytesOrNone, refusePickling, sizeOrNone, streamRepr, typeLabel } from "./support.ts";
 
 export class PyFileIO extends PyLayer {
@@ -42,6 +45,13 @@ export class PyFileIO extends PyLayer {
 
   get closed(): boolean {
     return this.file === undefined || this.file.closed;
+  }
+
+  closeIfIdle(): boolean {
+    if (!this.isUntouched || this.finalizing) return false;
+    untrack(this);
+    this.file?.close();
+    return true;
   }
 
   get openFile(): RawFile {
@@ -88,7 +98,8 @@ export function initFileIO(
     : (given ?? callOpener(opener, name, mode.flags));
   try {
     self.file = new RawFile(host, fd, mode, { ownsDescriptor: closefd, isPrivate, onInterrupt: checkSignals });
-    setAttribute(self, "name", name);
+    if (self.isUntouched) storeOf(self).$name = name;
+    else setAttribute(self, "name", name);
   } catch (thrown) {
     self.file = undefined;
     const isBadDescriptor = thrown instanceof HostError && thrown.code === "EBADF";
@@ -113,8 +124,9 @@ function warnOfUnclosedFile(self: PyFileIO, source: Value): void {
 }
 
 function close(self: PyFileIO): void {
+  if (self.closeIfIdle()) return;
   finallyDo(
-    () => closeBase(self),
+    () => self.closed || callMethod(self, "flush"),
     () => {
       if (self.finalizing) warnOfUnclosedFile(self, self);
       untrack(self);
@@ -176,6 +188,7 @@ export const fileIOType = defineType<PyFileIO>({
       return self.openFile.truncate(size === None ? undefined : osArg.offset(size));
     });
     type.method("close() -- Close the file.", [], close);
+    type.method("flush() -- Do nothing, since nothing is buffered.", [], (self) => checkNotClosed(self));
     type.method("fileno() -- The descriptor.", [], (self) => self.openFile.fileno());
     type.method("isatty() -- Whether the file is a terminal.", [], (self) => self.openFile.isatty());
     type.method("_isatty_open_only()", [], (self) => self.openFile.wasOpenedOnTerminal());

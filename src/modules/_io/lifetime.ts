@@ -23,7 +23,7 @@ import {
   isTrue,
   onCollection,
   onShutdown,
-  PyObject,
+  type PyObject,
   reprText,
   setAttribute,
   suppress,
@@ -31,36 +31,16 @@ import {
   thread,
   type Value,
 } from "../../runtime/index.ts";
+import type { PyLayer } from "./layer.ts";
 
 /** Three streams make a text file. */
 const FIRST_COLLECTION_AT = 3000;
 
-/** Methods that leave their caller no way to reach the stream. */
-const SELF_CONTAINED =
-  /^(read|read1|readall|readline|readlines|readinto|write|writelines|peek|flush|seek|tell|truncate)$/;
-
-/** A layer of a file: `FileIO`, a buffered stream or `TextIOWrapper`. */
-export abstract class PyLayer extends PyObject {
-  finalizing = false;
-  /** How many more times to assume that it is in use, having found it so; and how many that was last time. */
-  reprieves = 0;
-  lastReprieve = 0;
-
-  /** Whether it holds data that has not gone to the layer below. */
-  abstract get hasUnwrittenData(): boolean;
-
-  /** The path that the file beneath was opened by, if known. */
-  abstract get path(): string | undefined;
-
-  override releaseTemporary(methodName: string): void {
-    if (SELF_CONTAINED.test(methodName)) finalize(this);
-  }
-}
-
 class OpenStreams {
-  /** In order of creation, so each layer comes after the one below it. */
-  all = new Set<PyLayer>();
-  writers = new Set<PyLayer>();
+  /** In order of creation, so each layer comes after the one below it. Those that have closed leave gaps. */
+  private slots: (PyLayer | undefined)[] = [];
+  count = 0;
+  readonly writers = new Set<PyLayer>();
   collectAt = FIRST_COLLECTION_AT;
 
   constructor() {
@@ -69,24 +49,46 @@ class OpenStreams {
   }
 
   add(stream: PyLayer, buffersWrites: boolean): void {
-    this.all.add(stream);
+    if (!this.holds(stream)) {
+      if (this.slots.length > 2 * this.count + 64) this.closeGaps();
+      stream.slot = this.slots.push(stream) - 1;
+      this.count++;
+    }
     if (buffersWrites) this.writers.add(stream);
   }
 
+  remove(stream: PyLayer): void {
+    if (!this.holds(stream)) return;
+    this.slots[stream.slot] = undefined;
+    stream.slot = -1;
+    this.count--;
+    if (this.writers.size > 0) this.writers.delete(stream);
+  }
+
+  /** The slot alone cannot tell, since a twin copies its original's. */
+  private holds(stream: PyLayer): boolean {
+    return stream.slot >= 0 && this.slots[stream.slot] === stream;
+  }
+
+  private closeGaps(): PyLayer[] {
+    const streams = this.slots.filter((stream) => stream !== undefined);
+    for (const [index, stream] of streams.entries()) stream.slot = index;
+    this.slots = streams;
+    return [...streams];
+  }
+
   private loosen(): () => (() => void)[] {
-    const twins = new Twins([...this.all].filter((stream) => !stream.type.isHeapType));
-    const order = Array.from(this.all, (stream) => ({
-      handle: new WeakRef(stream),
-      isWriter: this.writers.has(stream),
-    }));
-    this.all = new Set();
-    this.writers = new Set();
+    const streams = this.closeGaps();
+    const order = streams.map((stream) => ({ handle: new WeakRef(stream), isWriter: this.writers.has(stream) }));
+    for (const stream of streams) this.remove(stream);
+    const twins = new Twins(streams.filter((stream) => !stream.type.isHeapType));
+    streams.length = 0;
     return () => {
       for (const { handle, isWriter } of order) {
         const survivor = handle.deref();
         if (survivor !== undefined) this.add(survivor, isWriter);
       }
-      this.collectAt = Math.max(FIRST_COLLECTION_AT, 2 * this.all.size);
+      this.collectAt = Math.max(FIRST_COLLECTION_AT, 2 * this.count);
       return twins
         .settle()
         .filter(({ isTwin }) => isTwin)
@@ -96,7 +98,7 @@ class OpenStreams {
   }
 
   private closeAll(): void {
-    const streams = [...this.all].reverse();
+    const streams = this.closeGaps().reverse();
     // Two streams may share what lies beneath, so all are flushed before any is closed. Closing reports the errors.
     for (const stream of streams) {
       if (stream.hasUnwrittenData) suppress(Exception, () => callMethod(stream, "flush"));
@@ -116,15 +118,14 @@ export function track(stream: PyLayer, buffersWrites: boolean): void {
 }
 
 export function untrack(stream: PyLayer): void {
-  const { all, writers } = openStreams();
-  if (all.delete(stream)) writers.delete(stream);
+  openStreams().remove(stream);
 }
 
 /** `IOBase.__del__`. */
 export function finalize(self: PyObject): void {
   const closed = suppress(BaseException, () => isTrue(findAttribute(self, "closed") ?? true));
   if (closed !== false) return;
-  if (self instanceof PyLayer) self.finalizing = true;
+  if ("finalizing" in self) self.finalizing = true;
   else suppress(BaseException, () => setAttribute(self, "_finalizing", true));
   const depth = thread.depth;
   try {
@@ -162,7 +163,7 @@ export function settleForgottenFiles(path?: string): void {
 /** `Host.open`, after giving forgotten files their due. */
 export function openDescriptor(host: Host, path: string, flags: number, mode: number): number {
   const streams = openStreams();
-  if (streams.all.size >= streams.collectAt) collectGarbage();
+  if (streams.count >= streams.collectAt) collectGarbage();
   else settleForgottenFiles(path);
   try {
     return host.open(path, flags, mode);

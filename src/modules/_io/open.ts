@@ -7,15 +7,18 @@ import {
   PyFloat,
   RuntimeWarning,
   setAttribute,
+  storeOf,
   type Value,
   valueError,
   warn,
 } from "../../runtime/index.ts";
 import { fspath } from "../shared/os.ts";
-import { initBuffered, type PyBuffered, PyBufferedRandom, PyBufferedReader, PyBufferedWriter } from "./buffered.ts";
+import { checkAbility } from "./base.ts";
+import { attachRaw, type PyBuffered, PyBufferedRandom, PyBufferedReader, PyBufferedWriter } from "./buffered.ts";
 import { cleaningUpOnError } from "./errors.ts";
 import { initFileIO, PyFileIO } from "./file-io.ts";
-import { type PyLayer, untrack } from "./lifetime.ts";
+import type { PyLayer } from "./layer.ts";
+import { untrack } from "./lifetime.ts";
 import { initTextIO, PyTextIO } from "./text-io.ts";
 
 type Option = string | undefined;
@@ -39,7 +42,8 @@ function openRaw(name: Value, mode: FileMode, closefd: boolean, opener: Value): 
 
 function addBuffer(raw: PyFileIO, { readable, writable }: OpenMode, size: number): PyBuffered {
   const buffered = !writable ? new PyBufferedReader() : readable ? new PyBufferedRandom() : new PyBufferedWriter();
-  initBuffered(buffered, raw, size > 1 ? size : raw.openFile.defaultBufferSize, readable, writable);
+  if (readable && writable) checkAbility(raw, "seekable");
+  attachRaw(buffered, raw, size > 1 ? size : raw.openFile.defaultBufferSize, readable, writable);
   return buffered;
 }
 
@@ -65,7 +69,7 @@ export function open(
     const text = new PyTextIO();
     const lineBuffering = buffering === 1 || (buffering < 0 && raw.openFile.wasOpenedOnTerminal());
     initTextIO(text, outermost, encoding, errors, newline, lineBuffering, false);
-    setAttribute(text, "mode", modeText);
+    storeOf(text).$mode = modeText;
     return text;
   };
   return cleaningUpOnError(addLayers, () => callMethod(outermost, "close"));

@@ -16,7 +16,7 @@ import {
 import { checkSignals } from "../shared/os.ts";
 import { osError } from "./errors.ts";
 import { fileIOType, PyFileIO } from "./file-io.ts";
-import { callUninterrupted, hasOwnMethod, memoryViewOf, toPythonInt } from "./support.ts";
+import { callUninterrupted, memoryViewOf, toPythonInt } from "./support.ts";
 
 /**
  * A Python object as the raw stream under a buffer. A plain `FileIO` is used directly. Anything else is given copies
@@ -35,7 +35,11 @@ export class RawAdapter implements RawStream {
   }
 
   get allowsReadAhead(): boolean {
-    return this.fileFor("readinto")?.allowsReadAhead ?? false;
+    return this.native?.isUntouched === true && this.native.openFile.allowsReadAhead;
+  }
+
+  get reachedEnd(): boolean {
+    return this.native?.file?.reachedEnd ?? false;
   }
 
   readInto(target: Uint8Array, start: number, end: number): number | null {
@@ -87,9 +91,7 @@ export class RawAdapter implements RawStream {
   }
 
   private fileFor(method: string): RawFile | undefined {
-    return this.native !== undefined && hasOwnMethod(this.native, fileIOType, method)
-      ? this.native.openFile
-      : undefined;
+    return this.native?.usesOwnMethod(method) ? this.native.openFile : undefined;
   }
 
   private writeByMethod(data: Uint8Array): number | null {

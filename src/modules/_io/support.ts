@@ -14,10 +14,8 @@ import {
   None,
   OSError,
   objectType,
-  ownAttribute,
   PyBytes,
   type PyObject,
-  type PyType,
   runtimeError,
   type Str,
   strFromCodePoints,
@@ -35,11 +33,6 @@ export function sizeOrNone(value: Value): number {
   if (value === None) return -1;
   if (!hasIndex(value)) throw typeError(`argument should be integer or None, not '${typeName(value)}'`);
   return toSize(value);
-}
-
-/** Whether calling this method on the object is sure to run the type's own code, so that it can be skipped past. */
-export function hasOwnMethod(object: PyObject, type: PyType, name: string): boolean {
-  return object.type === type && ownAttribute(object, name, type.attribute(name).key) === undefined;
 }
 
 /** Calls a method, again whenever it raises for EINTR. */

@@ -1,5 +1,12 @@
 /** Finds the decoder and encoder for a text stream: ours for the standard encodings, and otherwise Python's. */
-import { type Decoder, type DecoderState, type Encoder, lookupCodec, type Text } from "../../codecs/index.ts";
+import {
+  type Decoder,
+  type DecoderState,
+  type Encoder,
+  lookupCodec,
+  lookupCommonCodec,
+  type Text,
+} from "../../codecs/index.ts";
 import { copyOf, type Newline, type TextFormat } from "../../io/index.ts";
 import {
   arg,
@@ -90,7 +97,7 @@ export function formatFor(
   canWrite: boolean,
 ): TextFormat {
   if (encoding.includes("\0")) throw lookupError(`unknown encoding: ${encoding}`);
-  const codec = lookupCodec(encoding);
+  const codec = lookupCommonCodec(encoding) ?? lookupCodec(encoding);
   if (codec !== undefined) {
     const handler = errorHandlerFor(errors);
     const decoder = canRead ? codec.createDecoder(handler) : null;

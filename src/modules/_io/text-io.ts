@@ -36,10 +36,11 @@ import {
   wrongArgument,
 } from "../../runtime/index.ts";
 import { textBaseType } from "./base.ts";
-import { isWorthTracking } from "./buffered.ts";
+import { isWorthTracking, PyBuffered } from "./buffered.ts";
 import { BytesAdapter } from "./bytes-adapter.ts";
 import { finallyDo, unsupported } from "./errors.ts";
-import { PyLayer, track, untrack } from "./lifetime.ts";
+import { PyLayer } from "./layer.ts";
+import { track, untrack } from "./lifetime.ts";
 import { describeEndings } from "./newline-decoder.ts";
 import { checkLine } from "./string-io.ts";
 import { refusePickling, sizeOrNone, streamRepr, toText } from "./support.ts";
@@ -59,6 +60,14 @@ export class PyTextIO extends PyLayer {
 
   get path(): string | undefined {
     return this.buffer instanceof PyLayer ? this.buffer.path : undefined;
+  }
+
+  closeIfIdle(): boolean {
+    const { buffer } = this;
+    if (!this.isUntouched || this.finalizing || this.hasUnwrittenData) return false;
+    if (!(buffer instanceof PyLayer && buffer.closeIfIdle())) return false;
+    untrack(this);
+    return true;
   }
 
   get initialized(): TextStream {
@@ -130,7 +139,13 @@ function resolveEncoding(encoding: string | undefined): string {
   return localeEncoding();
 }
 
-function can(buffer: Value, ability: string): boolean {
+function can(buffer: Value, ability: "readable" | "writable"): boolean {
+  if (buffer instanceof PyBuffered && buffer.usesOwnMethod(ability)) {
+    const { raw, attached } = buffer;
+    // Its raw stream was asked when it was made.
+    if (raw instanceof PyLayer && raw.usesOwnMethod(ability) && !attached.closed)
+      return ability === "readable" ? attached.canRead : attached.canWrite;
+  }
   return isTrue(callMethod(buffer, ability));
 }
 
@@ -223,6 +238,7 @@ function seek(self: PyTextIO, cookie: Value, whence: number): Value {
 
 function close(self: PyTextIO): Value {
   const buffer = self.attachedBuffer;
+  if (self.closeIfIdle()) return None;
   untrack(self);
   // Asking can run Python code, which may detach the buffer.
   if (self.attached.bytes.closed || self.buffer === None) return None;

@@ -108,12 +108,14 @@ function spawn(request: SpawnRequest): number {
 
 function addSpawn(module: ModuleBuilder, name: string, searchPath: boolean): void {
   const options =
-    "file_actions=None, setpgroup=?, resetids=False, setsid=False, setsigmask=?, setsigdef=?, scheduler=None";
+    "file_actions=None, setpgroup=None, resetids=False, setsid=False, setsigmask=?, setsigdef=?, scheduler=None";
   const signals = arg.optional(signalList);
   module.function(
     `${name}(path, argv, env, /, *, ${options}) -- Start a program and return its process id.`,
-    [osArg.path, arg.any, arg.any, actionList, arg.optional(arg.int32), arg.bool, arg.bool, signals, signals, arg.any],
+    [osArg.path, arg.any, arg.any, actionList, arg.orNone(arg.int32), arg.bool, arg.bool, signals, signals, arg.any],
     (path, argv, env, actions, processGroup, resetIds, newSession, blockedSignals, defaultSignals, scheduler) => {
+      if (scheduler !== None && !(scheduler instanceof PyTuple))
+        throw typeError(`${name}: scheduler must be a tuple or None`);
       if (scheduler !== None) throw notImplementedError("The scheduler option is not supported in this system.");
       const args = readArguments(name, argv);
       const environment = env === None ? undefined : readEnvironment(name, env);
