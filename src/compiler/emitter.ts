@@ -175,8 +175,11 @@ export abstract class Emitter {
   abstract call(callee: Operand, args: Arguments, node: ast.Position): Operand;
   /** Begins `object.name(...)`. The arguments are lowered next, and then given to the returned function. */
   abstract method(object: Operand, name: string, node: ast.Position): PendingCall;
-  /** Begins `super().name(...)`; `operands` are what `super` means here, the class cell and the first argument. */
-  abstract superMethod(operands: readonly Operand[], name: string, node: ast.Position): PendingCall;
+  /** Begins `super(...).name(...)`. */
+  abstract superMethod(operands: SuperOperands, name: string, node: ast.Position): PendingCall;
+  abstract contains(item: Operand, container: Operand, node: ast.Position): Operand;
+  /** `a is b`, where both may be floats. */
+  abstract isSame(a: Operand, b: Operand): Operand;
   /** An array of exactly `count` items. */
   abstract unpack(value: Operand, count: number, node: ast.Position): Operand;
   abstract iterate(iterable: Operand, node: ast.Position): Iteration;
@@ -194,4 +197,12 @@ export interface PendingCall {
   /** What must be evaluated before the arguments. */
   readonly callee: Operand;
   complete(callee: Operand, args: Arguments, node: ast.Position): Operand;
+}
+
+/** The parts of a call of `super`, none with an effect, and an expression that makes the whole call. */
+export interface SuperOperands {
+  readonly callee: Operand;
+  readonly thisClass: string;
+  readonly self: Operand;
+  readonly proxy: string;
 }

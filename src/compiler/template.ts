@@ -63,15 +63,25 @@ export interface CodeTemplate {
 
 export type ValueKind = "int" | "float" | "str" | "list" | "tuple" | "dict" | "bool" | "other";
 
-/** Where an attribute came from: the instance, a plain value or function or property of its class, and so on. */
-export type AttributeKind = "own" | "classValue" | "method" | "property" | "module" | "type" | "native" | "other";
+/** Where an attribute came from. */
+export type AttributeKind =
+  /** The instance's own property, one that may hold a bare float, or an entry of its `__dict__`. */
+  | ("own" | "float" | "entry")
+  /** The class's; `pastDict` adds that the instance had a `__dict__` to look in first. */
+  | ("classValue" | "method" | "pastDict" | "property" | "descriptor")
+  /** An attribute of a module or of a class itself, or a method of a native type. */
+  | ("module" | "type" | "native" | "other");
+
+export type StoreKind = "own" | "float" | "entry" | "other";
 
 /** What the running code has seen at its sites. An empty list means that the operation has not run. */
 export interface Observations {
   left(site: number): readonly ValueKind[];
   right(site: number): readonly ValueKind[];
   attribute(site: number): readonly AttributeKind[];
-  store(site: number): readonly ("own" | "other")[];
+  store(site: number): readonly StoreKind[];
+  /** The Python function, method or `__init__` that a call with keywords has reached. */
+  keywordCallee(site: number): CodeTemplate | undefined;
   callee(site: number): readonly ("class" | "native" | "other")[];
   /** The first argument of a call. */
   argument(site: number): readonly ValueKind[];

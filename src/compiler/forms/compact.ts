@@ -11,12 +11,17 @@ import {
   type Iteration,
   type OrderOperator,
   type PendingCall,
+  type SuperOperands,
 } from "../emitter.ts";
 import { arrayOf, codesOf, effect, type Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
 
 /** Longer argument lists travel as an array, since engines limit the length of a call. */
-export const MAX_DIRECT_ARGUMENTS = 32;
+const MAX_DIRECT_ARGUMENTS = 32;
+
+export function isDirect({ values, keywords }: Arguments): boolean {
+  return keywords.length === 0 && values.length <= MAX_DIRECT_ARGUMENTS;
+}
 
 /** Enough arguments to overwrite the engine's own scratch registers, which its collector treats as live. */
 const REGISTER_SCRUB = Array.from({ length: 20 }, () => "0");
@@ -39,7 +44,7 @@ export class CompactForm extends Emitter {
   }
 
   /** Calls a helper that takes its site, to record it and to note what it sees there. */
-  protected observed(node: ast.Position, name: string, ...args: string[]): string {
+  observed(node: ast.Position, name: string, ...args: string[]): string {
     return this.helper(name, String(this.site(node)), ...args);
   }
 
@@ -96,14 +101,24 @@ export class CompactForm extends Emitter {
     this.out.emit(`${this.observed(node, "storeAttribute", value.code, object.code, this.name(name))};`);
   }
 
-  call(callee: Operand, { values, keywords }: Arguments, node: ast.Position): Operand {
-    if (keywords.length === 0 && values.length <= MAX_DIRECT_ARGUMENTS) {
-      return effect(this.observed(node, "call", callee.code, ...codesOf(values)));
-    }
-    return effect(this.helperAt(node, "callVector", callee.code, arrayOf(values), this.keywordNames(keywords)));
+  contains(item: Operand, container: Operand, node: ast.Position): Operand {
+    return effect(this.helperAt(node, "isIn", item.code, container.code), "bool");
   }
 
-  protected keywordNames(names: readonly string[]): string {
+  isSame(a: Operand, b: Operand): Operand {
+    return effect(this.helper("isSame", a.code, b.code), "bool");
+  }
+
+  call(callee: Operand, args: Arguments, node: ast.Position): Operand {
+    return effect(this.observedCall(callee, args, node));
+  }
+
+  observedCall(callee: Operand, args: Arguments, node: ast.Position): string {
+    if (isDirect(args)) return this.observed(node, "call", callee.code, ...codesOf(args.values));
+    return this.observed(node, "callNamed", callee.code, arrayOf(args.values), this.keywordNames(args.keywords));
+  }
+
+  keywordNames(names: readonly string[]): string {
     return this.literal({ type: "names", names }).code;
   }
 
@@ -111,8 +126,8 @@ export class CompactForm extends Emitter {
     return this.pendingCall(this.getAttribute(object, name, node));
   }
 
-  superMethod(operands: readonly Operand[], name: string, node: ast.Position): PendingCall {
-    return this.pendingCall(effect(this.helperAt(node, "superAttribute", ...codesOf(operands), this.name(name))));
+  superMethod({ proxy }: SuperOperands, name: string, node: ast.Position): PendingCall {
+    return this.pendingCall(effect(this.helperAt(node, "getAttribute", proxy, this.name(name))));
   }
 
   private pendingCall(callee: Operand): PendingCall {

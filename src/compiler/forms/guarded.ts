@@ -4,10 +4,17 @@
  * drops the branches that never run, and with them the boxes of intermediate floats.
  */
 import type { ast } from "../../syntax/index.ts";
-import type { Arguments, ArithmeticOperator, Iteration, OrderOperator, PendingCall } from "../emitter.ts";
-import { codesOf, fixed, type Operand } from "../operand.ts";
+import type {
+  Arguments,
+  ArithmeticOperator,
+  Iteration,
+  OrderOperator,
+  PendingCall,
+  SuperOperands,
+} from "../emitter.ts";
+import { effect, fixed, type Operand } from "../operand.ts";
 import type { Observations, ValueKind } from "../template.ts";
-import { member, quote } from "../writer.ts";
+import { quote } from "../writer.ts";
 import {
   arithmeticCases,
   comparisonCases,
@@ -16,17 +23,23 @@ import {
   type SeenOperand,
   unaryCases,
 } from "./arithmetic.ts";
-import { CompactForm, MAX_DIRECT_ARGUMENTS } from "./compact.ts";
-import { type Case, choose, isExactly, isInt, isStr, maybeUnboxed, raw, receiver } from "./guards.ts";
+import * as attributes from "./attributes.ts";
+import * as calls from "./calls.ts";
+import { CompactForm } from "./compact.ts";
+import { type Case, choose, isExactly, isInt, isStr, maybeUnboxed, receiver, type Specializer } from "./guards.ts";
+import * as items from "./items.ts";
 import { guardedIteration, rangeIteration } from "./iteration.ts";
 
 const NUMBERS_AND_TEXT: readonly ValueKind[] = ["int", "float", "str"];
 
-export abstract class GuardedForm extends CompactForm {
-  protected abstract readonly seen: Observations;
+export abstract class GuardedForm extends CompactForm implements Specializer {
+  abstract readonly seen: Observations;
+  abstract linked(code: string): string;
+  abstract remembered(): string;
 
-  /** A constant that is computed once, when the code is joined to its globals. */
-  protected abstract linked(code: string): string;
+  receiverAt(site: number): string {
+    return this.linked(this.helper("receiverAt", "L", String(site)));
+  }
 
   private seenPair(a: Operand, b: Operand, node: ast.Position): [SeenOperand, SeenOperand] {
     const site = this.site(node);
@@ -41,10 +54,32 @@ export abstract class GuardedForm extends CompactForm {
     return [result, mayBeFloat ? maybeUnboxed(this, result.box, result.double, "fixed") : fixed(result.box)];
   }
 
+  /** Calls the left operand's slot, where the right one cannot be a subclass that is owed the first turn. */
+  private leftFirstCase(
+    operator: string,
+    a: Operand,
+    b: Operand,
+    result: string,
+    extraGuard: string | boolean,
+    afterDecline: (a: string, b: string) => string,
+    node: ast.Position,
+  ): Case {
+    const { guards, action } = items.slotCase(this, a, operator, (slot) => `${result}=${slot}(${a.code},${b.code});`);
+    const right = `${receiver(b)}.type`;
+    const isNoSubclass = `(typeof ${b.code}!=="object"||${right}===${receiver(a)}.type||!${right}.isHeapType&&${receiver(a)}.type.isHeapType)`;
+    const onDecline = `if(${result}===${this.runtime("NotImplemented")})${result}=${afterDecline(a.code, b.code)};`;
+    return { guards: [...guards, extraGuard, isNoSubclass], action: `${this.mark(node)};${action}${onDecline}` };
+  }
+
   override binary(operator: ArithmeticOperator, a: Operand, b: Operand, node: ast.Position, inplace: boolean): Operand {
     const [left, right] = this.seenPair(a, b, node);
     const [result, operand] = this.numericResult(givesFloat(operator, left, right));
     const cases = arithmeticCases(this, operator, left, right, result, this.mark(node));
+    if (left.kinds.some((kind) => !NUMBERS_AND_TEXT.includes(kind))) {
+      const isPlain = !inplace || `${receiver(left.operand)}.type.slots.i${operator}===void 0`;
+      const declined = (a: string, b: string) => this.helper("afterLeftDeclined", quote(operator), a, b, `${inplace}`);
+      cases.push(this.leftFirstCase(operator, left.operand, right.operand, result.box, isPlain, declined, node));
+    }
     // Where other values are the norm, there is nothing more to learn from them.
     const fallback = isGeneric(cases, left, right)
       ? this.helperAt(
@@ -74,6 +109,10 @@ export abstract class GuardedForm extends CompactForm {
     const [left, right] = this.seenPair(a, b, node);
     const result = this.out.temporary();
     const cases = comparisonCases(this, operator, left, right, result);
+    if (left.kinds.some((kind) => !NUMBERS_AND_TEXT.includes(kind))) {
+      const declined = (a: string, b: string) => this.helper("compareMirrored", a, b, quote(operator));
+      cases.push(this.leftFirstCase(operator, left.operand, right.operand, result, true, declined, node));
+    }
     const fallback = isGeneric(cases, left, right)
       ? this.helperAt(node, "compare", left.operand.code, right.operand.code, quote(operator))
       : super.compare(operator, left.operand, right.operand, node).code;
@@ -100,220 +139,49 @@ export abstract class GuardedForm extends CompactForm {
     return kinds.length === 0 || kinds.includes("bool") ? `(${code}===true||${code}!==false&&(${test}))` : `(${test})`;
   }
 
-  /** The position of an int subscript, counted from the end when negative. */
-  private position(key: Operand, sequence: string): string {
-    if (key.integer !== undefined) return key.integer < 0 ? `${sequence}.length+${key.code}` : key.code;
-    return `${raw(key)}<0?${raw(key)}+${sequence}.length:${raw(key)}`;
+  override getItem(container: Operand, key: Operand, node: ast.Position): Operand {
+    return items.getItem(this, this.hold(container), this.hold(key), node);
   }
 
-  override getItem(given: Operand, givenKey: Operand, node: ast.Position): Operand {
-    const [{ operand: container, kinds }, { operand: key, kinds: keyKinds }] = this.seenPair(given, givenKey, node);
-    const result = this.out.temporary();
-    const cases: Case[] = [];
-    const index = (guard: string | boolean, sequence: string): void => {
-      const isInside = `(${result}=${sequence}[${this.position(key, sequence)}])!==void 0`;
-      if (keyKinds.includes("int")) cases.push({ guards: [guard, isInt(key), isInside], action: "" });
-    };
-    const through = (type: string, helper: string): void => {
-      const action = `${result}=${this.helperAt(node, helper, container.code, key.code)};`;
-      cases.push({ guards: [isExactly(this, container, type)], action });
-    };
-    for (const type of ["list", "tuple"] as const) {
-      if (kinds.includes(type)) index(isExactly(this, container, type), `${container.code}.items`);
-    }
-    if (kinds.includes("str")) index(isStr(container), container.code);
-    if (kinds.includes("dict")) through("dict", "getDictItem");
-    if (kinds.includes("list") && keyKinds.includes("other")) through("list", "getListItem");
-    const fallback =
-      kinds.includes("other") || keyKinds.includes("other")
-        ? this.helperAt(node, "getItem", container.code, key.code)
-        : super.getItem(container, key, node).code;
-    choose(this, cases, `${result}=${fallback};`);
-    return fixed(result);
+  override setItem(container: Operand, key: Operand, given: Operand, node: ast.Position): void {
+    const value = this.hold(given);
+    items.setItem(this, this.hold(container), this.hold(key), value, node);
   }
 
-  override setItem(given: Operand, givenKey: Operand, givenValue: Operand, node: ast.Position): void {
-    const value = this.hold(givenValue);
-    const [{ operand: container, kinds }, { operand: key, kinds: keyKinds }] = this.seenPair(given, givenKey, node);
-    const cases: Case[] = [];
-    const isList = kinds.includes("list") && isExactly(this, container, "list");
-    if (isList && keyKinds.includes("int")) {
-      const items = `${container.code}.items`;
-      const index = this.out.double();
-      const isInside = [`(${index}=${this.position(key, items)})>=0`, `${index}<${items}.length`];
-      cases.push({ guards: [isList, isInt(key), ...isInside], action: `${items}[${index}]=${value.code};` });
-    }
-    if (isList && keyKinds.includes("other")) {
-      cases.push({
-        guards: [isList],
-        action: `${this.helperAt(node, "setListItem", container.code, key.code, value.code)};`,
-      });
-    }
-    if (kinds.includes("dict")) {
-      const action = `${this.mark(node)};${receiver(container)}.set(${key.code},${value.code});`;
-      cases.push({ guards: [isExactly(this, container, "dict")], action });
-    }
-    const fallback = kinds.includes("other")
-      ? `${this.helperAt(node, "setItem", container.code, key.code, value.code)};`
-      : this.out.capture(() => super.setItem(container, key, value, node));
-    choose(this, cases, fallback);
+  override contains(item: Operand, container: Operand, node: ast.Position): Operand {
+    return items.contains(this, this.hold(item), this.hold(container), node);
   }
 
-  /** See `runtime/execution/attribute-caches.ts` for the prefixed properties. */
-  override getAttribute(given: Operand, name: string, node: ast.Position): Operand {
-    const held = this.hold(given);
-    const object = receiver(held);
-    const site = this.site(node);
-    const kinds = this.seen.attribute(site);
-    const result = this.out.temporary();
-    const found = (code: string): string => `(${result}=${code})!==void 0`;
-    const noted = (prefix: string): string => member(object, `${prefix}$${name}`);
-    const cases: Case[] = [];
-    const add = (guards: Case["guards"], action = ""): number => cases.push({ guards, action });
-    if (kinds.includes("own")) add([`${noted("r")}===true`, found(noted(""))]);
-    if (kinds.includes("classValue")) add([found(noted("c")), ...lacksOwn(object, name)]);
-    if (kinds.includes("property")) add([found(noted("p"))], `${this.mark(node)};${result}=${result}.call(${object});`);
-    if (kinds.includes("type")) add([found(`${object}.valueCache`), found(member(result, `$${name}`))]);
-    if (kinds.includes("module")) {
-      const module = this.linked(this.helper("receiverAt", "L", String(site)));
-      const cell = this.linked(`${module}.instanceDict.cell(${quote(name)})`);
-      add([`${object}===${module}`, `${module}.type===${this.runtime("moduleType")}`, found(`${cell}.value`)]);
-    }
-    const isSettled = kinds.includes("other") || kinds.includes("native") || kinds.includes("method");
-    const fallback =
-      isSettled && cases.length === 0
-        ? this.helperAt(node, "getAttribute", held.code, quote(name))
-        : super.getAttribute(held, name, node).code;
-    choose(this, cases, `${result}=${fallback};`);
-    return fixed(result);
+  override isSame(a: Operand, b: Operand): Operand {
+    const [left, right] = [this.hold(a), this.hold(b)];
+    const isEqualFloat = `${isExactly(this, left, "float")}&&${this.helper("isSame", left.code, right.code)}`;
+    return effect(
+      `(${left.code}===${right.code}||${left.type === "float" ? super.isSame(left, right).code : isEqualFloat})`,
+      "bool",
+    );
   }
 
-  override setAttribute(given: Operand, name: string, givenValue: Operand, node: ast.Position): void {
-    const value = this.hold(givenValue);
-    const held = this.hold(given);
-    const object = receiver(held);
-    const kinds = this.seen.store(this.site(node));
-    const guards = [kinds.includes("own"), `${member(object, `w$${name}`)}===true`, `${object}.instanceDict===void 0`];
-    const fallback =
-      kinds.includes("other") && !kinds.includes("own")
-        ? `${this.helperAt(node, "setAttribute", held.code, quote(name), value.code)};`
-        : this.out.capture(() => super.setAttribute(held, name, value, node));
-    choose(this, [{ guards, action: `${member(object, `$${name}`)}=${value.code};` }], fallback);
+  override getAttribute(object: Operand, name: string, node: ast.Position): Operand {
+    return attributes.getAttribute(this, this.hold(object), name, node);
   }
 
-  override call(given: Operand, givenArguments: Arguments, node: ast.Position): Operand {
-    const callee = this.hold(given);
-    const args = this.holdArguments(givenArguments);
-    const site = this.site(node);
-    const kinds = this.seen.callee(site);
-    if (!isDirect(args) || kinds.length === 0) return this.save(super.call(callee, args, node).code);
-    const result = this.out.temporary();
-    const list = codesOf(args.values);
-    const cases: Case[] = [];
-    this.out.emit(`${this.mark(node)};`);
-    if (kinds.includes("class")) cases.push(this.constructionCase(receiver(callee), list, result));
-    if (kinds.includes("native")) cases.push(...this.nativeCases(callee, args.values, site, result));
-    const general = kinds.includes("other")
-      ? `(typeof ${callee.code}==="object"?${callee.code}:${this.helper("asCallee", callee.code)}).call(${list})`
-      : super.call(callee, args, node).code;
-    choose(this, cases, `${result}=${general};`);
-    return fixed(result);
+  override setAttribute(object: Operand, name: string, given: Operand, node: ast.Position): void {
+    const value = this.hold(given);
+    attributes.setAttribute(this, this.hold(object), name, value, node);
   }
 
-  private holdArguments({ values, keywords }: Arguments): Arguments {
-    return { values: values.map((value) => this.hold(value)), keywords };
+  override call(callee: Operand, args: Arguments, node: ast.Position): Operand {
+    return calls.call(this, callee, args, node);
   }
 
-  private constructionCase(type: string, args: readonly string[], result: string): Case {
-    const init = this.out.temporary();
-    const initialize = `(${init}=${init}.call(${[result, ...args]}))`;
-    return {
-      guards: [`(${init}=${type}.initializer)!==void 0`],
-      action: `${result}=new ${type}.instanceClass;if(${initialize}!==${this.none.code})${this.helper("checkInitResult", init)};`,
-    };
+  override method(object: Operand, name: string, node: ast.Position): PendingCall {
+    const kinds = this.seen.attribute(this.site(node));
+    const isUnbound = kinds.includes("method") || kinds.includes("native");
+    return isUnbound ? calls.method(this, object, name, node) : super.method(object, name, node);
   }
 
-  private nativeCases(callee: Operand, args: readonly Operand[], site: number, result: string): Case[] {
-    const native = this.linked(this.helper("receiverAt", "L", String(site)));
-    const isNative = `${callee.code}===${native}`;
-    const entry = this.linked(`${native}.directEntry(${args.length})`);
-    const cases: Case[] = [];
-    const shortcut = (guard: string | boolean, value: string): number =>
-      cases.push({ guards: [isNative, guard], action: `${result}=${value};` });
-    const name = this.seen.builtinName(site);
-    if (name === "len" && args.length === 1) {
-      const [sized] = args;
-      const kinds = this.seen.argument(site);
-      for (const type of ["list", "tuple"] as const) {
-        if (kinds.includes(type)) shortcut(isExactly(this, sized, type), `${sized.code}.items.length`);
-      }
-      if (kinds.includes("dict")) shortcut(isExactly(this, sized, "dict"), `${sized.code}.size`);
-      if (kinds.includes("str")) shortcut(isStr(sized), `${sized.code}.length`);
-    }
-    if (name === "isinstance" && args.length === 2) shortcut(`${receiver(args[0])}.type===${args[1].code}`, "true");
-    shortcut(true, `${entry}(${codesOf(args)})??${this.none.code}`);
-    return cases;
-  }
-
-  /** `callee` holds a class's function, or `null` for the site's native method; `self` is absent for anything else. */
-  override method(given: Operand, name: string, node: ast.Position): PendingCall {
-    const site = this.site(node);
-    const kinds = this.seen.attribute(site);
-    if (!kinds.includes("method") && !kinds.includes("native")) return super.method(given, name, node);
-    const self = this.save(given.code);
-    const callee = this.out.temporary();
-    const cases: Case[] = [];
-    if (kinds.includes("method")) {
-      const isFound = `(${callee}=${member(self.code, `m$${name}`)})!==void 0`;
-      cases.push({ guards: [isFound, ...lacksOwn(self.code, name)], action: "" });
-    }
-    const type = kinds.includes("native") ? this.linked(this.helper("receiverAt", "L", String(site))) : undefined;
-    if (type !== undefined) {
-      const isOfType = `${self.code}.type===${type}&&${self.code}.instanceDict===void 0`;
-      cases.push({
-        guards: [this.seen.builtinName(site) === "str" ? isStr(self) : isOfType],
-        action: `${callee}=null;`,
-      });
-    }
-    const fetch = (): void =>
-      this.out.emit(`${callee}=${this.getAttribute(self, name, node).code};${self.code}=void 0;`);
-    choose(this, cases, this.out.capture(fetch));
-    const native = type && this.linked(`${type}.lookup(${quote(name)})`);
-    return { callee: fixed(callee), complete: (_, args, at) => this.callMethod(callee, self, native, args, at) };
-  }
-
-  override superMethod(operands: readonly Operand[], name: string, node: ast.Position): PendingCall {
-    const held = operands.map((operand) => this.hold(operand));
-    const self = this.save(held[2].code);
-    const callee = this.save(this.helper("inheritedMethod", ...codesOf(held), quote(name))).code;
-    const general = super.superMethod(held, name, node).callee.code;
-    this.out.emit(`if(${callee}===void 0){${callee}=${general};${self.code}=void 0;}`);
-    return { callee: fixed(callee), complete: (_, args, at) => this.callMethod(callee, self, undefined, args, at) };
-  }
-
-  private callMethod(
-    callee: string,
-    self: Operand,
-    native: string | undefined,
-    given: Arguments,
-    node: ast.Position,
-  ): Operand {
-    const args = this.holdArguments(given);
-    const list = [self.code, ...codesOf(args.values)];
-    const result = this.out.temporary();
-    const enter = (method: string): string =>
-      isDirect(args)
-        ? `${method}.call(${list})`
-        : `${method}.callVector([${list}],${this.keywordNames(args.keywords)})`;
-    const cases: Case[] = [{ guards: [`${self.code}!==void 0`], action: `${result}=${enter(callee)};` }];
-    if (native !== undefined) {
-      const entry = isDirect(args) && this.linked(`${native}.directEntry(${list.length})`);
-      const value = entry ? `${entry}(${list})??${this.none.code}` : enter(native);
-      cases.unshift({ guards: [`${callee}===null`], action: `${result}=${value};` });
-    }
-    this.out.emit(`${this.mark(node)};`);
-    choose(this, cases, `${result}=${super.call(fixed(callee), args, node).code};`);
-    return fixed(result);
+  override superMethod(operands: SuperOperands, name: string, node: ast.Position): PendingCall {
+    return calls.superMethod(this, operands, name, this.helperAt(node, "getAttribute", operands.proxy, quote(name)));
   }
 
   override unpack(given: Operand, count: number, node: ast.Position): Operand {
@@ -334,7 +202,7 @@ export abstract class GuardedForm extends CompactForm {
 
   override iterateRange(given: Operand, givenArguments: readonly Operand[], node: ast.Position): Iteration {
     const [callee, ...values] = [given, ...givenArguments].map((operand) => this.hold(operand));
-    const general = this.observed(node, "iterator", super.call(callee, { values, keywords: [] }, node).code);
+    const general = this.observed(node, "iterator", this.observedCall(callee, { values, keywords: [] }, node));
     return rangeIteration(this, callee, values, general, node);
   }
 }
@@ -342,13 +210,4 @@ export abstract class GuardedForm extends CompactForm {
 function isGeneric(cases: readonly Case[], left: SeenOperand, right: SeenOperand): boolean {
   const kinds = [...left.kinds, ...right.kinds];
   return kinds.length > 0 && (cases.length === 0 || kinds.some((kind) => !NUMBERS_AND_TEXT.includes(kind)));
-}
-
-function isDirect({ values, keywords }: Arguments): boolean {
-  return keywords.length === 0 && values.length <= MAX_DIRECT_ARGUMENTS;
-}
-
-/** The instance does not hide the class's attribute behind one of its own. */
-function lacksOwn(object: string, name: string): string[] {
-  return [`${member(object, `$${name}`)}===void 0`, `${object}.instanceDict===void 0`];
 }

@@ -1,6 +1,19 @@
 /** Type tests on operands, and the chain of guarded cases that every specialised operation is. */
 import type { Emitter } from "../emitter.ts";
 import type { Operand } from "../operand.ts";
+import type { Observations } from "../template.ts";
+import type { CompactForm } from "./compact.ts";
+
+/** What the specialised operations need of their form. */
+export interface Specializer extends CompactForm {
+  readonly seen: Observations;
+  /** A constant that is computed once, when the code is joined to its globals. */
+  linked(code: string): string;
+  /** The one native callee, receiver type, module or called program that the site has seen. */
+  receiverAt(site: number): string;
+  /** A new variable that starts as 0 and keeps its value from one call to the next. */
+  remembered(): string;
+}
 
 export interface Case {
   /** Conditions that must all hold. `true` and `false` are known while compiling. */
@@ -67,7 +80,7 @@ export function asFloat(e: Emitter, operand: Operand): NumberView {
   };
 }
 
-/** An operand that lives in `double` while `box` is `null`. It is boxed at most once, so it keeps one identity. */
+/** An operand that lives in `double` while `box` is `null`. It is boxed at most once. */
 export function maybeUnboxed(e: Emitter, box: string, double: string, stability: Operand["stability"]): Operand {
   return {
     code: `(${box}===null?${box}=new ${e.runtime("PyFloat")}(${double}):${box})`,

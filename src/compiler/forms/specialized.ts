@@ -3,7 +3,7 @@
  * a call pushes only its function. `guarded.ts` has the operations.
  *
  * More names in generated code: `T` the thread, `A` its activations, `G` the globals, `v0...` the variables, `w0...`
- * their unboxed floats, `c0...` linked constants, and `$name` for each helper.
+ * their unboxed floats, `c0...` linked constants, `p0...` remembered positions, and `$name` for each helper.
  */
 import type { ast } from "../../syntax/index.ts";
 import type { CodeObject } from "../code-object.ts";
@@ -38,10 +38,10 @@ export function specialize(code: CodeObject, options: SpecializeOptions): string
 class SpecializedForm extends GuardedForm {
   override readonly namesAreGlobals: boolean;
   readonly givenFloats = new Set<number>();
-  protected readonly seen: Observations;
+  readonly seen: Observations;
   private readonly helpers = new Set<string>();
   private readonly links = new Map<string, string>();
-  private readonly storePositions = new Map<string, string>();
+  private rememberedCount = 0;
   private readonly usedSlots = new Set<number>();
 
   constructor(
@@ -59,7 +59,7 @@ class SpecializedForm extends GuardedForm {
     const made = loop === undefined ? this.functionSource() : this.loopSource(loop);
     const helpers = [...this.helpers].map((name) => `,$${name}=r.${name}`).join("");
     const links = [...this.links].map(([code, name]) => `,${name}=${code}`).join("");
-    const positions = [...this.storePositions.values()].map((name) => `let ${name}=0;`).join("");
+    const positions = Array.from({ length: this.rememberedCount }, (_, index) => `let p${index}=0;`).join("");
     return `const T=r.thread,A=r.activations,S=r.sites,G=L.globals${helpers}${links};${positions}\n${made}`;
   }
 
@@ -70,7 +70,8 @@ class SpecializedForm extends GuardedForm {
       code.definition.write(this);
     });
     const parameters = Array.from({ length: code.parameterCount }, (_, slot) => `v${slot}`);
-    const head = `return(function(${parameters}){${this.argumentCheck(parameters)}`;
+    const head = `const body=(function(${parameters}){${this.isSimple ? this.argumentCheck(parameters) : ""}`;
+    const tail = `});return{body,entry:${this.isSimple ? "body" : this.adapter(parameters)}}`;
     const { keepsLocals } = this.options;
     const frame = keepsLocals
       ? this.helper("newFrame", "this", `[${parameters}]`)
@@ -78,11 +79,11 @@ class SpecializedForm extends GuardedForm {
     if (code.kind !== "function") {
       const list = keepsLocals ? ["f"] : ["f", ...parameters];
       const start = `return ${this.helper("newResumable", "f", `start(${list})`)}`;
-      return `${this.resumableBody(list, body)}\n${head}const f=${frame};${start}})`;
+      return `${this.resumableBody(list, body)}\n${head}const f=${frame};${start}${tail}`;
     }
     const push = keepsLocals ? `const f=A[d]=${frame};f.depth=d;` : "A[d]=this;";
     const enter = `const d=T.depth+1;if(d>T.limit)throw ${this.helper("recursionError")};T.depth=d;${push}`;
-    return `${head}${enter}${this.variableSetUp("this")}${this.out.declarations()}var R;\nX:{${render(body)}}T.depth=d-1;return R})`;
+    return `${head}${enter}${this.variableSetUp("this")}${this.out.declarations()}var R;\nX:{${render(body)}}T.depth=d-1;return R${tail}`;
   }
 
   /** Declares `start`, which gives the body of one generator; see `Body` in the runtime for its two shapes. */
@@ -96,16 +97,32 @@ class SpecializedForm extends GuardedForm {
     return `function start(${parameters}){${variables}${lasting}var p=0;return function(sent){${step}}}`;
   }
 
-  /** Other signatures are bound by the runtime, which then passes every parameter. */
-  private argumentCheck(parameters: readonly string[]): string {
+  /** Whether every parameter is positional, so that the body can be the positional entry. */
+  private get isSimple(): boolean {
     const args = this.code.definition.arguments;
-    if (args && (args.vararg || args.kwarg || args.kwonlyargs.length > 0)) return "";
+    return !args || !(args.vararg || args.kwarg || args.kwonlyargs.length > 0);
+  }
+
+  private argumentCheck(parameters: readonly string[], allowsMore = false): string {
     const given = "arguments.length";
     const defaults = parameters.map(
       (name, slot) => `${name}??=${this.helper("defaultArgument", "this", `${slot}`, given)};`,
     );
-    const refuse = `if(${given}>${parameters.length})${this.helper("refuseCount", "this", given)};`;
-    return `if(${given}!==${parameters.length}){${refuse}${defaults.join("")}}`;
+    const refuse = allowsMore ? "" : `if(${given}>${parameters.length})${this.helper("refuseCount", "this", given)};`;
+    return `if(${given}${allowsMore ? "<" : "!=="}${parameters.length}){${refuse}${defaults.join("")}}`;
+  }
+
+  /** The positional entry for any other signature. */
+  private adapter(parameters: readonly string[]): string {
+    const args = this.code.definition.arguments as ast.Arguments;
+    const positional = parameters.slice(0, args.posonlyargs.length + args.args.length);
+    const values = [...positional];
+    for (const _ of args.kwonlyargs)
+      values.push(this.helper("defaultArgument", "this", `${values.length}`, "arguments.length"));
+    if (args.vararg) values.push(this.helper("restTuple", "rest"));
+    if (args.kwarg) values.push(this.construct("PyDict").code);
+    const list = args.vararg ? [...positional, "...rest"] : positional;
+    return `function(${list}){${this.argumentCheck(positional, Boolean(args.vararg))}return body.call(${["this", ...values]})}`;
   }
 
   private variableSetUp(callee: string): string {
@@ -146,9 +163,13 @@ class SpecializedForm extends GuardedForm {
     return `$${name}`;
   }
 
-  protected linked(code: string): string {
+  linked(code: string): string {
     if (!this.links.has(code)) this.links.set(code, `c${this.links.size}`);
     return this.links.get(code) as string;
+  }
+
+  remembered(): string {
+    return `p${this.rememberedCount++}`;
   }
 
   protected override constant(index: number): string {
@@ -188,8 +209,7 @@ class SpecializedForm extends GuardedForm {
   /** Remembers where the entry was, which saves the lookup while the dict keeps its order. */
   override storeGlobal(name: string, given: Operand): void {
     const value = this.hold(given).code;
-    if (!this.storePositions.has(name)) this.storePositions.set(name, `p${this.storePositions.size}`);
-    const position = this.storePositions.get(name);
+    const position = this.remembered();
     this.out.emit(
       `if(G.keys[${position}]===${quote(name)})G.values[${position}]=${this.globalCell(name)}.value=${value};`,
     );

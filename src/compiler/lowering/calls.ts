@@ -1,7 +1,7 @@
 /** Calls. */
 import type { ast } from "../../syntax/index.ts";
-import type { Emitter, PendingCall } from "../emitter.ts";
-import { ABSENT, effect, fixed, type Operand } from "../operand.ts";
+import type { Emitter, PendingCall, SuperOperands } from "../emitter.ts";
+import { ABSENT, arrayOf, effect, type Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
 import { hasStarred, itemArray } from "./displays.ts";
 import { attributePosition, expression } from "./expressions.ts";
@@ -13,12 +13,13 @@ type CallArguments = Pick<ast.Call, "args" | "keywords">;
 export function callExpression(e: Emitter, node: ast.Call): Operand {
   const { func } = node;
   const implicit = implicitSuper(e, node);
-  if (implicit) return effect(e.helperAt(node, "callSuper", ...implicit.map((operand) => operand.code)));
+  if (implicit) return effect(implicit.proxy);
   if (func.kind !== "Attribute" || isSpreading(node)) return callWith(e, expression(e, func), [], node, node);
   const name = e.scope.mangle(func.attr);
   const position = attributePosition(func, func);
   const receiver = func.value;
-  const superOperands = receiver.kind === "Call" ? implicitSuper(e, receiver) : undefined;
+  const superOperands =
+    receiver.kind === "Call" ? (implicitSuper(e, receiver) ?? explicitSuper(e, receiver)) : undefined;
   if (superOperands) return completeCall(e, e.superMethod(superOperands, name, position), node, func);
   if (receiver.kind === "Call" && isNamed(receiver.func, "open")) return callOnTemporary(e, receiver, node, func);
   return completeCall(e, e.method(expression(e, receiver), name, position), node, func);
@@ -58,15 +59,31 @@ function callOnTemporary(e: Emitter, receiver: ast.Call, node: ast.Call, method:
   return result;
 }
 
-/** For `super()` in a method: what `super` means here, the class's cell, and the first argument. */
-function implicitSuper(e: Emitter, node: ast.Call): Operand[] | undefined {
+/** `super(Class, self)`. */
+function explicitSuper(e: Emitter, node: ast.Call): SuperOperands | undefined {
+  const isPair = node.args.length === 2 && node.keywords.length === 0 && !isSpreading(node);
+  if (!isPair || node.func.kind !== "Name" || node.func.id !== "super") return undefined;
+  const [callee, thisClass, self] = operands(e, [node.func, ...node.args]).map((operand) => e.hold(operand));
+  const proxy = e.helperAt(node, "callVector", callee.code, arrayOf([thisClass, self]), ABSENT.code);
+  return { callee, thisClass: thisClass.code, self, proxy };
+}
+
+/** `super()` in a method, which stands for the class's cell and the first argument. */
+function implicitSuper(e: Emitter, node: ast.Call): SuperOperands | undefined {
   const { scope, variables, definition } = e.code;
   const isBare = node.func.kind === "Name" && node.func.id === "super" && argumentNodes(node).length === 0;
   const args = definition.arguments;
   if (!isBare || !args || args.posonlyargs.length + args.args.length === 0) return undefined;
   if (e.scope !== scope && variables.own(e.scope, "__class__") !== undefined) return undefined;
   if (variables.free("__class__") === undefined) return undefined;
-  return [expression(e, node.func), fixed(cellOf(e, "__class__")), peekSlot(e, 0)];
+  const [callee, self] = [expression(e, node.func), peekSlot(e, 0)].map((operand) => e.hold(operand));
+  const cell = cellOf(e, "__class__");
+  return {
+    callee,
+    thisClass: `${cell}.value`,
+    self,
+    proxy: e.helperAt(node, "callSuper", callee.code, cell, self.code),
+  };
 }
 
 /** Calls `callee` with `leading`, the arguments of `call`, and then `trailing` as the last positional one. */

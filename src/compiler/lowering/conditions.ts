@@ -77,7 +77,8 @@ function firstDeciding(
 export function conditionalExpression(e: Emitter, node: ast.IfExp): Operand {
   const test = condition(e, node.test);
   const result = e.out.temporary();
-  const branch = (value: ast.Expr) => () => e.conditionally(() => e.out.emit(`${result}=${expression(e, value).code};`));
+  const branch = (value: ast.Expr) => () =>
+    e.conditionally(() => e.out.emit(`${result}=${expression(e, value).code};`));
   e.out.block(`if(${test})`, branch(node.body));
   e.out.block("else", branch(node.orelse));
   return fixed(result);
@@ -94,8 +95,7 @@ function comparisonLinks(e: Emitter, node: ast.Compare): (() => Operand)[] {
   return node.ops.map((operator, index) => () => {
     const earlier = previous ?? expression(e, node.left);
     const isLast = index === node.ops.length - 1;
-    const lower = (right: ast.Expr) =>
-      isLast ? rightOperand(e, operator, right) : e.snapshot(expression(e, right));
+    const lower = (right: ast.Expr) => (isLast ? rightOperand(e, operator, right) : e.snapshot(expression(e, right)));
     const [left, right] = sequence(e, [node.comparators[index]], lower, [earlier]);
     previous = right;
     return compareOperands(e, operator, left, right, node);
@@ -121,14 +121,20 @@ function compareOperands(
 ): Operand {
   switch (operator) {
     case "Is":
-      return effect(`(${left.code}===${right.code})`, "bool");
+      return identity(e, left, right);
     case "IsNot":
-      return effect(`(${left.code}!==${right.code})`, "bool");
+      return effect(`(!${identity(e, left, right).code})`, "bool");
     case "In":
-      return effect(e.helperAt(node, "isIn", left.code, right.code), "bool");
+      return e.contains(left, right, node);
     case "NotIn":
-      return effect(`(!${e.helperAt(node, "isIn", left.code, right.code)})`, "bool");
+      return effect(`(!${e.contains(left, right, node).code})`, "bool");
     default:
       return e.compare(ORDERS[operator], left, right, node);
   }
+}
+
+function identity(e: Emitter, left: Operand, right: Operand): Operand {
+  const isNoFloat = ({ code, type }: Operand): boolean =>
+    code === e.none.code || (type !== undefined && type !== "float");
+  return isNoFloat(left) || isNoFloat(right) ? effect(`(${left.code}===${right.code})`, "bool") : e.isSame(left, right);
 }

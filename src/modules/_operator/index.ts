@@ -15,6 +15,7 @@ import {
   inplaceOperation,
   intFromSize,
   isBytesLike,
+  isSame,
   isSequence,
   isStr,
   isTrue,
@@ -69,8 +70,8 @@ function addOperators(module: ModuleBuilder): void {
   module.function("index(a, /) -- Return a as an int, through __index__.", ONE, toIndex);
   module.function("truth(a, /) -- Return bool(a).", ONE, isTrue);
   module.function("not_(a, /) -- Return not a.", ONE, (a) => !isTrue(a));
-  module.function("is_(a, b, /) -- Return a is b.", TWO, (a, b) => a === b);
-  module.function("is_not(a, b, /) -- Return a is not b.", TWO, (a, b) => a !== b);
+  module.function("is_(a, b, /) -- Return a is b.", TWO, isSame);
+  module.function("is_not(a, b, /) -- Return a is not b.", TWO, (a, b) => !isSame(a, b));
   module.function("is_none(a, /) -- Return a is None.", ONE, (a) => a === None);
   module.function("is_not_none(a, /) -- Return a is not None.", ONE, (a) => a !== None);
   module.function("call(obj, /, *args, **kwargs) -- Return obj(*args, **kwargs).", arg.vector, (args, names) => {

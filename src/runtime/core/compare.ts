@@ -32,11 +32,23 @@ export function compare(a: Value, b: Value, operator: CompareOperator): Value {
   }
   const left = typeOf(a);
   const right = typeOf(b);
-  const rightGoesFirst = left !== right && right.isSubtypeOf(left);
-  let result = rightGoesFirst ? right.slots[MIRRORED[operator]](b, a) : NotImplemented;
+  if (left === right || !right.isSubtypeOf(left)) {
+    const result = left.slots[operator](a, b);
+    return result === NotImplemented ? compareMirrored(a, b, operator) : result;
+  }
+  let result = right.slots[MIRRORED[operator]](b, a);
   if (result === NotImplemented) result = left.slots[operator](a, b);
-  if (result === NotImplemented && !rightGoesFirst) result = right.slots[MIRRORED[operator]](b, a);
-  if (result !== NotImplemented) return result;
+  return result === NotImplemented ? compareIdentity(a, b, operator) : result;
+}
+
+/** The rest of a comparison whose left operand has declined. */
+export function compareMirrored(a: Value, b: Value, operator: CompareOperator): Value {
+  const { slots } = typeOf(b);
+  const result = (operator === "eq" ? slots.eq : slots[MIRRORED[operator]])(b, a);
+  return result === NotImplemented ? compareIdentity(a, b, operator) : result;
+}
+
+function compareIdentity(a: Value, b: Value, operator: CompareOperator): boolean {
   if (operator === "eq") return a === b;
   if (operator === "ne") return a !== b;
   throw typeError(`'${SYMBOLS[operator]}' not supported between instances of '${typeName(a)}' and '${typeName(b)}'`);
@@ -91,4 +103,10 @@ function isExactTuple(value: Value): value is PyTuple {
 
 export function isExactFloat(value: Value): value is PyFloat {
   return value instanceof PyFloat && value.type === floatType;
+}
+
+/** `a is b`. Boxes come and go as code is optimised, so a float, like an int or a str, is identified by its value. */
+export function isSame(a: Value, b: Value): boolean {
+  if (a === b) return true;
+  return isExactFloat(a) && isExactFloat(b) && a.value === b.value && Object.is(a.value, b.value);
 }

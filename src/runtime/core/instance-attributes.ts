@@ -3,12 +3,16 @@
  *
  * They start as prefixed JavaScript properties, which the engine's hidden classes make as quick as fields. The first
  * request for `__dict__` moves them into a real dict for good. Values of `__slots__` always stay properties.
+ *
+ * Specialised code stores a float that is not whole as a bare number, which cannot be mistaken for an int and lets the
+ * engine update it in place. So every read outside that code goes through `getProperty`.
  */
 import { typeName } from "./builtin-types.ts";
 import { PyDict } from "./dict.ts";
 import { typeError } from "./errors.ts";
 import type { Accessors } from "./native-function.ts";
-import type { PyObject, Value } from "./values.ts";
+import { attributeKey } from "./type.ts";
+import { PyFloat, type PyObject, type Value } from "./values.ts";
 
 /** An object seen as its prefixed properties. */
 export type AttributeStore = Record<string, Value | undefined>;
@@ -19,13 +23,26 @@ export function storeOf(object: PyObject): AttributeStore {
 
 export function ownAttribute(object: PyObject, name: string, key: string): Value | undefined {
   if (object.instanceDict !== undefined) return object.instanceDict.getName(name);
-  const value = storeOf(object)[key];
+  const value = getProperty(object, key);
   return value !== undefined && isSlotName(object, name) ? undefined : value;
 }
 
 export function setOwnAttribute(object: PyObject, name: string, key: string, value: Value): void {
   if (object.instanceDict !== undefined || isSlotName(object, name)) instanceDictOf(object).setName(name, value);
   else setProperty(object, key, value);
+}
+
+export function getProperty(object: PyObject, key: string): Value | undefined {
+  const value = storeOf(object)[key];
+  return typeof value === "number" && !Number.isInteger(value) ? new PyFloat(value) : value;
+}
+
+/** Ahead of a change to a class whose code does not expect bare floats. */
+export function boxBareFloats(object: PyObject): void {
+  for (const name of object.type.bareFloatNames ?? []) {
+    const value = getProperty(object, attributeKey(name));
+    if (value !== undefined) storeOf(object)[attributeKey(name)] = value;
+  }
 }
 
 export function setProperty(object: PyObject, key: string, value: Value): void {
@@ -52,8 +69,8 @@ export function instanceDictOf(object: PyObject): PyDict {
   const dict = new PyDict();
   const store = storeOf(object);
   for (const key of Object.keys(store)) {
-    const value = store[key];
-    if (!key.startsWith("$") || value === undefined || isSlotName(object, key.slice(1))) continue;
+    const value = key.startsWith("$") ? getProperty(object, key) : undefined;
+    if (value === undefined || isSlotName(object, key.slice(1))) continue;
     dict.setName(key.slice(1), value);
     store[key] = undefined;
   }

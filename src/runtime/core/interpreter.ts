@@ -22,7 +22,7 @@ export class Interpreter {
   maxIntDigits = 4300;
   /** The classes derived from each shared native type. */
   readonly heapSubclasses = new Map<PyType, WeakRef<PyType>[]>();
-  readonly states = new Map<object, unknown>();
+  readonly states: unknown[] = [];
 
   /** Imports by absolute name and returns the innermost module. Installed at start-up, as are the next two. */
   importModule: (name: string) => Value = (name) => {
@@ -66,6 +66,7 @@ export class Interpreter {
 }
 
 let current: Interpreter | undefined;
+let stateCount = 0;
 
 export function interpreter(): Interpreter {
   return current as Interpreter;
@@ -73,14 +74,11 @@ export function interpreter(): Interpreter {
 
 /** Declares state that each interpreter has for itself, made on first use: `const cache = interpreterState(...)`. */
 export function interpreterState<T>(create: () => T): () => T {
+  const index = stateCount++;
   return () => {
     const { states } = interpreter();
-    let state = states.get(create) as T | undefined;
-    if (state === undefined) {
-      state = create();
-      states.set(create, state);
-    }
-    return state;
+    states[index] ??= create();
+    return states[index] as T;
   };
 }
 

@@ -53,6 +53,17 @@ export function inplaceOperation(operator: InplaceOperator, a: Value, b: Value):
   return trySequence(operator, a, b) ?? unsupported(`${OPERATORS[operator].symbol}=`, a, b);
 }
 
+/** The rest of an operation whose left operand, which has no in-place method, has had the first turn and declined. */
+export function afterLeftDeclined(operator: InplaceOperator, a: Value, b: Value, inplace: boolean): Value {
+  const { symbol, reflected } = OPERATORS[operator];
+  const result = typeOf(a) === typeOf(b) ? undefined : reflected(typeOf(b).slots)?.(b, a);
+  if (result !== undefined && result !== NotImplemented) return result;
+  return (
+    trySequence(operator, a, b) ??
+    unsupported(inplace ? `${symbol}=` : operator === "pow" ? "** or pow()" : symbol, a, b)
+  );
+}
+
 /** `pow(a, b, modulus)`. */
 export function modularPower(a: Value, b: Value, modulus: Value): Value {
   let result = tryNumeric("pow", a, b, modulus);

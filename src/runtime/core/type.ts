@@ -57,6 +57,8 @@ export class PyType extends PyObject {
   /** What specialised code reads: see `execution/attribute-caches.ts`. */
   cachedKeys: Map<string, string[]> | undefined = undefined;
   valueCache: Record<string, Value | undefined> = {};
+  /** The attributes in which instances may hold a bare float; see `instance-attributes.ts`. */
+  bareFloatNames: Set<string> | undefined = undefined;
   /** Set while calling the class does nothing but allocate and call this `__init__`. */
   initializer: PyObject | undefined = undefined;
   /** Told of each new instance, while the class has a `__del__`. */

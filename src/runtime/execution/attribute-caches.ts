@@ -5,19 +5,25 @@
  * The engine treats those properties as constants of the hidden class, so a guard on one costs nothing. A note is
  * made when warm code first meets the name, and `PyType.forgetAttribute` takes it back when a class changes.
  *
- * | key   | when present                                                |
- * | ----- | ----------------------------------------------------------- |
- * | `r$x` | the instance's own property `$x`, if set, is the attribute  |
- * | `w$x` | a store may go straight to `$x`                             |
- * | `c$x` | the class's plain value, unless the instance has its own    |
- * | `m$x` | the class's function, unless the instance has its own value |
- * | `p$x` | the getter of a property                                    |
+ * | key   | when present                                                       |
+ * | ----- | ------------------------------------------------------------------ |
+ * | `r$x` | the instance's own property `$x`, if set, is the attribute         |
+ * | `f$x` | the same, but it may hold a bare float                             |
+ * | `d$x` | the entry of the instance's `__dict__`, if any, is the attribute   |
+ * | `w$x` | a store may go straight to `$x`                                    |
+ * | `b$x` | and may put a bare float there                                     |
+ * | `e$x` | a store may go straight to the instance's `__dict__`               |
+ * | `c$x` | the class's plain value, unless the instance has its own           |
+ * | `m$x` | the class's function, unless the instance has its own value        |
+ * | `p$x` | the getter of a property                                           |
+ * | `g$x` | a native data descriptor, as its `ClassAttribute`                  |
  *
  * Reads through the class itself are noted in its `valueCache`.
  */
-import type { AttributeKind } from "../../compiler/index.ts";
+import type { AttributeKind, StoreKind } from "../../compiler/index.ts";
 import {
   type ClassAttribute,
+  floatType,
   genericGetAttribute,
   genericSetAttribute,
   isPlainMethod,
@@ -45,11 +51,11 @@ function cachedKeysOf(type: PyType, name: string): string[] {
   return keys;
 }
 
-function note(type: PyType, name: string, prefix: string, value: Value): void {
+function note(type: PyType, name: string, prefix: string, value: Value | ClassAttribute): void {
   const keys = cachedKeysOf(type, name);
   if (keys.some((key) => key[0] === prefix)) return;
   keys.push(`${prefix}$${name}`);
-  setProperty(type.instanceClass.prototype, `${prefix}$${name}`, value);
+  setProperty(type.instanceClass.prototype, `${prefix}$${name}`, value as Value);
 }
 
 function isOwnSlot(type: PyType, name: string, { value }: ClassAttribute): boolean {
@@ -67,7 +73,10 @@ export function learnLoad(profile: Profile, site: number, object: Value, name: s
   } else if (type.slots.getAttribute !== genericGetAttribute) {
     profile.noteAttribute(site, "other");
   } else if (type.isHeapType) {
-    profile.noteAttribute(site, learnInstanceLoad(object as PyObject, name, attribute));
+    const kind = learnInstanceLoad(object as PyObject, name, attribute);
+    profile.noteAttribute(site, kind);
+    const isFromClass = kind === "method" || kind === "classValue";
+    if (isFromClass && (object as PyObject).instanceDict) profile.noteAttribute(site, "pastDict");
   } else if (attribute.value instanceof NativeMethod && !(object as PyObject).instanceDict) {
     profile.noteAttribute(site, "native", type);
   } else {
@@ -82,11 +91,17 @@ function learnInstanceLoad(object: PyObject, name: string, attribute: ClassAttri
     note(type, name, "p", value.getter);
     return "property";
   }
-  const isSlot = isOwnSlot(type, name, attribute);
-  if (!isSlot && (attribute.isData || object.instanceDict !== undefined || type.slotNames.includes(name))) return "other";
-  if (isSlot || ownAttribute(object, name, attribute.key) !== undefined) {
-    note(type, name, "r", true);
-    return "own";
+  if (isOwnSlot(type, name, attribute)) return learnOwnProperty(type, name);
+  if (attribute.isData) {
+    if (attribute.get === undefined || typeOf(value as Value).isHeapType) return "other";
+    note(type, name, "g", attribute);
+    return "descriptor";
+  }
+  if (type.slotNames.includes(name)) return "other";
+  if (ownAttribute(object, name, attribute.key) !== undefined) {
+    if (object.instanceDict === undefined) return learnOwnProperty(type, name);
+    note(type, name, "d", true);
+    return "entry";
   }
   if (value === undefined || (attribute.get !== undefined && !isPlainMethod(value))) return "other";
   if (value instanceof NativeMethod && !type.isSubtypeOf(value.owner)) return "other";
@@ -94,8 +109,15 @@ function learnInstanceLoad(object: PyObject, name: string, attribute: ClassAttri
   return attribute.get === undefined ? "classValue" : "method";
 }
 
+function learnOwnProperty(type: PyType, name: string): AttributeKind {
+  const mayBeBare = type.bareFloatNames?.has(name);
+  note(type, name, mayBeBare ? "f" : "r", true);
+  return mayBeBare ? "float" : "own";
+}
+
 function learnClassLoad(type: PyType, name: string, onMetaclass: ClassAttribute): boolean {
-  if (!type.isHeapType || onMetaclass.isData || type.type.slots.getAttribute !== typeType.slots.getAttribute) return false;
+  if (!type.isHeapType || onMetaclass.isData || type.type.slots.getAttribute !== typeType.slots.getAttribute)
+    return false;
   const { value, get, key } = type.attribute(name);
   if (type.valueCache[key] !== undefined) return true;
   const isFixed =
@@ -109,12 +131,27 @@ function learnClassLoad(type: PyType, name: string, onMetaclass: ClassAttribute)
   return true;
 }
 
-export function learnStore(profile: Profile, site: number, object: Value, name: string): void {
+export function learnStore(profile: Profile, site: number, object: Value, name: string, value: Value): void {
+  profile.noteStore(site, storeKind(object, name, value));
+}
+
+function storeKind(object: Value, name: string, value: Value): StoreKind {
   const type = typeOf(object);
+  if (!type.isHeapType || type.slots.setAttribute !== genericSetAttribute) return "other";
   const attribute = type.attribute(name);
-  const isPlain = type.isHeapType && type.slots.setAttribute === genericSetAttribute;
   const isInDict = type.hasInstanceDict && !attribute.isData && !type.slotNames.includes(name);
-  const isOwn = isPlain && (isInDict || isOwnSlot(type, name, attribute)) && !(object as PyObject).instanceDict;
-  if (isOwn) note(type, name, "w", true);
-  profile.noteStore(site, isOwn);
+  if (!isInDict && !isOwnSlot(type, name, attribute)) return "other";
+  if ((object as PyObject).instanceDict !== undefined) {
+    if (isInDict) note(type, name, "e", true);
+    return isInDict ? "entry" : "other";
+  }
+  const isFloat = typeOf(value) === floatType;
+  if (isFloat && !type.bareFloatNames?.has(name)) {
+    // Reads that expect no bare float must stop first. The name stays listed for as long as instances may hold one.
+    type.forgetAttribute(name);
+    type.bareFloatNames = (type.bareFloatNames ?? new Set<string>()).add(name);
+  }
+  note(type, name, "w", true);
+  if (isFloat) note(type, name, "b", true);
+  return isFloat ? "float" : "own";
 }

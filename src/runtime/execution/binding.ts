@@ -78,11 +78,21 @@ function fillKeywordDefaults(callee: PyFunction, parameters: Parameters): void {
   if (!isComplete) throw missingArguments(callee, parameters, "keyword-only", positionalCount, end);
 }
 
-/** For specialised code with only positional parameters: the value of one that the call, of `given`, left out. */
+/** For specialised code: the value of a parameter that a positional call of `given` arguments left out. */
 export function defaultArgument(callee: PyFunction, slot: number, given: number): Value {
+  return declaredDefault(callee, slot) ?? refuseCount(callee, given);
+}
+
+export function declaredDefault(callee: PyFunction, slot: number): Value | undefined {
+  const { positionalCount, variables } = callee.linked.code.template;
+  if (slot >= positionalCount) return callee.keywordDefaults?.getName(variables[slot]);
   const defaults = (callee.defaults ?? EMPTY_TUPLE).items;
-  const index = slot - callee.linked.code.template.positionalCount + defaults.length;
-  return index >= 0 ? defaults[index] : refuseCount(callee, given);
+  const index = slot - positionalCount + defaults.length;
+  return index >= 0 ? defaults[index] : undefined;
+}
+
+export function restTuple(items: Value[]): PyTuple {
+  return items.length === 0 ? EMPTY_TUPLE : new PyTuple(items);
 }
 
 /** Raises the error for a positional call of the wrong length. */

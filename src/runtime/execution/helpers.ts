@@ -3,7 +3,7 @@ import { newSet, setFromConstants } from "../containers/set-algebra.ts";
 import * as core from "../core/index.ts";
 import { AsyncItem } from "../functions/async-generator.ts";
 import { asyncIterator, asyncStep, awaitOn, delegateTo } from "../functions/awaiting.ts";
-import { callSuper, superAttribute } from "../objects/super.ts";
+import { callSuper } from "../objects/super.ts";
 import { importFrom, importName, importStar } from "../system/imports.ts";
 import * as typing from "../typing/index.ts";
 import * as collections from "./collection-operations.ts";
@@ -29,7 +29,7 @@ export function helpers(): object {
     ...specializedHelpers(),
     ...fromCore(),
     ...{ AsyncItem, asyncIterator, asyncStep, awaitOn, delegateTo },
-    ...{ callSuper, superAttribute, setFromConstants, newSet, importFrom, importName, importStar, NO_CELLS },
+    ...{ callSuper, setFromConstants, newSet, importFrom, importName, importStar, NO_CELLS },
     ...fromTyping(),
   };
   return table;
@@ -47,7 +47,9 @@ function fromCore(): object {
     deleteAttribute: core.deleteAttribute,
     deleteItem: core.deleteItem,
     formatValue: core.formatValue,
+    getAttribute: core.getAttribute,
     getItem: core.getItem,
+    isSame: core.isSame,
     isTrue: core.isTrue,
     iterate: core.iterate,
     joinStrs: core.joinStrs,

@@ -72,10 +72,11 @@ export class Link implements LinkedCode {
 
   /** Catches up with the program's present form. Each function follows when it next comes through the runtime. */
   adoptForm(): void {
-    const { factory, isSimple } = this.program;
+    const { factory } = this.program;
+    const form = this.hasPlainNamespaces ? (factory?.(helpers(), this) as { body: Entry; entry: Entry }) : undefined;
     this.factory = factory;
-    this.body = this.hasPlainNamespaces ? (factory?.(helpers(), this) as Entry | undefined) : undefined;
-    this.entry = this.body !== undefined && isSimple ? this.body : enterGenerally;
+    this.body = form?.body;
+    this.entry = form?.entry ?? enterGenerally;
   }
 
   /** The specialised form of a loop that `frame` is running, if it has one by now. */

@@ -15,6 +15,7 @@ import {
   inplaceOperation,
   isTrue,
   iterate,
+  type KeywordNames,
   listType,
   type PyFunction,
   type PyObject,
@@ -94,13 +95,18 @@ export function attribute(site: number, object: Value, name: string): Value {
 
 export function storeAttribute(site: number, value: Value, object: Value, name: string): void {
   const profile = reach(site);
-  if (profile) learnStore(profile, site, object, name);
+  if (profile) learnStore(profile, site, object, name, value);
   setAttribute(object, name, value);
 }
 
 export function call(site: number, callee: Value, ...args: Value[]): Value {
   reach(site)?.noteCall(site, callee, args[0]);
   return asCallee(callee).call(...args);
+}
+
+export function callNamed(site: number, callee: Value, args: Value[], names: KeywordNames): Value {
+  reach(site)?.noteKeywordCall(site, callee);
+  return asCallee(callee).callVector(args, names);
 }
 
 export function iterator(site: number, iterable: Value): PyObject {

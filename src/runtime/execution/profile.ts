@@ -1,11 +1,13 @@
 /** What warm code has seen: some bits for each site, and the receiver of native and module attributes. */
-import type { AttributeKind, Observations, ValueKind } from "../../compiler/index.ts";
+import type { AttributeKind, CodeTemplate, Observations, StoreKind, ValueKind } from "../../compiler/index.ts";
 import {
   dictType,
   floatType,
   listType,
   NativeFunction,
   None,
+  PyFunction,
+  PyMethod,
   type PyObject,
   PyType,
   tupleType,
@@ -19,16 +21,18 @@ import {
  */
 const LEFT = 0;
 const RIGHT = 8;
-const ATTRIBUTE = 16;
-const STORE = 24;
+const STORE = 16;
 const ITERABLE = 26;
 const CALLEE = 32;
 const ARGUMENT = 36;
 const TRUTH = 44;
+const ATTRIBUTE = 51;
 
 const VALUE_KINDS = ["int", "float", "str", "list", "tuple", "dict", "bool", "other"] as const;
-const ATTRIBUTE_KINDS = ["own", "classValue", "method", "property", "module", "type", "native", "other"] as const;
-const STORE_KINDS = ["own", "other"] as const;
+const ATTRIBUTE_KINDS = "own float entry classValue method pastDict property descriptor module type native other".split(
+  " ",
+) as AttributeKind[];
+const STORE_KINDS = ["own", "float", "entry", "other"] as const;
 const CALLEE_KINDS = ["class", "native", "other"] as const;
 const TRUTH_KINDS = ["bool", "none", "int", "str", "list", "object", "other"] as const;
 const ITERABLE_KINDS = ["range", "list", "tuple", "other"] as const;
@@ -59,7 +63,7 @@ export class Profile implements Observations {
   /** Whether specialised code has been made from it, and whether it has seen something new since. */
   isInUse = false;
   hasChanged = false;
-  readonly receivers = new Map<number, PyObject>();
+  readonly receivers = new Map<number, object>();
   private readonly bits: Int32Array;
 
   constructor(siteCount: number) {
@@ -83,8 +87,8 @@ export class Profile implements Observations {
     this.note(site, ATTRIBUTE, 1 << ATTRIBUTE_KINDS.indexOf(fits ? kind : "other"));
   }
 
-  noteStore(site: number, isOwn: boolean): void {
-    this.note(site, STORE, isOwn ? 1 : 2);
+  noteStore(site: number, kind: StoreKind): void {
+    this.note(site, STORE, 1 << STORE_KINDS.indexOf(kind));
   }
 
   noteCall(site: number, callee: Value, first: Value | undefined): void {
@@ -94,6 +98,18 @@ export class Profile implements Observations {
     } else {
       this.note(site, CALLEE, callee instanceof PyType && callee.initializer !== undefined ? 1 : 4);
     }
+  }
+
+  /** Remembers the program, not the function, so that the profile keeps no globals or closure alive. */
+  noteKeywordCall(site: number, callee: Value): void {
+    const target =
+      callee instanceof PyMethod ? callee.callable : callee instanceof PyType ? callee.initializer : callee;
+    if (target instanceof PyFunction) this.claim(site, target.linked.code.program);
+    this.note(site, CALLEE, callee instanceof PyType && target !== undefined ? 1 : 4);
+  }
+
+  keywordCallee(site: number): CodeTemplate | undefined {
+    return (this.receivers.get(site) as { template?: CodeTemplate } | undefined)?.template;
   }
 
   noteIterable(site: number, kind: (typeof ITERABLE_KINDS)[number]): void {
@@ -112,7 +128,7 @@ export class Profile implements Observations {
     return this.seen(site, ATTRIBUTE, ATTRIBUTE_KINDS);
   }
 
-  store(site: number): ("own" | "other")[] {
+  store(site: number): StoreKind[] {
     return this.seen(site, STORE, STORE_KINDS);
   }
 
@@ -139,7 +155,7 @@ export class Profile implements Observations {
   }
 
   /** A site keeps its first receiver. */
-  private claim(site: number, receiver: PyObject): boolean {
+  private claim(site: number, receiver: object): boolean {
     const known = this.receivers.get(site);
     if (known === undefined) this.receivers.set(site, receiver);
     return known === undefined || known === receiver;

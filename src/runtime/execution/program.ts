@@ -44,7 +44,7 @@ export function specializeEagerly(): void {
 export type Locals = (Value | undefined)[];
 export type CompactBody = (frame: PyFrame, locals: Locals, link: Link, constants: Constant[], depth: number) => Value;
 /** Makes a specialised function or loop for one set of globals. */
-export type Factory = (helpers: object, link: Link) => (...args: never[]) => Value;
+export type Factory = (helpers: object, link: Link) => unknown;
 
 /** Code that mentions one of these keeps its variables in the frame even when specialised. */
 const INTROSPECTIVE_NAMES = new Set(

@@ -1,16 +1,15 @@
 /** What only the specialised form uses. */
 import { getDictItem } from "../containers/dict.ts";
-import { getListItem, setListItem } from "../containers/list.ts";
 import * as core from "../core/index.ts";
 import { newResumable } from "../functions/awaiting.ts";
 import { realPower } from "../numbers/exponential.ts";
 import { floatFloorDiv, floatMod } from "../numbers/float-arithmetic.ts";
 import * as ints from "../numbers/int-arithmetic.ts";
 import { inheritedMethod } from "../objects/super.ts";
-import { defaultArgument, refuseCount } from "./binding.ts";
+import { declaredDefault, defaultArgument, refuseCount, restTuple } from "./binding.ts";
 import { type Link, newFrame } from "./link.ts";
 
-function receiverAt(link: Link, site: number): core.PyObject | undefined {
+function receiverAt(link: Link, site: number): object | undefined {
   return link.program.profile?.receivers.get(site);
 }
 
@@ -21,17 +20,23 @@ function storeGlobal(globals: core.PyDict, name: string, value: core.Value): num
   return globals.indexOf(key);
 }
 
+/** Where a name is in a dict, or else just past its end. */
+function positionOfName(dict: core.PyDict, name: string): number {
+  const index = dict.indexOf(core.strFromText(name));
+  return index < 0 ? dict.keys.length : index;
+}
+
 export function specializedHelpers(): object {
   const { thread, activations, sites, PyFloat, PyFrame, recursionError, asCallee, checkInitResult } = core;
-  const { dictType, floatType, listType, moduleType, rangeType, tupleType } = core;
-  const { binaryOperation, inplaceOperation, compare, getAttribute, setAttribute, setItem } = core;
+  const { dictType, floatType, listType, moduleType, rangeType, tupleType, NotImplemented, strFromText } = core;
+  const { binaryOperation, inplaceOperation, compare, setAttribute, afterLeftDeclined, compareMirrored } = core;
   const { intAnd, intFloorDiv, intMod, intOr, intPow, intShiftLeft, intShiftRight, intXor } = ints;
   return {
     ...{ thread, activations, sites, PyFloat, PyFrame, recursionError, asCallee, checkInitResult },
-    ...{ dictType, floatType, listType, moduleType, rangeType, tupleType },
-    ...{ binaryOperation, inplaceOperation, compare, getAttribute, setAttribute, setItem },
+    ...{ dictType, floatType, listType, moduleType, rangeType, tupleType, NotImplemented, strFromText },
+    ...{ binaryOperation, inplaceOperation, compare, setAttribute, afterLeftDeclined, compareMirrored },
     ...{ intAnd, intFloorDiv, intMod, intOr, intPow, intShiftLeft, intShiftRight, intXor },
-    ...{ floatFloorDiv, floatMod, realPower, getDictItem, getListItem, setListItem },
+    ...{ floatFloorDiv, floatMod, realPower, getDictItem, positionOfName, declaredDefault, restTuple },
     ...{
       defaultArgument,
       refuseCount,

@@ -1,12 +1,14 @@
 /** `__slots__`, and the `__dict__` and `__weakref__` that a class gives its instances. */
 import {
+  type Accessors,
   attributeError,
   attributeKey,
   bytesType,
+  call,
   callMethod,
   GetSetDescriptor,
+  getProperty,
   importAttribute,
-  call,
   instanceDictAccessors,
   intType,
   isStr,
@@ -15,7 +17,6 @@ import {
   type PyList,
   type PyObject,
   type PyType,
-  type Accessors,
   reprText,
   setProperty,
   storeOf,
@@ -52,7 +53,12 @@ function mangle(className: string, name: string): string {
   return name.startsWith("__") && !name.endsWith("__") && prefix !== "" ? `_${prefix}${name}` : name;
 }
 
-export function shapeOf(className: string, declared: Value | undefined, base: PyType, bases: readonly PyType[]): InstanceShape {
+export function shapeOf(
+  className: string,
+  declared: Value | undefined,
+  base: PyType,
+  bases: readonly PyType[],
+): InstanceShape {
   const mayAddDict = !base.hasInstanceDict;
   const mayAddWeak = !base.isWeakReferenceable && !variesInSize(base);
   if (declared === undefined) return { slots: [], addsDict: mayAddDict, addsWeakReferences: mayAddWeak };
@@ -70,14 +76,15 @@ export function shapeOf(className: string, declared: Value | undefined, base: Py
   return {
     slots: slots.map((name) => mangle(className, name)).sort(),
     addsDict: asks("__dict__", mayAddDict) || (mayAddDict && bases.some((other) => other.hasInstanceDict)),
-    addsWeakReferences: asks("__weakref__", mayAddWeak) || (mayAddWeak && bases.some((other) => other.isWeakReferenceable)),
+    addsWeakReferences:
+      asks("__weakref__", mayAddWeak) || (mayAddWeak && bases.some((other) => other.isWeakReferenceable)),
   };
 }
 
 function slotDescriptor(owner: PyType, name: string): MemberDescriptor {
   const key = attributeKey(name);
   const descriptor = new MemberDescriptor(name, owner, {
-    get: (self) => storeOf(self as PyObject)[key],
+    get: (self) => getProperty(self as PyObject, key),
     set: (self, value) => setProperty(self as PyObject, key, value),
     delete(self) {
       if (storeOf(self as PyObject)[key] === undefined) throw attributeError(name);
@@ -103,8 +110,11 @@ export function applyShape(type: PyType, { slots, addsDict, addsWeakReferences }
   type.hasInstanceDict ||= addsDict;
   type.isWeakReferenceable ||= addsWeakReferences;
   const clash = slots.find((name) => dict.getName(name) !== undefined && !PASSING_NAMES.includes(name));
-  if (clash !== undefined) throw valueError(`${reprText(strFromText(clash))} in __slots__ conflicts with class variable`);
+  if (clash !== undefined)
+    throw valueError(`${reprText(strFromText(clash))} in __slots__ conflicts with class variable`);
   for (const name of slots) dict.setName(name, slotDescriptor(type, name));
-  if (addsDict) dict.setDefault("__dict__", new GetSetDescriptor("__dict__", type, instanceDictAccessors as Accessors<Value>));
-  if (addsWeakReferences) dict.setDefault("__weakref__", new GetSetDescriptor("__weakref__", type, weakReferenceAccessors));
+  if (addsDict)
+    dict.setDefault("__dict__", new GetSetDescriptor("__dict__", type, instanceDictAccessors as Accessors<Value>));
+  if (addsWeakReferences)
+    dict.setDefault("__weakref__", new GetSetDescriptor("__weakref__", type, weakReferenceAccessors));
 }

@@ -2,7 +2,10 @@
 import { sortItems } from "../containers/sort.ts";
 import {
   arg,
+  boxBareFloats,
   findAttribute,
+  forEach,
+  forEachEntry,
   genericAttributeError,
   genericDeleteAttribute,
   genericGetAttribute,
@@ -32,11 +35,9 @@ import {
   typeName,
   typeOf,
   type Value,
-  forEach,
-  forEachEntry,
 } from "../core/index.ts";
-import { checkSameLayout } from "./layout.ts";
 import { idOf } from "./identity.ts";
+import { checkSameLayout } from "./layout.ts";
 import { addPicklingMethods } from "./pickling.ts";
 import { fullNameOf } from "./type-type.ts";
 
@@ -46,11 +47,14 @@ function overrides(type: PyType, name: string): boolean {
 
 function create(type: PyType, args: Value[]): Value {
   if (args.length > 0) {
-    if (overrides(type, "__new__")) throw typeError("object.__new__() takes exactly one argument (the type to instantiate)");
+    if (overrides(type, "__new__"))
+      throw typeError("object.__new__() takes exactly one argument (the type to instantiate)");
     if (!overrides(type, "__init__")) throw typeError(`${type.displayName}() takes no arguments`);
   }
   if (type.isAbstract) {
-    const names = sortItems(toArray(getAttribute(type, "__abstractmethods__"))).map((name) => `'${textOf(strOf(name))}'`);
+    const names = sortItems(toArray(getAttribute(type, "__abstractmethods__"))).map(
+      (name) => `'${textOf(strOf(name))}'`,
+    );
     const missing = `abstract method${names.length > 1 ? "s" : ""} ${names.join(", ")}`;
     throw typeError(`Can't instantiate abstract class ${type.displayName} without an implementation for ${missing}`);
   }
@@ -73,6 +77,7 @@ function changeClass(self: Value, type: Value): void {
     throw typeError("__class__ assignment only supported for mutable types or ModuleType subclasses");
   }
   checkSameLayout(old, type, "__class__");
+  boxBareFloats(self as PyObject);
   Object.setPrototypeOf(self, type.instanceClass.prototype);
   if (self instanceof PyType) self.forgetAttributes();
 }
@@ -110,13 +115,25 @@ function addMembers(type: TypeBuilder<Value>): void {
     doc: "the object's class",
   });
   type.method("__dir__() -- List the names of the object's attributes.", [], listNames);
-  type.method("__format__(format_spec, /) -- Return str(self); only an empty specification is allowed.", [arg.str], format);
-  type.classMethod("__subclasshook__(object, /) -- Leave issubclass() to its usual rules.", [arg.any], () => NotImplemented);
-  type.classMethod("__init_subclass__() -- Called when the class is subclassed.", arg.vector, (subclass, args, names) => {
-    const subject = `${subclass.qualifiedName}.__init_subclass__()`;
-    if (names.length > 0) throw typeError(`${subject} takes no keyword arguments`);
-    if (args.length > 0) throw typeError(`${subject} takes no arguments (${args.length} given)`);
-  });
+  type.method(
+    "__format__(format_spec, /) -- Return str(self); only an empty specification is allowed.",
+    [arg.str],
+    format,
+  );
+  type.classMethod(
+    "__subclasshook__(object, /) -- Leave issubclass() to its usual rules.",
+    [arg.any],
+    () => NotImplemented,
+  );
+  type.classMethod(
+    "__init_subclass__() -- Called when the class is subclassed.",
+    arg.vector,
+    (subclass, args, names) => {
+      const subject = `${subclass.qualifiedName}.__init_subclass__()`;
+      if (names.length > 0) throw typeError(`${subject} takes no keyword arguments`);
+      if (args.length > 0) throw typeError(`${subject} takes no arguments (${args.length} given)`);
+    },
+  );
   addPicklingMethods(type);
 }
 

@@ -6,7 +6,6 @@ import {
   findAttribute,
   frameAt,
   genericGetAttribute,
-  getAttribute,
   instantiate,
   isPlainMethod,
   None,
@@ -89,13 +88,13 @@ export function callSuper(callee: Value, cell: PyCell, self: Value | undefined):
   return callee === superType ? fromMethod(cell, self) : call(callee);
 }
 
-export function superAttribute(callee: Value, cell: PyCell, self: Value | undefined, name: string): Value {
-  return getAttribute(callSuper(callee, cell, self), name);
-}
-
 /** The function behind `super().name` in the usual case, which needs no `super` object and no bound method. */
-export function inheritedMethod(callee: Value, cell: PyCell, self: Value | undefined, name: string): Value | undefined {
-  const thisClass = cell.value;
+export function inheritedMethod(
+  callee: Value,
+  thisClass: Value | undefined,
+  self: Value | undefined,
+  name: string,
+): Value | undefined {
   if (callee !== superType || typeof self !== "object" || self instanceof PyType) return undefined;
   const method = thisClass instanceof PyType ? inheritedAttribute(thisClass, self.type, name) : undefined;
   return isPlainMethod(method) ? method : undefined;

@@ -1,0 +1,84 @@
+/** Specialised attribute access. `runtime/execution/attribute-caches.ts` explains the prefixed properties. */
+import type { ast } from "../../syntax/index.ts";
+import { fixed, type Operand } from "../operand.ts";
+import { member, quote } from "../writer.ts";
+import { asFloat, type Case, choose, maybeUnboxed, receiver, type Specializer } from "./guards.ts";
+
+export function noted(object: string, prefix: string, name: string): string {
+  return member(object, `${prefix}$${name}`);
+}
+
+/** The instance does not hide its class's attribute behind one of its own. */
+export function lacksOwn(object: string, name: string, mayHaveDict: boolean): string[] {
+  const dict = `${object}.instanceDict`;
+  const lacksEntry = mayHaveDict ? `${dict}?.getName(${quote(name)})===void 0` : `${dict}===void 0`;
+  return [`${noted(object, "", name)}===void 0`, lacksEntry];
+}
+
+/** Reads a dict entry, trying first where it was the last time. */
+function dictEntry(e: Specializer, dict: string, name: string): string {
+  const position = e.remembered();
+  const search = `(${position}=${e.helper("positionOfName", dict, quote(name))})<${dict}.keys.length`;
+  return `${dict}.keys[${position}]===${quote(name)}||${search}?${dict}.values[${position}]:void 0`;
+}
+
+export function getAttribute(e: Specializer, held: Operand, name: string, node: ast.Position): Operand {
+  const object = receiver(held);
+  const site = e.site(node);
+  const kinds = e.seen.attribute(site);
+  const result = e.out.temporary();
+  const double = kinds.includes("float") ? e.out.double() : undefined;
+  const found = (code: string): string => `(${result}=${code})!==void 0`;
+  const note = (prefix: string): string => noted(object, prefix, name);
+  const cases: Case[] = [];
+  const add = (guards: Case["guards"], action = ""): number => cases.push({ guards, action });
+  if (double !== undefined) {
+    const isBare = `typeof ${result}==="number"&&Math.floor(${result})!==${result}`;
+    add([`${note("f")}===true`, found(note(""))], `if(${isBare}){${double}=${result};${result}=null;}`);
+  }
+  if (kinds.includes("own")) add([`${note("r")}===true`, found(note(""))]);
+  if (kinds.includes("entry"))
+    add([`${note("d")}===true`, found(`${object}.instanceDict`), found(dictEntry(e, result, name))]);
+  if (kinds.includes("classValue")) add([found(note("c")), ...lacksOwn(object, name, kinds.includes("pastDict"))]);
+  if (kinds.includes("property")) add([found(note("p"))], `${e.mark(node)};${result}=${result}.call(${object});`);
+  if (kinds.includes("descriptor")) {
+    add([found(note("g"))], `${e.mark(node)};${result}=${result}.get(${result}.value,${object},${object}.type);`);
+  }
+  if (kinds.includes("type")) add([found(`${object}.valueCache`), found(noted(result, "", name))]);
+  if (kinds.includes("module")) {
+    const module = e.receiverAt(site);
+    const cell = e.linked(`${module}.instanceDict.cell(${quote(name)})`);
+    add([`${object}===${module}`, `${module}.type===${e.runtime("moduleType")}`, found(`${cell}.value`)]);
+  }
+  const isSettled = kinds.length > 0 && cases.length === 0 && !kinds.includes("method");
+  const fallback = isSettled
+    ? e.helperAt(node, "getAttribute", held.code, quote(name))
+    : e.observed(node, "attribute", held.code, quote(name));
+  choose(e, cases, `${result}=${fallback};`);
+  return double === undefined ? fixed(result) : maybeUnboxed(e, result, double, "fixed");
+}
+
+export function setAttribute(e: Specializer, held: Operand, name: string, value: Operand, node: ast.Position): void {
+  const object = receiver(held);
+  const kinds = e.seen.store(e.site(node));
+  const allows = (prefix: string): string => `${noted(object, prefix, name)}===true`;
+  const hasNoDict = `${object}.instanceDict===void 0`;
+  const own = noted(object, "", name);
+  const cases: Case[] = [];
+  if (kinds.includes("float")) {
+    const { guard, number } = asFloat(e, value);
+    const isFraction = `Math.floor(${number})<${number}`;
+    cases.push({ guards: [guard, isFraction, allows("b"), hasNoDict], action: `${own}=${number};` });
+  }
+  if (kinds.includes("own") || kinds.includes("float"))
+    cases.push({ guards: [allows("w"), hasNoDict], action: `${own}=${value.code};` });
+  if (kinds.includes("entry")) {
+    const action = `${object}.instanceDict.setName(${quote(name)},${value.code});`;
+    cases.push({ guards: [allows("e"), `${object}.instanceDict!==void 0`], action });
+  }
+  const fallback =
+    kinds.length > 0 && cases.length === 0
+      ? e.helperAt(node, "setAttribute", held.code, quote(name), value.code)
+      : e.observed(node, "storeAttribute", value.code, held.code, quote(name));
+  choose(e, cases, `${fallback};`);
+}
