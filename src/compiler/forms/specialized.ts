@@ -70,7 +70,7 @@ class SpecializedForm extends GuardedForm {
       code.definition.write(this);
     });
     const parameters = Array.from({ length: code.parameterCount }, (_, slot) => `v${slot}`);
-    const head = `const body=(function(${parameters}){${this.isSimple ? this.argumentCheck(parameters) : ""}`;
+    const head = `const body=(function ${this.title}(${parameters}){${this.isSimple ? this.argumentCheck(parameters) : ""}`;
     const tail = `});return{body,entry:${this.isSimple ? "body" : this.adapter(parameters)}}`;
     const { keepsLocals } = this.options;
     const frame = keepsLocals
@@ -94,7 +94,12 @@ class SpecializedForm extends GuardedForm {
     }
     const [lasting, passing] = this.out.splitDeclarations();
     const step = `${passing}var R;\nX:{${stateMachine(body, "sent")}}f.generator.returnValue=R;return null`;
-    return `function start(${parameters}){${variables}${lasting}var p=0;return function(sent){${step}}}`;
+    return `function start(${parameters}){${variables}${lasting}var p=0;return function ${this.title}(sent){${step}}}`;
+  }
+
+  /** What the engine's profiler shows for the code. */
+  private get title(): string {
+    return `py_${this.code.qualifiedName.replace(/\W+/g, "_")}`;
   }
 
   /** Whether every parameter is positional, so that the body can be the positional entry. */
@@ -155,7 +160,7 @@ class SpecializedForm extends GuardedForm {
     const store = slots.map((slot) => `v[${slot}]=${this.readLocal(slot, undefined).code};`).join("");
     const setUp = `const d=f.depth,v=f.locals,h=f.handling;${load}${this.floatDeclarations()}${this.out.declarations()}`;
     const star = this.code.kind === "function" ? "" : "*";
-    return `return(function${star}(f,s0,s1){${setUp}\ntry{${exit}:{${body}\nreturn}return null}finally{${store}}})`;
+    return `return(function${star} ${this.title}_loop(f,s0,s1){${setUp}\ntry{${exit}:{${body}\nreturn}return null}finally{${store}}})`;
   }
 
   override runtime(name: string): string {
