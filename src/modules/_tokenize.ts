@@ -13,6 +13,7 @@ import {
   PyIterator,
   PyTuple,
   StopIteration,
+  type Str,
   strFromText,
   suppress,
   syntaxWarningHandler,
@@ -38,6 +39,7 @@ const OP = 55;
 class TokenIterator extends PyIterator {
   private readonly tokenizer: Tokenizer;
   private isDone = false;
+  private lastLines: { lineno: number; end_lineno: number; text: Str } | undefined;
   /** Whether the last line read came without a line end, so that one was added. */
   private addedNewline = false;
 
@@ -88,23 +90,34 @@ class TokenIterator extends PyIterator {
       return this.tuple(token, "", [token.lineno + 1, 0], [token.lineno + 1, 0], "");
     const lineStart =
       token.lineno === token.end_lineno ? this.tokenizer.lineStart : source.lastIndexOf("\n", token.start - 1) + 1;
-    const lines = source.slice(lineStart, this.addedNewline ? -1 : undefined);
+    const lines = this.linesOf(token, lineStart);
     if (isMarker && !this.extraTokens) return this.tuple(token, "", [token.lineno, -1], [token.lineno, -1], lines);
 
     const start = token.type === "INDENT" ? lineStart : token.start;
     let text = token.type === "INDENT" ? source.slice(start, token.start) : token.text;
     if (token.type === "NEWLINE" && !this.extraTokens) text = text.slice(0, -1);
-    const column = codePointCount(source.slice(lineStart, start));
+    const column = isMarker ? codePointCount(source.slice(lineStart, start)) : token.col_offset;
     const lastLine = token.lineno === token.end_lineno ? null : text.slice(text.lastIndexOf("\n") + 1);
     const endColumn = lastLine === null ? column + codePointCount(text) : codePointCount(lastLine);
     if (this.addedNewline && this.extraTokens && (token.type === "NEWLINE" || token.type === "NL")) text = "";
     return this.tuple(token, text, [token.lineno, column], [token.end_lineno, endColumn], lines);
   }
 
-  private tuple(token: Token, text: string, start: number[], end: number[], lines: string): Value {
+  /** The source lines that a token touches. The tokens of one line share the result. */
+  private linesOf({ lineno, end_lineno }: Token, start: number): Str {
+    if (this.lastLines?.lineno !== lineno || this.lastLines.end_lineno !== end_lineno) {
+      const { source, lineStart } = this.tokenizer;
+      const end = lineStart + this.tokenizer.currentLine().length;
+      const text = source.slice(start, this.addedNewline && end === source.length ? -1 : end);
+      this.lastLines = { lineno, end_lineno, text: strFromText(text) };
+    }
+    return this.lastLines.text;
+  }
+
+  private tuple(token: Token, text: string, start: number[], end: number[], lines: Str): Value {
     const exact = TYPE_NUMBERS.get(token.type) ?? NAME;
     const type = this.extraTokens && exact >= FIRST_OPERATOR && exact < OP ? OP : exact;
-    return new PyTuple([type, strFromText(text), new PyTuple(start), new PyTuple(end), strFromText(lines)]);
+    return new PyTuple([type, strFromText(text), new PyTuple(start), new PyTuple(end), lines]);
   }
 
   /** Errors of layout are worded and placed differently here than by the parser. */

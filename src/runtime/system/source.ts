@@ -59,23 +59,24 @@ function errorAt(message: string, filename: Str, line: number, text: string, sta
   return makeError(PySyntaxError, strFromText(message), location);
 }
 
-function invalidUtf8Error(bytes: Uint8Array, position: number, filename: Str): PyException {
+function invalidUtf8Error(bytes: Uint8Array, position: number, filename: Str, isScript: boolean): PyException {
   const lenient = new TextDecoder();
   const linesBefore = lenient.decode(bytes.subarray(0, position)).split(/\r\n?|\n/);
   const [line, before] = [linesBefore.length, linesBefore.at(-1)!];
   const text = before + lenient.decode(bytes.subarray(position, endOfLine(bytes, position)));
   const column = [...before].length + 1;
   const message =
-    `Non-UTF-8 code starting with '\\x${bytes[position].toString(16)}' on line ${line}, but no encoding declared; ` +
+    `Non-UTF-8 code starting with '\\x${bytes[position].toString(16)}'${isScript ? ` in file ${textOf(filename)}` : ""} ` +
+    `on line ${line}, but no encoding declared; ` +
     "see https://peps.python.org/pep-0263/ for details";
   return errorAt(message, filename, line, text, column, column);
 }
 
-function decodeAsUtf8(bytes: Uint8Array, filename: Str): string {
+function decodeAsUtf8(bytes: Uint8Array, filename: Str, isScript: boolean): string {
   try {
     return decodeUtf8(bytes, strictErrors).text;
   } catch (error) {
-    throw error instanceof DecodeError ? invalidUtf8Error(bytes, error.fault.start, filename) : error;
+    throw error instanceof DecodeError ? invalidUtf8Error(bytes, error.fault.start, filename, isScript) : error;
   }
 }
 
@@ -90,13 +91,13 @@ function decodeWithCodec(bytes: Uint8Array, encoding: string, filename: Str): st
   }
 }
 
-/** Line ends are left as they are. Throws `SyntaxError`. */
-export function decodeSource(source: Uint8Array, filename: Str): string {
+/** Line ends are left as they are. Throws `SyntaxError`, whose message names the file only for the main script. */
+export function decodeSource(source: Uint8Array, filename: Str, isScript = false): string {
   const hasMark = source[0] === 0xef && source[1] === 0xbb && source[2] === 0xbf;
   const bytes = hasMark ? source.subarray(3) : source;
   const name = typeof filename === "string" ? strFromText(filename) : filename;
   const coding = findCodingLine(bytes);
-  if (coding === undefined || coding.encoding === "utf-8") return decodeAsUtf8(bytes, name);
+  if (coding === undefined || coding.encoding === "utf-8") return decodeAsUtf8(bytes, name, isScript);
   if (!hasMark) return decodeWithCodec(bytes, coding.encoding, name);
   throw errorAt(`encoding problem: ${coding.encoding} with BOM`, name, coding.line, coding.text, 0, coding.text.length);
 }

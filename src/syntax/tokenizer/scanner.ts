@@ -49,6 +49,7 @@ export class Scanner {
   /** The last index whose byte column was computed, which keeps long lines linear. */
   private measuredIndex = 0;
   private measuredColumn = 0;
+  private isExhausted = false;
 
   constructor(
     public source: string,
@@ -58,9 +59,12 @@ export class Scanner {
     this.extraTokens = options.extraTokens === true;
   }
 
-  /** Begins the line at `pos`. At the end of the source it returns false, and the last line stays current. */
-  startLine(): boolean {
-    if (this.pos >= this.source.length && !this.readMore()) {
+  /**
+   * Begins the line at `pos`. At the end of the source it returns false, and the last line stays current.
+   * Inside a triple-quoted string, `quote` is what ends it.
+   */
+  startLine(quote = ""): boolean {
+    if (this.pos >= this.source.length && !this.readMore(quote)) {
       this.reachedEnd = true;
       return false;
     }
@@ -69,10 +73,17 @@ export class Scanner {
     return true;
   }
 
-  private readMore(): boolean {
-    const line = this.reachedEnd ? "" : (this.options.readLine?.() ?? "");
-    this.source += line;
-    return line !== "";
+  /** Reads on to a line that holds `quote`: appending a long string's lines one by one would take quadratic time. */
+  private readMore(quote: string): boolean {
+    let text = "";
+    while (!this.isExhausted) {
+      const line = this.options.readLine?.() ?? "";
+      this.isExhausted = line === "";
+      text += line;
+      if (line.includes(quote)) break;
+    }
+    this.source += text;
+    return text !== "";
   }
 
   /** Forgets text already tokenized, when reading a line at a time. */
@@ -84,14 +95,16 @@ export class Scanner {
     this.lineStart = this.measuredIndex = this.measuredColumn = 0;
   }
 
-  /** The byte column of an index in the current line. */
+  /** The column of an index in the current line: in bytes, or in characters when reading a line at a time. */
   column(index: number): number {
     if (this.ascii) return index - this.lineStart;
     if (this.measuredIndex <= this.lineStart || this.measuredIndex > index) {
       this.measuredIndex = this.lineStart;
       this.measuredColumn = 0;
     }
-    this.measuredColumn += utf8Length(this.source, this.measuredIndex, index);
+    this.measuredColumn += this.options.readLine
+      ? codePointCount(this.source.slice(this.measuredIndex, index))
+      : utf8Length(this.source, this.measuredIndex, index);
     this.measuredIndex = index;
     return this.measuredColumn;
   }

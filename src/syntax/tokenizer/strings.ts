@@ -83,7 +83,7 @@ function scanPlainString(scanner: Scanner, token: Token, quote: string): Token {
       skipEscape(scanner);
     } else {
       scanner.pos++;
-      if (character === "\n") scanner.startLine();
+      if (character === "\n") scanner.startLine(quote);
     }
   }
   const enclosing = scanner.openString;
@@ -143,7 +143,7 @@ function skipText(scanner: Scanner, open: OpenString): boolean {
     if (character === "{" || character === "}") return skipBrace(scanner, open, character);
     if (character !== "\\") {
       scanner.pos++;
-      if (character === "\n") scanner.startLine();
+      if (character === "\n") scanner.startLine(open.quote);
     } else if (!open.raw && source.startsWith("N{", pos + 1)) {
       inCharacterName = true;
       scanner.pos += 3;
