@@ -168,6 +168,12 @@ export const partialType: PyType = defineType<PartialCall>({
   },
   members(type) {
     type.new("(func, /, *args, **keywords)", arg.vector, newPartial);
+    type.property("__dict__", {
+      ...instanceDictAccessors,
+      delete() {
+        throw typeError("cannot delete __dict__");
+      },
+    });
     type.member("func", (self) => self.callable);
     type.member("args", (self) => self.args);
     type.member("keywords", (self) => self.keywords);

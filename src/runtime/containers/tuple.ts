@@ -118,6 +118,7 @@ implementType<PyTuple>(tupleType, {
     );
     type.method("count(value, /) -- Return how many items equal value.", [arg.any], countItem);
     type.method("__getnewargs__() -- Support pickling.", [], (self) => new PyTuple([exactTuple(self)]));
+    type.method("__sizeof__() -- Estimate the size in bytes.", [], (self) => 32 + 8 * self.items.length);
     type.generic();
   },
 });

@@ -112,7 +112,8 @@ export function suppress<T>(type: PyType, action: () => T): T | undefined {
   }
 }
 
-const STACK_OVERFLOW = /call stack|too much recursion|stack overflow/i;
+/** No regular expression, since V8 ends the process if the stack runs out while it compiles one. */
+const STACK_OVERFLOW = ["call stack", "too much recursion", "stack overflow"];
 const OUT_OF_MEMORY = /invalid .*(length|size)|allocation|too (big|large|long)|size exceeded|out of memory/i;
 
 /** Ways to turn the errors of a lower layer into exceptions, so that its callers need not each catch them. */
@@ -126,7 +127,7 @@ function translateEngineError(thrown: unknown): PyException {
   }
   if (thrown instanceof HostError) return makeError(types.OSError, thrown.errno, thrown.reason);
   const message = thrown instanceof Error ? thrown.message : String(thrown);
-  if (STACK_OVERFLOW.test(message)) return recursionError();
+  if (STACK_OVERFLOW.some((phrase) => message.toLowerCase().includes(phrase))) return recursionError();
   if (OUT_OF_MEMORY.test(message)) return memoryError();
   const stack = debugging.showInternalErrors && thrown instanceof Error ? thrown.stack : undefined;
   return systemError(stack ?? "internal error in Taipan; set TAIPAN_DEBUG=1 for details");
