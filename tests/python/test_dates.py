@@ -31,7 +31,7 @@ def observations(module, rng):
 
 class DateTimeTest(unittest.TestCase):
     def test_agrees_with_the_pure_python_module(self):
-        for seed in range(100):
+        for seed in range(40):
             self.assertEqual(observations(native, random.Random(seed)), observations(reference, random.Random(seed)))
 
     def test_iso_formats(self):

@@ -21,6 +21,7 @@ import {
 import { fixedZone } from "./zones.ts";
 
 export function padded(value: number, width = 2): string {
+  if (width === 2) return value < 10 ? `0${value}` : String(value);
   return String(value).padStart(width, "0");
 }
 
@@ -37,10 +38,11 @@ const TIMESPEC_LENGTHS = new Map([
 ]);
 
 export function clockText({ hour, minute, second, microsecond }: PyTime, timespec: string): string {
-  const automatic = microsecond === 0 ? "seconds" : "microseconds";
-  const length = TIMESPEC_LENGTHS.get(timespec === "auto" ? automatic : timespec);
+  const whole = `${padded(hour)}:${padded(minute)}:${padded(second)}`;
+  if (timespec === "auto" && microsecond === 0) return whole;
+  const length = TIMESPEC_LENGTHS.get(timespec === "auto" ? "microseconds" : timespec);
   if (length === undefined) throw valueError("Unknown timespec value");
-  return `${padded(hour)}:${padded(minute)}:${padded(second)}.${padded(microsecond, 6)}`.slice(0, length);
+  return `${whole}.${padded(microsecond, 6)}`.slice(0, length);
 }
 
 /** Empty for a naive time. */

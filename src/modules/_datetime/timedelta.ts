@@ -63,6 +63,7 @@ function sumAmounts(amounts: Value[]): Int {
   let leftOver = 0;
   for (const { name, position, size } of UNITS) {
     const amount = amounts[position];
+    if (amount === 0) continue;
     const whole = amount instanceof PyFloat ? floatToInt(amount.value) : intValue(amount);
     if (whole === undefined) throw typeError(`unsupported type for timedelta ${name} component: ${typeName(amount)}`);
     total = intAdd(total, intMul(whole, size));

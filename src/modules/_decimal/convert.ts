@@ -119,7 +119,8 @@ function lenientText(text: string): string {
   let [start, end] = [0, text.length];
   while (start < end && isSpace(text.charCodeAt(start))) start++;
   while (end > start && isSpace(text.charCodeAt(end - 1))) end--;
-  return toAsciiDigits(text.slice(start, end)).replaceAll("_", "");
+  const ascii = toAsciiDigits(text.slice(start, end));
+  return ascii.includes("_") ? ascii.replaceAll("_", "") : ascii;
 }
 
 /** `Decimal(source)`: exact, whatever the context, which only receives the conditions. */

@@ -97,8 +97,31 @@ function isAlignment(character: string): character is Alignment {
   return character === "<" || character === ">" || character === "^" || character === "=";
 }
 
+const MAX_CACHED_SPECS = 500;
+const MAX_CACHED_LENGTH = 32;
+
+/** Specs by default type, which settles the default alignment too, and then by text. */
+const parsedSpecs = new Map<string, Map<string, FormatSpec>>();
+
 /** `subject` is the value being formatted, for messages. For a `str`, pass "s" and "<". */
-export function parseFormatSpec(text: Str, subject: Value, defaultType: string, defaultAlign: "<" | ">"): FormatSpec {
+export function parseFormatSpec(
+  text: Str,
+  subject: Value,
+  defaultType: string,
+  defaultAlign: "<" | ">",
+): Readonly<FormatSpec> {
+  const known = typeof text === "string" ? parsedSpecs.get(defaultType)?.get(text) : undefined;
+  if (known !== undefined) return known;
+  const spec = readSpec(text, subject, defaultType, defaultAlign);
+  if (typeof text === "string" && text.length <= MAX_CACHED_LENGTH) {
+    const cache = parsedSpecs.get(defaultType) ?? new Map<string, FormatSpec>();
+    if (cache.size >= MAX_CACHED_SPECS) cache.clear();
+    parsedSpecs.set(defaultType, cache.set(text, spec));
+  }
+  return spec;
+}
+
+function readSpec(text: Str, subject: Value, defaultType: string, defaultAlign: "<" | ">"): FormatSpec {
   const reader = new SpecReader(text);
   let fill: Str | undefined;
   if (isAlignment(reader.peek(1))) fill = strFromCodePoints([reader.take().codePointAt(0)!]);
@@ -166,6 +189,9 @@ export function fillRun(fill: Str, count: number): Str {
 export function padToWidth(text: Str, length: number, spec: Pick<FormatSpec, "fill" | "align" | "width">): Str {
   const missing = spec.width - length;
   if (missing <= 0) return text;
+  if (typeof text === "string" && typeof spec.fill === "string" && spec.align !== "^" && missing < MAX_TEXT_LENGTH) {
+    return spec.align === "<" ? text + spec.fill.repeat(missing) : spec.fill.repeat(missing) + text;
+  }
   let before = spec.align === "<" ? 0 : missing;
   if (spec.align === "^") before = Math.floor(missing / 2);
   return joinStrs([fillRun(spec.fill, before), text, fillRun(spec.fill, missing - before)]);

@@ -34,7 +34,7 @@ export const numericLocale = interpreterState(
 
 const THREES = [3, 0];
 const FOURS = [4, 0];
-const NO_GROUPS: readonly number[] = [];
+const UNGROUPED: NumericConventions = { decimalPoint: ".", separator: "", grouping: [] };
 const NO_MORE_GROUPING = 127;
 
 /** A number's text in the pieces that layout treats differently. */
@@ -77,7 +77,7 @@ export function layOutNumber(
 
 export function conventionsOf({ type, separator }: Pick<FormatSpec, "type" | "separator">): NumericConventions {
   if (type === "n") return numericLocale();
-  if (separator === "") return { decimalPoint: ".", separator, grouping: NO_GROUPS };
+  if (separator === "") return UNGROUPED;
   return { decimalPoint: ".", separator, grouping: type !== "" && "boxX".includes(type) ? FOURS : THREES };
 }
 
@@ -99,8 +99,8 @@ function isFloatType(type: string): boolean {
 
 /** `spec` comes from `parseFormatSpec(text, subject, "d", ">")`. */
 export function formatInt(value: Int, spec: FormatSpec, subject: Value = value): Str {
-  if (isFloatType(spec.type)) return formatFloat(intToFloat(value), spec, subject);
-  const radix = RADIXES[spec.type];
+  const radix = spec.type === "d" ? 10 : RADIXES[spec.type];
+  if (radix === undefined && isFloatType(spec.type)) return formatFloat(intToFloat(value), spec, subject);
   if (radix === undefined) throw unknownFormatCode(spec, subject);
   if (spec.precision >= 0) throw valueError("Precision not allowed in integer format specifier");
   if (spec.dropsNegativeZero) throw valueError("Negative zero coercion (z) not allowed in integer format specifier");
@@ -125,6 +125,10 @@ function formatCharacter(code: Int, spec: FormatSpec): Str {
 /** `spec` comes from `parseFormatSpec(text, subject, "", ">")`. */
 export function formatFloat(value: number, spec: FormatSpec, subject?: Value): Str {
   if (!isFloatType(spec.type) && spec.type !== "n") throw unknownFormatCode(spec, subject ?? new PyFloat(value));
+  if (value > 0 && spec.sign === "" && spec.separator === "" && spec.fractionSeparator === "" && spec.type !== "n") {
+    const text = floatMagnitude(value, spec, true);
+    return padToWidth(text, text.length, spec);
+  }
   const conventions = conventionsOf(spec);
   return layOutNumber(floatParts(value, spec, spec.sign, conventions, true), spec, conventions);
 }

@@ -4,8 +4,16 @@ import { getBuffer, isBytesLike, isStr, PyBytes, textOf, type Value } from "../c
 
 const NON_ASCII = /[^\0-\x7f]/gu;
 
+/** On the few characters of a usual number, a loop is quicker than starting a regular expression. */
+function isAscii(text: string): boolean {
+  if (text.length > 32) return text.search(NON_ASCII) < 0;
+  for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) > 127) return false;
+  return true;
+}
+
 /** Digits and spaces of any script become ASCII; other characters beyond ASCII become "?". */
 export function toAsciiDigits(text: string): string {
+  if (isAscii(text)) return text;
   return text.replace(NON_ASCII, (character) => {
     const code = character.codePointAt(0)!;
     if (isSpace(code)) return " ";
