@@ -85,7 +85,7 @@ export function attachRaw(self: PyBuffered, raw: Value, size: number, canRead: b
 
 /** Whether forgetting a layer over this stream could lose data or a descriptor. */
 export function isWorthTracking(below: Value, canWrite: boolean): boolean {
-  if (below instanceof PyLayer && below.path !== undefined) return true;
+  if (below instanceof PyLayer && below.slot >= 0) return true;
   return canWrite && typeof below === "object" && below.type !== bytesIOType;
 }
 
