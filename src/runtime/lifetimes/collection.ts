@@ -30,6 +30,7 @@ const MIN_GROWTH = 64 * 2 ** 20;
 const CHECK_INTERVAL_MS = 5;
 /** Clean-ups release more objects, so a full collection goes on while there are any, up to this many times. */
 const MAX_ROUNDS = 6;
+const OLDEST_GENERATION = 2;
 
 export class CollectorState {
   /** Whether collections start by themselves. */
@@ -51,15 +52,15 @@ export function onCollection(watcher: CollectionWatcher, early = false): void {
   collectorState().watchers[early ? "unshift" : "push"](watcher);
 }
 
-/** Returns how many watched objects were cleaned up. */
-export function collectGarbage(generation = 2, maxRounds = MAX_ROUNDS): number {
+/** Returns how many watched objects were cleaned up. A younger generation only means a single round. */
+export function collectGarbage(generation = OLDEST_GENERATION): number {
   const state = collectorState();
   if (state.isCollecting) return 0;
   state.isCollecting = true;
   try {
     notify("start", generation, 0);
     let total = 0;
-    for (let round = 0; round < maxRounds; round++) {
+    for (let round = 0; round < (generation === OLDEST_GENERATION ? MAX_ROUNDS : 1); round++) {
       const count = collectOnce(state);
       if (count === 0) break;
       total += count;
@@ -94,7 +95,7 @@ export function collectIfDue(): void {
   const { collector } = interpreter().host;
   // Without a collector, the engine can at least take the targets of weak handles once the present job ends.
   if (collector === undefined) unpinHandles();
-  else if (collector.heapSize() > state.heapLimit) collectGarbage(2, 1);
+  else if (collector.heapSize() > state.heapLimit) collectGarbage(1);
 }
 
 function notify(phase: string, generation: number, collected: number): void {

@@ -25,6 +25,7 @@ import {
   typeName,
   type Value,
 } from "../core/index.ts";
+import { fullNameOf } from "../objects/type-type.ts";
 
 class PyNamespace extends PyObject {}
 
@@ -79,7 +80,9 @@ function update(self: PyNamespace, source: PyDict): void {
 function replace(self: PyNamespace, changes: PyDict): Value {
   const copy = self.type.call();
   if (!(copy instanceof PyNamespace)) {
-    throw typeError(`expect types.SimpleNamespace type, but ${typeName(self)}() returned '${typeName(copy)}' object`);
+    throw typeError(
+      `expect types.SimpleNamespace type, but ${fullNameOf(self.type)}() returned '${typeName(copy)}' object`,
+    );
   }
   update(copy, instanceDictOf(self));
   update(copy, changes);
