@@ -119,7 +119,6 @@ function compile(
   }
   audit("compile", source, filename);
   if (text !== undefined && !(flags & ONLY_AST)) return compileSource(text, filename, mode, options);
-  if (text === undefined && flags & ONLY_AST && !(flags & OPTIMIZE_AST)) return source;
   const { treeFromPython, treeToPython, optimizeTree } = astModule();
   const tree = text === undefined ? treeFromPython(source, mode) : parseSource(text, filename, mode, options);
   if (!(flags & ONLY_AST)) return compileTree(tree, filename, mode, options);
