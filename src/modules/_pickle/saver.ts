@@ -21,6 +21,7 @@ import {
   type PyException,
   PyFloat,
   PyList,
+  type PyMemoryView,
   PySet,
   type PyTuple,
   pair,
@@ -221,22 +222,28 @@ export class Saver {
   }
 
   private saveBuffer(buffer: PickleBuffer): void {
-    const { output, protocol } = this;
-    if (protocol < 5) throw picklingError("PickleBuffer can only be pickled with protocol >= 5");
+    if (this.protocol < 5) throw picklingError("PickleBuffer can only be pickled with protocol >= 5");
     if (!buffer.isContiguous)
       throw picklingError("PickleBuffer can not be pickled when pointing to a non-contiguous buffer");
-    const { readonly } = buffer.view;
+    // The callback may release the buffer, so a view of our own keeps the memory.
+    const raw = buffer.raw();
+    try {
+      this.saveMemory(buffer, raw);
+    } finally {
+      raw.release();
+    }
+  }
+
+  private saveMemory(buffer: PickleBuffer, raw: PyMemoryView): void {
+    const { output } = this;
     const { bufferCallback } = this.settings;
     if (bufferCallback !== undefined && !isTrue(call(bufferCallback, buffer))) {
       output.byte(Op.NEXT_BUFFER);
-      if (readonly) output.byte(Op.READONLY_BUFFER);
+      if (raw.readonly) output.byte(Op.READONLY_BUFFER);
       return;
     }
-    const raw = buffer.raw();
-    const bytes = readableBytes(raw);
-    raw.release();
-    if (readonly) saveBytes(output, protocol, bytes, buffer);
-    else output.payload(Op.BYTEARRAY8, 8, bytes, buffer);
+    if (raw.readonly) saveBytes(output, this.protocol, readableBytes(raw), buffer);
+    else output.payload(Op.BYTEARRAY8, 8, readableBytes(raw), buffer);
     this.remember(buffer);
   }
 }

@@ -125,12 +125,12 @@ export function addIterationBuiltins(module: ModuleBuilder): void {
     (items) => !hasItemWithTruth(items, false),
   );
   module.function(
-    "min(*args, key=None, default=?) -- Return the smallest item of an iterable, or the smallest argument.",
+    "min(*args, key=None, default=?) -- min(iterable, *[, default, key])\nmin(first, second, *others[, key])\n\nReturn the smallest item of an iterable, or the smallest argument.",
     arg.vector,
     (args, names) => extreme("min", args, names),
   );
   module.function(
-    "max(*args, key=None, default=?) -- Return the largest item of an iterable, or the largest argument.",
+    "max(*args, key=None, default=?) -- max(iterable, *[, default, key])\nmax(first, second, *others[, key])\n\nReturn the largest item of an iterable, or the largest argument.",
     arg.vector,
     (args, names) => extreme("max", args, names),
   );

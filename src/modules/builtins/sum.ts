@@ -3,6 +3,7 @@ import {
   binaryOperation,
   complexType,
   floatType,
+  intAdd,
   intToFloat,
   intValue,
   isStr,
@@ -55,9 +56,9 @@ function sumInts(iterator: PyObject, start: Value): Value {
   while (isMachineInt(total)) {
     const item = nextItem(iterator);
     if (item === undefined) return total;
-    const term = typeof item === "boolean" ? Number(item) : item;
-    if (typeof total === "number" && typeof term === "number" && Number.isSafeInteger(total + term)) total += term;
-    else total = binaryOperation("add", total, item);
+    const term = typeof item === "boolean" ? (item ? 1 : 0) : item;
+    total =
+      typeof total === "number" && typeof term === "number" ? intAdd(total, term) : binaryOperation("add", total, item);
   }
   return typeOf(total) === floatType ? sumFloats(iterator, (total as PyFloat).value) : sumRest(iterator, total);
 }

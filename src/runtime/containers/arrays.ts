@@ -38,8 +38,8 @@ export function subscriptOf(key: Value, sequenceName: string): number {
 }
 
 export function sliceItems(items: readonly Value[], { start, step, count }: ResolvedSlice): Value[] {
-  if (step === 1) return items.slice(start, start + count);
-  const result = emptyArray<Value>(count);
+  if (step === 1 && count > 4) return items.slice(start, start + count);
+  const result: Value[] = count <= SHORT ? new Array(count) : emptyArray(count);
   for (let i = 0, position = start; i < count; i++, position += step) result[i] = items[position];
   return result;
 }
@@ -112,10 +112,21 @@ export function removeItems(items: Value[], start: number, count: number): void 
 
 /** Where `item` first occurs in `start..stop`, or -1. A list may change meanwhile, so its array is read anew. */
 export function findItem(sequence: PyList | PyTuple, item: Value, start: number, stop: number): number {
-  for (let i = start; i < stop && i < sequence.items.length; i++) {
+  const first = typeof item === "number" ? skipOtherInts(sequence.items, item, start, stop) : start;
+  for (let i = first; i < stop && i < sequence.items.length; i++) {
     if (equals(sequence.items[i], item)) return i;
   }
   return -1;
+}
+
+function skipOtherInts(items: readonly Value[], int: number, start: number, stop: number): number {
+  const end = Math.min(stop, items.length);
+  let index = start;
+  for (; index < end; index++) {
+    const item = items[index];
+    if (typeof item !== "number" || item === int) break;
+  }
+  return index;
 }
 
 export function containsItem(sequence: PyList | PyTuple, item: Value): boolean {

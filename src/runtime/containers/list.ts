@@ -53,9 +53,9 @@ import {
 } from "./arrays.ts";
 import { DictKeys, DictValues } from "./dict-views.ts";
 import { rangeItems } from "./range.ts";
-import { setType } from "./set.ts";
+import { SetIterator, setType } from "./set.ts";
 import { PySet } from "./set-table.ts";
-import { fitBound, fitSlice, unpackSlice } from "./slice.ts";
+import { fitBound, fitPlainSlice, fitSlice, isPlainSlice, type ResolvedSlice, unpackSlice } from "./slice.ts";
 import { sortItems } from "./sort.ts";
 import { checkPositional, defineIterator, shortcutCalls } from "./support.ts";
 
@@ -87,6 +87,7 @@ defineIterator("list_iterator", ListIterator, {
 /** `iterator.next()`, for a loop that sees all kinds of iterators. The engine can inline the commonest this way. */
 export function nextItem(iterator: PyObject): Value | undefined {
   if (iterator instanceof ListIterator) return iterator.next();
+  if (iterator instanceof SetIterator) return iterator.next();
   return iterator.next();
 }
 
@@ -117,18 +118,25 @@ defineIterator("list_reverseiterator", ListReverseIterator, {
 });
 
 export function getListItem(list: PyList, key: Value): Value {
-  if (key instanceof PySlice) {
-    const bounds = unpackSlice(key);
-    return new PyList(sliceItems(list.items, fitSlice(bounds, list.items.length)));
-  }
+  if (key instanceof PySlice) return getSlice(list, key);
   const position = positionIn(typeof key === "number" ? key : subscriptOf(key, "list"), list.items.length);
   if (position < 0) throw indexError("list index out of range");
   return list.items[position];
 }
 
+function getSlice(list: PyList, slice: PySlice): PyList {
+  if (isPlainSlice(slice)) return new PyList(sliceItems(list.items, fitPlainSlice(slice, list.items.length)));
+  const bounds = unpackSlice(slice);
+  return new PyList(sliceItems(list.items, fitSlice(bounds, list.items.length)));
+}
+
 export function setListItem(list: PyList, key: Value, value: Value): void {
   if (key instanceof PySlice) {
-    assignSlice(list, key, value);
+    if (value instanceof PyList && value !== list && value.type === listType && isPlainSlice(key)) {
+      storeSlice(list, fitPlainSlice(key, list.items.length), value.items);
+    } else {
+      assignSlice(list, key, value);
+    }
   } else {
     const position = assignedPosition(list, key);
     list.items[position] = value;
@@ -144,16 +152,18 @@ function assignedPosition(list: PyList, key: Value): number {
 function assignSlice(list: PyList, slice: PySlice, value: Value): void {
   const bounds = unpackSlice(slice);
   const source = value === list ? list.items.slice() : (directItems(value) ?? assignedItems(value));
-  const { items } = list;
-  const { start, step, count } = fitSlice(bounds, items.length);
-  if (step === 1) {
+  storeSlice(list, fitSlice(bounds, list.items.length), source);
+}
+
+function storeSlice(list: PyList, { start, step, count }: ResolvedSlice, source: readonly Value[]): void {
+  if (source.length === count) {
+    const { items } = list;
+    for (let i = 0, position = start; i < count; i++, position += step) items[position] = source[i];
+  } else if (step === 1) {
     replaceItems(roomFor(list, source.length - count), start, start + count, source);
-    return;
-  }
-  if (source.length !== count) {
+  } else {
     throw valueError(`attempt to assign sequence of size ${source.length} to extended slice of size ${count}`);
   }
-  for (let i = 0; i < count; i++) items[start + i * step] = source[i];
 }
 
 function assignedItems(value: Value): Value[] {

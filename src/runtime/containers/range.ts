@@ -23,8 +23,9 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
+import { intAdd } from "../numbers/int-arithmetic.ts";
 import { reprItems } from "./arrays.ts";
-import { sliceIndices } from "./slice.ts";
+import { fitPlainSlice, isPlainSlice, sliceIndices } from "./slice.ts";
 import {
   countInIterable,
   defineIterator,
@@ -143,12 +144,16 @@ export function rangeItems(range: PyRange): Value[] {
 
 function getRangeItem(range: PyRange, key: Value): Value {
   if (key instanceof PySlice) {
+    if (isPlainSlice(key) && typeof range.length === "number") {
+      const { start, stop, step } = fitPlainSlice(key, range.length);
+      return newRange(itemAt(range, start), itemAt(range, stop), step < 0 ? -range.step : range.step);
+    }
     const [first, last, stride] = sliceIndices(key, BigInt(range.length));
     return newRange(itemAt(range, first), itemAt(range, last), normalizeInt(stride * BigInt(range.step)));
   }
   if (!hasIndex(key)) throw typeError(`range indices must be integers or slices, not ${typeName(key)}`);
   const index = toIndex(key);
-  const position = index < 0 ? normalizeInt(BigInt(index) + BigInt(range.length)) : index;
+  const position = index < 0 ? intAdd(index, range.length) : index;
   if (position < 0 || position >= range.length) throw indexError("range object index out of range");
   return itemAt(range, position);
 }

@@ -82,11 +82,17 @@ function toPlainSet(iterable: Value): PySet {
 
 /** Whether `set` has the key in that slot of `source`. */
 function hasKeyOf(set: PySet, source: PySet, slot: number): boolean {
-  return set.find(source.keyAt(slot), source.lowAt(slot), source.highAt(slot)) >= 0;
+  const key = source.keyAt(slot);
+  return typeof key === "number" ? set.hasInt(key) : set.find(key, source.lowAt(slot), source.highAt(slot)) >= 0;
 }
 
 /** The keys of `source` that `filter` has, or those that it lacks, added to `result`. */
 function select(result: PySet, source: PySet, filter: PySet | PyDict, wanted: boolean): PySet {
+  const ints = source.intKeys();
+  if (ints !== undefined && filter instanceof PySet) {
+    for (let i = 0; i < ints.length; i++) if (filter.hasInt(ints[i]) === wanted) result.addInt(ints[i]);
+    return result;
+  }
   for (let slot = source.nextSlot(0); slot >= 0; slot = source.nextSlot(slot + 1)) {
     const key = source.keyAt(slot);
     const low = source.lowAt(slot);
@@ -169,6 +175,11 @@ export function symmetricDifference(set: PySet, other: Value): PySet {
 export function isSubset(set: PySet, other: Value): boolean {
   if (!(other instanceof PySet)) return intersection(set, other).size === set.size;
   if (set.size > other.size) return false;
+  const ints = set instanceof PyFrozenSet ? set.intKeys() : undefined;
+  if (ints !== undefined) {
+    for (let i = 0; i < ints.length; i++) if (!other.hasInt(ints[i])) return false;
+    return true;
+  }
   for (let slot = set.nextSlot(0); slot >= 0; slot = set.nextSlot(slot + 1)) {
     if (!hasKeyOf(other, set, slot)) return false;
   }

@@ -45,12 +45,30 @@ export class PySet extends PyObject {
   }
 
   has(key: Value): boolean {
-    if (typeof key === "number") return this.find(key, lowOfInt(key), highOfInt(key)) >= 0;
+    if (typeof key === "number") return this.hasInt(key);
     return this.find(key, keyHashBits(key, "set element"), lastHash.high) >= 0;
   }
 
+  /** Most searches end at their first slot. */
+  hasInt(key: number): boolean {
+    const first = this.slots[lowOfInt(key) & (this.slots.length - 1)];
+    if (first === undefined) return false;
+    return (typeof first === "number" && first === key) || this.find(key, lowOfInt(key), highOfInt(key)) >= 0;
+  }
+
+  addInt(key: number): void {
+    const slot = lowOfInt(key) & (this.slots.length - 1);
+    if (this.slots[slot] !== undefined || this.hashes !== undefined) {
+      this.addHashed(key, lowOfInt(key), highOfInt(key));
+      return;
+    }
+    this.slots[slot] = key;
+    this.size++;
+    if (++this.filled * 5 >= (this.slots.length - 1) * 3) this.resizeToFit();
+  }
+
   add(key: Value): void {
-    if (typeof key === "number") this.addHashed(key, lowOfInt(key), highOfInt(key));
+    if (typeof key === "number") this.addInt(key);
     else this.addHashed(key, keyHashBits(key, "set element"), lastHash.high);
   }
 
@@ -86,6 +104,11 @@ export class PySet extends PyObject {
     const keys = emptyArray<Value>(this.size);
     for (let i = 0, slot = this.nextSlot(0); slot >= 0; slot = this.nextSlot(slot + 1)) keys[i++] = this.keyAt(slot);
     return keys;
+  }
+
+  /** The keys in order, if all are `number` ints. */
+  intKeys(): readonly number[] | undefined {
+    return this.hashes === undefined ? (this.toArray() as number[]) : undefined;
   }
 
   /** The slot that holds the key, or else the complement of the slot that it would take. */
@@ -207,9 +230,13 @@ export class PySet extends PyObject {
     for (let slot = 0; slot < source.length; slot++) {
       const key = source[slot];
       if (key === undefined || key === null) continue;
-      const low = hashes === undefined ? lowOfInt(key as number) : hashes[2 * slot];
-      const high = hashes === undefined ? highOfInt(key as number) : hashes[2 * slot + 1];
-      this.store(this.unusedSlot(low, high), key, low, high);
+      if (hashes === undefined) {
+        this.slots[this.unusedSlot(lowOfInt(key as number), highOfInt(key as number))] = key;
+      } else {
+        const low = hashes[2 * slot];
+        const high = hashes[2 * slot + 1];
+        this.store(this.unusedSlot(low, high), key, low, high);
+      }
     }
   }
 
@@ -248,4 +275,11 @@ export class PySet extends PyObject {
 
 export class PyFrozenSet extends PySet {
   cachedHash: Int | undefined = undefined;
+  private ints: readonly number[] | undefined = undefined;
+
+  /** Kept, since walking them is much quicker than walking the sparse table. */
+  override intKeys(): readonly number[] | undefined {
+    this.ints ??= super.intKeys();
+    return this.ints;
+  }
 }

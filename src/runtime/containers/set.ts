@@ -2,9 +2,6 @@
 import {
   arg,
   type BinarySlot,
-  type CompareOperator,
-  comparePrimitives,
-  comparisons,
   defineType,
   guardRepr,
   hashOf,
@@ -91,7 +88,7 @@ function searchKey(key: Value): Value {
 }
 
 export function setContains(set: PySet, key: Value): boolean {
-  return set.has(typeof key === "object" ? searchKey(key) : key);
+  return set.has(key instanceof PySet ? searchKey(key) : key);
 }
 
 function reprSet(set: PySet): Str {
@@ -101,11 +98,8 @@ function reprSet(set: PySet): Str {
   return guardRepr(set, strFromText(`${name}(...)`), () => reprItems(open, { items: toArray(set) }, close));
 }
 
-function compareSets(self: PySet, other: Value, operator: CompareOperator): Value {
-  if (!(other instanceof PySet)) return NotImplemented;
-  if (operator === "ne") return !compareSets(self, other, "eq");
-  if (!comparePrimitives(self.size, other.size, operator)) return false;
-  return operator === "gt" || operator === "ge" ? isSubset(other, self) : isSubset(self, other);
+function areEqual(a: PySet, b: PySet): boolean {
+  return a.size === b.size && isSubset(a, b);
 }
 
 function union(set: PySet, other: Value): PySet {
@@ -133,7 +127,12 @@ function intersectionOfAll(set: PySet, others: Value[]): PySet {
 
 const sharedSlots: Partial<Slots<PySet>> = {
   repr: reprSet,
-  ...comparisons(compareSets),
+  eq: (self, other) => (other instanceof PySet ? areEqual(self, other) : NotImplemented),
+  ne: (self, other) => (other instanceof PySet ? !areEqual(self, other) : NotImplemented),
+  le: (self, other) => (other instanceof PySet ? isSubset(self, other) : NotImplemented),
+  ge: (self, other) => (other instanceof PySet ? isSubset(other, self) : NotImplemented),
+  lt: (self, other) => (other instanceof PySet ? self.size < other.size && isSubset(self, other) : NotImplemented),
+  gt: (self, other) => (other instanceof PySet ? self.size > other.size && isSubset(other, self) : NotImplemented),
   iter: (self) => new SetIterator(self),
   length: (self) => self.size,
   contains: setContains,

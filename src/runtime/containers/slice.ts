@@ -74,7 +74,24 @@ export function fitBound(bound: number, length: number, lowest = 0): number {
 }
 
 export function resolveSlice(slice: PySlice, length: number): ResolvedSlice {
-  return fitSlice(unpackSlice(slice), length);
+  return isPlainSlice(slice) ? fitPlainSlice(slice, length) : fitSlice(unpackSlice(slice), length);
+}
+
+/** Whether the step is 1 or -1 and the bounds are ints or `None`, so that resolving it runs no Python code. */
+export function isPlainSlice({ start, stop, step }: PySlice): boolean {
+  if (typeof step === "number" ? step !== -1 && step !== 1 : step !== None) return false;
+  return (typeof start === "number" || start === None) && (typeof stop === "number" || stop === None);
+}
+
+/** Keeps to small ints throughout, which `fitSlice` with its far-off defaults cannot. */
+export function fitPlainSlice(slice: PySlice, length: number): ResolvedSlice {
+  const step = typeof slice.step === "number" ? slice.step : 1;
+  const lowest = step < 0 ? -1 : 0;
+  const first = step < 0 ? length - 1 : 0;
+  const end = step < 0 ? -1 : length;
+  const start = typeof slice.start === "number" ? fitBound(slice.start, length, lowest) : first;
+  const stop = typeof slice.stop === "number" ? fitBound(slice.stop, length, lowest) : end;
+  return { start, stop, step, count: Math.max(0, step < 0 ? start - stop : stop - start) };
 }
 
 /** `slice.indices`, exact for ints of any size. */

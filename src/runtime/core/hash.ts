@@ -9,7 +9,7 @@ import { thread } from "./frames.ts";
 import { strOf } from "./protocols.ts";
 import { sipHash13, sipKeyFromSeed } from "./siphash.ts";
 import { codePointsOf, textOf } from "./strings.ts";
-import { type Int, PyFloat, type PyObject, PyTuple, type Value } from "./values.ts";
+import type { Int, PyFloat, PyObject, PyTuple, Value } from "./values.ts";
 
 export const HASH_MODULUS = 2n ** 61n - 1n;
 
@@ -30,12 +30,14 @@ export function hashOf(value: Value): Int {
 /** The low 32 bits of the hash. The high ones are left in `lastHash`. */
 export function hashBits(value: Value): number {
   if (typeof value === "number") return splitHash(value === -1 ? -2 : value);
-  if (value instanceof PyTuple) {
-    if (value.type.slots.hash === hashTuple) return tupleHashBits(value.items);
-  } else if (value instanceof PyFloat && value.type === floatType && Number.isFinite(value.value)) {
-    return floatHashBits(value.value);
-  }
-  const hash = typeof value === "string" ? hashText(value) : hashOf(value);
+  if (typeof value !== "object") return splitAnyHash(hashOf(value));
+  const { type } = value;
+  if (type.slots.hash === hashTuple) return tupleHashBits((value as PyTuple).items);
+  if (type === floatType && Number.isFinite((value as PyFloat).value)) return floatHashBits((value as PyFloat).value);
+  return splitAnyHash(type.slots.hash(value));
+}
+
+function splitAnyHash(hash: Int): number {
   if (typeof hash === "number") return splitHash(hash);
   scratch.setBigInt64(0, hash);
   lastHash.high = scratch.getInt32(0);
