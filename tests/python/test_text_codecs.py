@@ -50,6 +50,9 @@ class Conversion(unittest.TestCase):
         encoder.setstate(state)
         self.assertEqual(encoder.encode("", True), b"\xa4\xab")
 
+    def test_a_name_must_be_encodable(self):
+        self.assertRaises(UnicodeEncodeError, b"a".decode, "utf-8\udce2")
+
     def test_idna(self):
         self.assertEqual("Bücher.example".encode("idna"), b"xn--bcher-kva.example")
 

@@ -5,6 +5,7 @@ import {
   defineType,
   finishStr,
   isStr,
+  type KeywordNames,
   NativeFunction,
   None,
   PyDict,
@@ -25,6 +26,12 @@ function text(value: Value): Str {
   return value;
 }
 
+/** Both objects are nearly always called with two positional arguments, which need no binding. */
+function callOn(body: NativeFunction, self: Value, args: Value[], names: KeywordNames): Value {
+  if (args.length === 2 && names.length === 0) return body.call(self, args[0], args[1]);
+  return body.callVector([self, ...args], names);
+}
+
 const scanOnce = defineFunction(
   "scan_once(scanner, /, string, idx)",
   [arg.any, text, arg.size],
@@ -39,7 +46,7 @@ const scannerType = defineType({
   name: "_json.Scanner",
   layout: Scanner,
   doc: "Called with a document and an index, returns the value there and the index after it.",
-  slots: { call: (self, args, names) => scanOnce.callVector([self, ...args], names) },
+  slots: { call: (self, args, names) => callOn(scanOnce, self, args, names) },
   members(type) {
     type.new("(context)", [arg.any], (_, context) => new Scanner(context));
     type.member("strict", (self) => self.strict);
@@ -76,7 +83,7 @@ const encoderType = defineType({
   name: "_json.Encoder",
   layout: Encoder,
   doc: "Called with a value and an indentation level, returns the pieces of its JSON text.",
-  slots: { call: (self, args, names) => encodeOnce.callVector([self, ...args], names) },
+  slots: { call: (self, args, names) => callOn(encodeOnce, self, args, names) },
   members(type) {
     type.new(
       "(markers, default, encoder, indent, key_separator, item_separator, sort_keys, skipkeys, allow_nan)",

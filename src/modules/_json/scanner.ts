@@ -180,7 +180,11 @@ export class Scan extends Cursor {
     const { parseFloat: makeFloat, parseInt: makeInt } = this.settings;
     const start = this.position;
     const digits = this.codeAt(start) === MINUS ? start + 1 : start;
-    const integerEnd = this.codeAt(digits) === ZERO ? digits + 1 : this.endOfDigits(digits);
+    let magnitude = this.codeAt(digits) - ZERO;
+    let integerEnd = digits + 1;
+    for (let code = this.codeAt(integerEnd); magnitude > 0 && isDigit(code); code = this.codeAt(++integerEnd)) {
+      magnitude = magnitude * 10 + (code - ZERO);
+    }
     this.position = this.endOfFloat(integerEnd);
     if (this.position > integerEnd) {
       const text = this.units.slice(start, this.position);
@@ -188,9 +192,6 @@ export class Scan extends Cursor {
     }
     if (makeInt !== intType || integerEnd - digits > SAFE_DIGITS)
       return call(makeInt, this.units.slice(start, integerEnd));
-    let magnitude = 0;
-    for (let index = digits; index < integerEnd; index++)
-      magnitude = magnitude * 10 + (this.units.charCodeAt(index) - ZERO);
     return digits === start ? magnitude : 0 - magnitude;
   }
 }

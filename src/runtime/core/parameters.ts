@@ -1,6 +1,6 @@
 /** Converters check one argument of a built-in and give it the JavaScript type that the body wants. */
 import { readableBytes, writableBytes } from "./buffer.ts";
-import { isInstance, typeName } from "./builtin-types.ts";
+import { isInstance, strType, typeName } from "./builtin-types.ts";
 import { toFloat, toIndex, toSize } from "./convert.ts";
 import type { PyDict } from "./dict.ts";
 import { overflowError, typeError, valueError } from "./errors.ts";
@@ -44,6 +44,8 @@ export const arg = {
   /** Text that CPython would pass on as a C string. */
   name: (value: Value, label: string): string => {
     const text = textOf(str(value, label));
+    // Encoding refuses lone surrogates.
+    if (typeof value !== "string") (strType.lookup("encode") as PyObject).call(value);
     if (text.includes("\0")) throw valueError("embedded null character");
     return text;
   },

@@ -92,7 +92,7 @@ export class PyComplex extends PyObject {
 
 /** A `str` that holds astral characters or lone surrogates, or an instance of a subclass of `str`. */
 export class PyStr extends PyObject {
-  /** Filled in together by `skeletonOf` on first need. The positions count code points. */
+  /** Filled in on first need; see `text/indexing.ts`. The positions count code points. */
   skeleton: string | undefined = undefined;
   astralPositions: readonly number[] | undefined = undefined;
 

@@ -57,8 +57,10 @@ function buildSkeleton(value: PyStr): string {
   return value.skeleton;
 }
 
-/** Where a code point starts in the UTF-16 form of a `str` that has its skeleton. */
-function offsetOf({ astralPositions = [] }: PyStr, position: number): number {
+/** Where a code point starts in the UTF-16 form. */
+function offsetOf(value: PyStr, position: number): number {
+  if (value.astralPositions === undefined) buildSkeleton(value);
+  const { astralPositions = [] } = value;
   let low = 0;
   let high = astralPositions.length;
   while (low < high) {
@@ -144,7 +146,12 @@ function concatWide(left: Str, right: Str): Str {
   if (typeof first === "string" && typeof second === "string") return first + second;
   const startsLow = typeof second !== "string" && second.text.charCodeAt(0) >> 10 === 0xdc00 >> 10;
   if (startsLow || hasFalsePair(first) || hasFalsePair(second)) return joinStrs([first, second]);
-  return new PyStr(textOf(first) + textOf(second));
+  const joined = new PyStr(textOf(first) + textOf(second));
+  // Passing the skeleton on keeps a loop of `+=` and `len` linear too.
+  const longer = textOf(first).length > textOf(second).length ? first : second;
+  if (typeof longer === "string" || longer.skeleton !== undefined)
+    joined.skeleton = skeletonOf(first) + skeletonOf(second);
+  return joined;
 }
 
 export function repeatStr(value: Str, count: number): Str {
