@@ -12,7 +12,7 @@ class MathTest(unittest.TestCase):
     def test_exponentials_are_good_to_the_last_bit(self):
         rng = random.Random(314)
         for _ in range(100):
-            x, y = rng.uniform(0, 30), rng.uniform(-9, 9)
+            x, y = rng.uniform(0, 30), rng.choice([rng.uniform(-9, 9), 1.5, -1.5, 7])
             with localcontext(prec=40):
                 for got, exact in [(math.exp(x), Decimal(x).exp()), (math.log(x), Decimal(x).ln()), (x**y, Decimal(x) ** Decimal(y))]:
                     self.assertLess(abs(Decimal(got) - exact) / Decimal(math.ulp(got)), Decimal("0.55"))

@@ -40,6 +40,23 @@ for (const [operate, expected] of OPERATORS) {
   });
 }
 
+test("long divisors give exact quotients and remainders", () => {
+  const property = fc.property(
+    fc.integer({ min: 2200, max: 2900 }),
+    ints,
+    ints,
+    fc.nat(7),
+    (power, quotient, offset, eighths) => {
+      const divisor = 3n ** BigInt(power);
+      const dividend = quotient * divisor + (divisor * BigInt(eighths)) / 8n + offset;
+      const rest = modulo(dividend, divisor);
+      assert.equal(runtime.intMod(int(dividend), divisor), int(rest));
+      assert.equal(runtime.intFloorDiv(int(dividend), divisor), int((dividend - rest) / divisor));
+    },
+  );
+  fc.assert(property, RUNS);
+});
+
 test("shifts and powers give the one form of the exact result", () => {
   const property = fc.property(ints, fc.nat(70), (a, count) => {
     assert.equal(runtime.intShiftLeft(int(a), count), int(a << BigInt(count)));

@@ -108,7 +108,23 @@ export function decimalLogarithm(x: number): number {
 export function realPower(base: number, exponent: number): number {
   if (exponent === 2) return base * base;
   if (exponent === 0.5 && base > 0) return Math.sqrt(base);
+  if (Math.abs(exponent) === 1.5 && base > 1e-90 && base < 1e90) return threeHalvesPower(base, exponent < 0);
   return generalPower(base, exponent);
+}
+
+/** Inverse-square laws make this power common, and a square root is much cheaper than a logarithm. */
+function threeHalvesPower(base: number, isInverse: boolean): number {
+  const root = Math.sqrt(base);
+  const square = root * root;
+  const high = base * root;
+  const low = productError(base, root, high) + (base - square - productError(root, root, square)) * root * 0.5;
+  return isInverse ? inverseOfPair(high, low) : high + low;
+}
+
+function inverseOfPair(high: number, low: number): number {
+  const inverse = 1 / high;
+  const product = inverse * high;
+  return inverse + inverse * (1 - product - productError(inverse, high, product) - inverse * low);
 }
 
 const MAX_MULTIPLIED_EXPONENT = 40;
@@ -117,6 +133,7 @@ function generalPower(base: number, exponent: number): number {
   const magnitude = Math.abs(base);
   if (base === 1 || (base === -1 && Math.abs(exponent) === Infinity)) return 1;
   if (!(magnitude > 0 && magnitude < Infinity && Math.abs(exponent) < 1e30)) return base ** exponent;
+  if (exponent === -1) return 1 / base;
   const isWhole = Number.isInteger(exponent);
   if (isWhole && exponent > 0 && exponent <= MAX_MULTIPLIED_EXPONENT && magnitude > 1e-7 && magnitude < 1e7) {
     return multipliedPower(base, exponent);

@@ -74,8 +74,34 @@ export function intFloorDiv(a: Int, b: Int): Int {
 
 function bigFloorDiv(a: bigint, b: bigint): Int {
   if (b === 0n) throw divisionByZero();
+  const short = b > LONG_DIVISOR ? shortQuotient(a, b) : undefined;
+  if (short !== undefined) return short;
   if (a < 0n === b < 0n || a === 0n) return normalizeInt(a / b);
   return normalizeInt((a < 0n ? a + 1n : a - 1n) / b - 1n);
+}
+
+/** From about here V8 divides recursively, at much the same cost however short the quotient is. */
+const LONG_DIVISOR = 1n << 3584n;
+
+/** The shift that left a few hundred bits of the last long divisor, and probably suits the next. */
+let divisorShift = 0n;
+
+/** The floor of `a / b` from the leading bits, for a long positive `b`; `undefined` if the quotient is long too. */
+function shortQuotient(a: bigint, b: bigint): Int | undefined {
+  let divisorTop = b >> divisorShift;
+  if (!(Number(divisorTop) > 1e120 && Number(divisorTop) < Infinity)) {
+    divisorShift = BigInt(bigBitLength(b) - 600);
+    divisorTop = b >> divisorShift;
+  }
+  const top = a >> divisorShift;
+  const estimate = Number(top) / Number(divisorTop);
+  const floor = Math.floor(estimate);
+  if (Math.abs(estimate) < 2 ** 30 && estimate - floor > 1e-5 && estimate - floor < 1 - 1e-5) return floor;
+  if (top > divisorTop << 256n || -top > divisorTop << 256n) return undefined;
+  // The tops give the quotient to within 2, so start above it and step down.
+  let quotient = top / divisorTop + 1n;
+  for (let rest = a - quotient * b; rest < 0n; rest += b) quotient--;
+  return normalizeInt(quotient);
 }
 
 export function intMod(a: Int, b: Int): Int {
@@ -91,6 +117,8 @@ function generalMod(a: Int, b: Int): Int {
     return remainder < 0 === b < 0 ? remainder : remainder + b;
   }
   const divisor = toBig(b);
+  const short = divisor > LONG_DIVISOR ? shortQuotient(toBig(a), divisor) : undefined;
+  if (short !== undefined) return normalizeInt(toBig(a) - toBig(short) * divisor);
   const remainder = toBig(a) % divisor;
   return normalizeInt(remainder === 0n || remainder < 0n === divisor < 0n ? remainder : remainder + divisor);
 }

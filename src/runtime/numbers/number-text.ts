@@ -6,7 +6,7 @@ const NON_ASCII = /[^\0-\x7f]/gu;
 
 /** On the few characters of a usual number, a loop is quicker than starting a regular expression. */
 function isAscii(text: string): boolean {
-  if (text.length > 32) return text.search(NON_ASCII) < 0;
+  if (text.length > 32) return !/[\x80-\uffff]/.test(text);
   for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) > 127) return false;
   return true;
 }
