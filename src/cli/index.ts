@@ -11,7 +11,9 @@ import {
   fullVersion,
   Interpreter,
   PYTHON_VERSION,
+  SIGINT,
   setHashSeed,
+  signalState,
   specializeEagerly,
   stopInterpreter,
   unlessHostFails,
@@ -24,6 +26,7 @@ import { ConfigError, configure } from "./configure.ts";
 import { helpText, USAGE } from "./help.ts";
 import { INTERRUPTED } from "./outcome.ts";
 import { runProgram } from "./program.ts";
+import { watchProgram } from "./watch.ts";
 
 const STDOUT = 1;
 const USAGE_ERROR = 2;
@@ -43,8 +46,10 @@ function runInterpreter(line: CommandLine, config: Config): number {
     writeRawError(`Fatal Python error: the interpreter could not start\n\n${formatExceptionPlainly(failure)}`);
     return 1;
   }
+  watchProgram();
   const status = runProgram(line);
   const isOutputComplete = stopInterpreter();
+  if (status === INTERRUPTED) signalState().catcher?.setAction(SIGINT, "default");
   return isOutputComplete || status === INTERRUPTED ? status : OUTPUT_LOST;
 }
 

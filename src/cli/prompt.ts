@@ -13,6 +13,7 @@ import {
   None,
   type PyCode,
   type PyDict,
+  prepareToWait,
   readFile,
   runCode,
   type Str,
@@ -37,6 +38,7 @@ function readLine(promptName: string): string {
   flushQuietly();
   writeError(textOf(strOf(sysValue(promptName) ?? "")));
   flushQuietly();
+  prepareToWait();
   const stdin = sysValue("stdin");
   return stdin === undefined ? "" : textOf(callMethod(stdin, "readline") as Str);
 }

@@ -14,6 +14,20 @@ export interface PosixCalls extends Processes, Accounts {
   /** A copy of the memory at an address. */
   readMemory(address: bigint, length: number): DataView;
   readString(address: bigint): string;
+  readonly signals: Signals;
+}
+
+/** After "catchOnce" has caught a signal, a repeat takes its default action until `takeCaught` is next called. */
+export type SignalAction = "default" | "ignore" | "catch" | "catchOnce";
+
+export interface Signals {
+  /** Whether the other methods work. */
+  isAvailable(): boolean;
+  /** A caught signal makes a blocked call fail with EINTR. */
+  setAction(signal: number, action: SignalAction): void;
+  /** The signals caught since the last call. */
+  takeCaught(): number[];
+  sleepUntilSignal(milliseconds: number): void;
 }
 
 export type CArgument = number | bigint | string | Uint8Array | null;

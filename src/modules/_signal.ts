@@ -1,25 +1,39 @@
-/** Signal handlers. A Python handler runs for the signals that the program raises itself, not yet for outside ones. */
+/** Signal handlers and timers. The runtime's `signals.ts` decides when handlers run. */
 import { HostError } from "../host/index.ts";
 import {
   arg,
-  call,
+  catchInterrupts,
+  checkSignals,
+  collectSignals,
   defineModule,
-  frameAt,
+  forEach,
+  handleSignal,
   interpreter,
-  interpreterState,
   isCallable,
   KeyboardInterrupt,
+  type ModuleBuilder,
   makeError,
   None,
+  newExceptionClass,
+  OSError,
+  PyFloat,
   PyTuple,
+  SIG_DFL,
+  SIG_IGN,
+  SIGINT,
+  setSignalHandler,
   setType,
+  signalState,
+  toSize,
   typeError,
   type Value,
   valueError,
 } from "../runtime/index.ts";
+import { posixCalls } from "./shared/os.ts";
 
-const SIG_DFL = 0;
-const SIG_IGN = 1;
+const SIGPROCMASK = "int sigprocmask(int, void *, void *)";
+const SIG_BLOCK = 0;
+const PAUSE_STEP_MS = 200;
 const NSIG = 65;
 const SIGRTMIN = 34;
 
@@ -41,39 +55,16 @@ function numberOf(name: string): number {
   return SIGNALS.findIndex(([candidate]) => candidate === name) + 1;
 }
 
-const handlers = interpreterState(
-  () => new Map<number, Value>(["PIPE", "XFSZ"].map((name) => [numberOf(name), SIG_IGN])),
-);
-
 function signalNumber(value: Value): number {
   const signal = arg.int32(value);
   if (signal < 1 || signal >= NSIG) throw valueError("signal number out of range");
   return signal;
 }
 
-/** Runs the Python handler of a signal, and returns false if the system's default action applies instead. */
-export function handleSignal(signal: number): boolean {
-  const handler = handlers().get(signal) ?? SIG_DFL;
-  if (handler !== SIG_DFL && handler !== SIG_IGN) call(handler, signal, frameAt(0) ?? None);
-  return handler !== SIG_DFL;
-}
-
-function setHandler(signal: number, handler: Value): Value {
-  if (handler !== SIG_DFL && handler !== SIG_IGN && !isCallable(handler)) {
-    throw typeError("signal handler must be signal.SIG_IGN, signal.SIG_DFL, or a callable object");
-  }
-  if (signal === numberOf("KILL") || signal === numberOf("STOP")) throw new HostError("EINVAL");
-  const previous = handlers().get(signal) ?? SIG_DFL;
-  handlers().set(signal, handler);
-  return previous;
-}
-
 function raiseSignal(signal: number): void {
   if (signal < 0 || signal >= NSIG) throw new HostError("EINVAL");
-  if (handleSignal(signal)) return;
-  const { posix, pid } = interpreter().host;
-  if (posix === undefined) throw new HostError("EPERM");
-  posix.kill(pid, signal);
+  if (signal === 0 || handleSignal(signal)) return;
+  posixCalls().kill(interpreter().host.pid, signal);
 }
 
 function validSignals(): number[] {
@@ -85,10 +76,7 @@ function describeSignal(signal: number): Value {
   return signal >= SIGRTMIN ? `Real-time signal ${signal - SIGRTMIN}` : (SIGNALS[signal - 1]?.[1] ?? None);
 }
 
-export default defineModule("_signal", "Handlers for signals.", (module) => {
-  for (const [name] of SIGNALS) module.value(`SIG${name}`, numberOf(name));
-  module.values({ SIGIOT: numberOf("ABRT"), SIGCLD: numberOf("CHLD"), SIGPOLL: numberOf("IO") });
-  module.values({ SIG_DFL, SIG_IGN, NSIG, SIGRTMIN, SIGRTMAX: NSIG - 1 });
+function addHandlerFunctions(module: ModuleBuilder): void {
   const interrupt = module.function(
     "default_int_handler(signalnum, frame, /) -- Raise KeyboardInterrupt.",
     [arg.int32, arg.any],
@@ -96,20 +84,126 @@ export default defineModule("_signal", "Handlers for signals.", (module) => {
       throw makeError(KeyboardInterrupt);
     },
   );
-  if (!handlers().has(numberOf("INT"))) handlers().set(numberOf("INT"), interrupt);
+  const handlerOf = (signal: number) => signalState().handlers.get(signal) ?? (signal === SIGINT ? interrupt : SIG_DFL);
+  module.function("getsignal(signalnum, /) -- Return a signal's handler.", [signalNumber], handlerOf);
   module.function(
     "signal(signalnum, handler, /) -- Set a signal's handler, and return the one before.",
     [signalNumber, arg.any],
-    setHandler,
+    (signal, handler) => {
+      if (handler !== SIG_DFL && handler !== SIG_IGN && !isCallable(handler)) {
+        throw typeError("signal handler must be signal.SIG_IGN, signal.SIG_DFL, or a callable object");
+      }
+      if (signal === numberOf("KILL") || signal === numberOf("STOP")) throw new HostError("EINVAL");
+      const previous = handlerOf(signal);
+      setSignalHandler(signal, signal === SIGINT && handler === interrupt ? undefined : handler);
+      return previous;
+    },
+  );
+}
+
+function setWakeupDescriptor(fd: number): number {
+  const state = signalState();
+  if (fd !== -1 && interpreter().host.isBlocking(fd)) throw valueError(`the fd ${fd} must be in non-blocking mode`);
+  const previous = state.wakeupDescriptor;
+  state.wakeupDescriptor = fd;
+  return previous;
+}
+
+function signalSet(signals: Iterable<number>): Value {
+  return setType.call(new PyTuple([...signals]));
+}
+
+function changeMask(how: number, signals: Value): Value {
+  const [wanted, previous] = [new BigUint64Array(16), new BigUint64Array(16)];
+  forEach(signals, (item) => {
+    const signal = toSize(item);
+    if (signal < 1 || signal >= NSIG) throw valueError(`signal number ${signal} out of range [1; ${NSIG - 1}]`);
+    wanted[0] |= 1n << BigInt(signal - 1);
+  });
+  const members = (mask: BigUint64Array) => validSignals().filter((signal) => (mask[0] >> BigInt(signal - 1)) & 1n);
+  posixCalls().call(SIGPROCMASK, how, new Uint8Array(wanted.buffer), new Uint8Array(previous.buffer));
+  posixCalls().call(SIGPROCMASK, SIG_BLOCK, null, new Uint8Array(wanted.buffer));
+  // The engine's own threads still take a blocked signal, so its handler has to be held back as well.
+  signalState().blocked = new Set(members(wanted));
+  checkSignals();
+  return signalSet(members(previous));
+}
+
+/** The words of a `struct itimerval` hold the interval and then the delay. Python lists the delay first. */
+function timerTuple(words: BigInt64Array): Value {
+  return new PyTuple([2, 0].map((index) => new PyFloat(Number(words[index]) + Number(words[index + 1]) / 1e6)));
+}
+
+function timeWords(seconds: number): bigint[] {
+  if (!Number.isFinite(seconds)) throw valueError("a timer needs a finite number of seconds");
+  const microseconds = BigInt(Math.ceil(seconds * 1e6));
+  return [microseconds / 1_000_000n, microseconds % 1_000_000n];
+}
+
+function addTimerFunctions(module: ModuleBuilder): void {
+  const timerError = newExceptionClass("signal.ItimerError", [OSError]);
+  module.values({ ITIMER_REAL: 0, ITIMER_VIRTUAL: 1, ITIMER_PROF: 2, ItimerError: timerError });
+  function callTimer(signature: string, which: number, ...settings: Uint8Array[]): Value {
+    const previous = new BigInt64Array(4);
+    try {
+      posixCalls().call(signature, which, ...settings, new Uint8Array(previous.buffer));
+    } catch (error) {
+      throw error instanceof HostError ? makeError(timerError, error.errno, error.reason) : error;
+    }
+    return timerTuple(previous);
+  }
+  module.function("alarm(seconds, /) -- Send SIGALRM after a time, and return what was left.", [arg.int32], (seconds) =>
+    posixCalls().call("unsigned alarm(unsigned)", seconds),
   );
   module.function(
-    "getsignal(signalnum, /) -- Return a signal's handler.",
-    [signalNumber],
-    (signal) => handlers().get(signal) ?? SIG_DFL,
+    "setitimer(which, seconds, interval=0.0, /) -- Start a timer, and return its setting before.",
+    [arg.int32, arg.float, arg.float],
+    (which, seconds, interval) => {
+      const setting = BigInt64Array.from([...timeWords(interval), ...timeWords(seconds)]);
+      return callTimer("int setitimer(int, void *, void *)", which, new Uint8Array(setting.buffer));
+    },
   );
+  module.function("getitimer(which, /) -- Return a timer's delay and interval.", [arg.int32], (which) =>
+    callTimer("int getitimer(int, void *)", which),
+  );
+}
+
+export default defineModule("_signal", "Handlers for signals.", (module) => {
+  for (const [name] of SIGNALS) module.value(`SIG${name}`, numberOf(name));
+  module.values({ SIGIOT: numberOf("ABRT"), SIGCLD: numberOf("CHLD"), SIGPOLL: numberOf("IO") });
+  module.values({ SIG_DFL, SIG_IGN, NSIG, SIGRTMIN, SIGRTMAX: NSIG - 1, SIG_BLOCK, SIG_UNBLOCK: 1, SIG_SETMASK: 2 });
+  addHandlerFunctions(module);
+  addTimerFunctions(module);
   module.function("raise_signal(signalnum, /) -- Send a signal to this process.", [arg.int32], raiseSignal);
-  module.function("strsignal(signalnum, /) -- Describe a signal.", [signalNumber], describeSignal);
-  module.function("valid_signals() -- Return the set of signal numbers.", [], () =>
-    setType.call(new PyTuple(validSignals())),
+  module.function(
+    "pthread_kill(thread_id, signalnum, /) -- Send a signal to a thread.",
+    [arg.int, arg.int32],
+    (_thread, signal) => raiseSignal(signal),
   );
+  module.function("strsignal(signalnum, /) -- Describe a signal.", [signalNumber], describeSignal);
+  module.function("valid_signals() -- Return the set of signal numbers.", [], () => signalSet(validSignals()));
+  module.function("sigpending() -- Return the blocked signals that have arrived.", [], () =>
+    signalSet(collectSignals()),
+  );
+  module.function(
+    "pthread_sigmask(how, mask, /) -- Change which signals are blocked, and return those that were.",
+    [arg.int32, arg.any],
+    changeMask,
+  );
+  module.function(
+    "set_wakeup_fd(fd, /, *, warn_on_full_buffer=True) -- Have each handled signal's number written to a descriptor.",
+    [arg.int32, arg.bool],
+    setWakeupDescriptor,
+  );
+  module.function(
+    "siginterrupt(signalnum, flag, /) -- Accepted for compatibility: a handled signal always interrupts a call.",
+    [signalNumber, arg.int32],
+    () => {},
+  );
+  module.function("pause() -- Wait for a signal.", [], () => {
+    catchInterrupts();
+    const { signals } = posixCalls();
+    while (collectSignals().size === 0) signals.sleepUntilSignal(PAUSE_STEP_MS);
+    checkSignals();
+  });
 });

@@ -8,6 +8,7 @@ import { nodeFileSystem } from "./file-system.ts";
 import { lazyRequire } from "./lazy-require.ts";
 import { addressOf, call, callForAddress, invoke, readMemory, readString } from "./libc.ts";
 import { nodeProcesses } from "./processes.ts";
+import { nodeSignals } from "./signals.ts";
 
 export { liftHeapLimit, reserveStack } from "./engine-limits.ts";
 export { nodeStreams, onProcessExit, pathFromUrl } from "./services.ts";
@@ -32,6 +33,7 @@ export function createNodeHost(): Host {
       addressOf,
       readMemory,
       readString,
+      signals: nodeSignals,
     },
   };
 }

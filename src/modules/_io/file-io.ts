@@ -6,6 +6,7 @@ import {
   call,
   callMethod,
   caught,
+  checkSignals,
   defineType,
   Exception,
   findAttribute,
@@ -27,7 +28,7 @@ import {
   valueError,
   warn,
 } from "../../runtime/index.ts";
-import { checkSignals, osArg, osErrorFromHost, osText, warnIfBoolDescriptor, withFilename } from "../shared/os.ts";
+import { osArg, osErrorFromHost, osText, warnIfBoolDescriptor, withFilename } from "../shared/os.ts";
 import { checkNotClosed, rawBaseType } from "./base.ts";
 import { finallyDo } from "./errors.ts";
 import { PyLayer } from "./layer.ts";

@@ -3,6 +3,7 @@ import {
   callMethod,
   caught,
   causedBy,
+  checkSignals,
   findAttribute,
   getAttribute,
   isTrue,
@@ -13,7 +14,6 @@ import {
   typeError,
   type Value,
 } from "../../runtime/index.ts";
-import { checkSignals } from "../shared/os.ts";
 import { osError } from "./errors.ts";
 import { fileIOType, PyFileIO } from "./file-io.ts";
 import { callUninterrupted, memoryViewOf, toPythonInt } from "./support.ts";

@@ -7,8 +7,15 @@ import {
   POLLERR,
   POLLOUT,
 } from "../../host/index.ts";
-import { type FinalizerTicket, interpreter, makeError, PyObject, TimeoutError } from "../../runtime/index.ts";
-import { checkSignals, posixCalls, waitFor } from "../shared/os.ts";
+import {
+  catchInterrupts, checkSignals,
+  type FinalizerTicket,
+  interpreter,
+  makeError,
+  PyObject,
+  TimeoutError,
+} from "../../runtime/index.ts";
+import { posixCalls, waitFor } from "../shared/os.ts";
 import { ADDRESS_SIZE } from "./addresses.ts";
 import { CONSTANTS } from "./constants.ts";
 
@@ -82,6 +89,7 @@ export class PySocket extends PyObject {
 
   /** Runs a call that may block, once the socket is ready for it, and again after a signal or a false alarm. */
   whenReady(events: number, action: () => number, deadline = this.deadline()): number {
+    catchInterrupts();
     for (;;) {
       if (deadline !== undefined) this.wait(events, deadline);
       try {

@@ -3,6 +3,7 @@ import { allocateBytes, trimmed } from "../../io/index.ts";
 import {
   arg,
   audit,
+  checkSignals,
   defineType,
   hasIndex,
   instantiate,
@@ -25,7 +26,7 @@ import {
   valueError,
   warn,
 } from "../../runtime/index.ts";
-import { checkSignals, posixCalls } from "../shared/os.ts";
+import { posixCalls } from "../shared/os.ts";
 import { familyOf, packAddress, unpackAddress } from "./addresses.ts";
 import { CONSTANTS } from "./constants.ts";
 import { CLOSED, OutBuffer, PySocket } from "./endpoint.ts";

@@ -3,7 +3,6 @@ import {
   arg,
   defineType,
   instantiate,
-  interpreter,
   MAIN_THREAD_ID,
   overflowError,
   PyFloat,
@@ -11,6 +10,7 @@ import {
   PyTuple,
   type PyType,
   runtimeError,
+  sleepWithSignals,
   strFromText,
   type TypeBuilder,
   toIndex,
@@ -49,7 +49,7 @@ function patience(blocking: boolean, timeout: number): number {
 /** With a single thread, nobody can release a lock while its acquirer waits. */
 function waitInVain(seconds: number): false {
   if (seconds === FOR_EVER) throw runtimeError("deadlock: the lock is held, and no other thread can release it");
-  if (seconds > 0) interpreter().host.sleep(seconds * 1000);
+  if (seconds > 0) sleepWithSignals(seconds * 1000);
   return false;
 }
 

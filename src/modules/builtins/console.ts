@@ -9,11 +9,13 @@ import {
   errorWithMessage,
   getAttribute,
   getItem,
+  interpreter,
   isStr,
   type ModuleBuilder,
   None,
   PyBytes,
   PySlice,
+  prepareToWait,
   runtimeError,
   type Str,
   strOf,
@@ -58,6 +60,7 @@ function input(prompt: Value | undefined): Value {
   suppress(Exception, () => callMethod(stderr, "flush"));
   if (prompt !== undefined) callMethod(stdout, "write", strOf(prompt));
   suppress(Exception, () => callMethod(stdout, "flush"));
+  if (interpreter().host.isTerminal(0)) prepareToWait();
   const line = callMethod(stdin, "readline");
   if (!isStr(line) && !(line instanceof PyBytes)) throw typeError("object.readline() returned non-string");
   const last = isStr(line) ? textOf(line).at(-1)?.charCodeAt(0) : line.bytes.at(-1);

@@ -1,12 +1,12 @@
-/** Starting, signalling and waiting for processes. */
-import { loadChunk } from "../../host/assets.ts";
 import type { Host, SpawnAction, SpawnRequest } from "../../host/index.ts";
 import {
   arg,
   audit,
   callMethod,
+  checkSignals,
   defineStructSequence,
   findAttribute,
+  handleSignal,
   interpreter,
   isSequence,
   type ModuleBuilder,
@@ -24,7 +24,7 @@ import {
   valueError,
 } from "../../runtime/index.ts";
 import { settleForgottenFiles } from "../_io/index.ts";
-import { checkSignals, exitingChild, osArg, osText, type Path, posixCalls, withFilename } from "../shared/os.ts";
+import { exitingChild, osArg, osText, type Path, posixCalls, withFilename } from "../shared/os.ts";
 import { exitCodeOf, wait } from "./waiting.ts";
 
 const SIGABRT = 6;
@@ -155,10 +155,7 @@ function addLegacySpawn(module: ModuleBuilder, name: string): void {
 }
 
 function kill(pid: number, signal: number): void {
-  const { host, modules } = interpreter();
-  // Only a program that has imported the module can have set a handler.
-  const mayBeHandled = pid === host.pid && signal !== 0 && modules.getName("_signal") !== undefined;
-  if (mayBeHandled && loadChunk<typeof import("../_signal.ts")>("modules/_signal").handleSignal(signal)) return;
+  if (pid === interpreter().host.pid && signal !== 0 && handleSignal(signal)) return;
   posixCalls().kill(pid, signal);
   checkSignals();
 }

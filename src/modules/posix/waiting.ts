@@ -7,6 +7,7 @@ import {
   type ModuleBuilder,
   None,
   PyTuple,
+  prepareToWait,
   type Value,
   valueError,
 } from "../../runtime/index.ts";
@@ -50,6 +51,7 @@ export function exitCodeOf(status: number): number {
 }
 
 export function wait(pid: number, options: number): [number, number] {
+  prepareToWait();
   return retrying(() => posixCalls().wait(pid, options));
 }
 

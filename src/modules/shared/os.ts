@@ -13,12 +13,12 @@ import {
   arg,
   type Converter,
   call,
+  checkSignals,
   codePointsOf,
   errorHandlerFor,
   findAttribute,
   findSpecial,
   hasIndex,
-  hooks,
   interpreter,
   intValue,
   isStr,
@@ -27,6 +27,7 @@ import {
   OSError,
   overflowError,
   PyBytes,
+  prepareToWait,
   RuntimeWarning,
   type Str,
   strFromText,
@@ -44,10 +45,6 @@ export function osErrorFromHost(thrown: unknown, filename?: Value, filename2?: V
   if (!(thrown instanceof HostError) || filename === undefined) return thrown;
   const names = filename2 === undefined ? [filename] : [filename, None, filename2];
   return makeError(OSError, thrown.errno, thrown.reason, ...names);
-}
-
-export function checkSignals(): void {
-  hooks().checkSignals?.();
 }
 
 /** Calls the host, again if a signal interrupts it, and names the files in any error. */
@@ -70,6 +67,7 @@ export function retrying<Result>(action: () => Result): Result {
 export function waitFor(requests: readonly PollRequest[], timeoutMs: number): number[] {
   const { host } = interpreter();
   const start = host.monotonicNs();
+  if (timeoutMs !== 0) prepareToWait();
   for (let remaining = timeoutMs; ; ) {
     try {
       return host.poll(requests, remaining);

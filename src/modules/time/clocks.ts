@@ -10,6 +10,7 @@ import {
   normalizeInt,
   overflowError,
   PyFloat,
+  sleepWithSignals,
   toIndex,
   typeError,
   typeName,
@@ -88,7 +89,7 @@ function sleep(duration: Value): void {
   if (Number.isNaN(seconds)) throw valueError("Invalid value NaN (not a number)");
   if (Math.abs(seconds) >= MAX_SLEEP_SECONDS) throw overflowError("timestamp out of range for C PyTime_t");
   if (seconds < 0) throw valueError("sleep length must be non-negative");
-  interpreter().host.sleep(seconds * 1000);
+  sleepWithSignals(seconds * 1000);
 }
 
 export function addClocks(module: ModuleBuilder): void {

@@ -10,8 +10,6 @@ export class Hooks {
   coroutineOriginDepth = 0;
   /** What `atexit` has to run. */
   runExitFunctions: (() => void) | undefined = undefined;
-  /** Runs the handlers of signals that have arrived. Called when one interrupts a call to the host. */
-  checkSignals: (() => void) | undefined = undefined;
   readonly shutdown: Record<ShutdownStage, (() => void)[]> = { finalize: [], flush: [] };
 }
 

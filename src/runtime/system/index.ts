@@ -9,6 +9,7 @@ export * from "./lifecycle.ts";
 export * from "./module-type.ts";
 export * from "./native-modules.ts";
 export * from "./raw-files.ts";
+export * from "./signals.ts";
 export * from "./source.ts";
 export * from "./state.ts";
 export * from "./streams.ts";

@@ -1,0 +1,26 @@
+/** What the command keeps an eye on while Python code runs: signals, and the size of the heap. */
+import { liftHeapLimit } from "../host/node/index.ts";
+import { catchInterrupts, checkSignals, interpreter, signalState } from "../runtime/index.ts";
+
+const MS_BETWEEN_LOOKS = 10;
+
+/** A program that runs this long can afford to load the FFI. It cannot have filled the heap yet. */
+const MS_BEFORE_LOADING = 250;
+
+export function watchProgram(): void {
+  const started = Date.now();
+  let lastLook = started;
+  let isLongRunning = false;
+  signalState().awaitsInterrupts = true;
+  interpreter().poll = () => {
+    const now = Date.now();
+    if (Math.abs(now - lastLook) < MS_BETWEEN_LOOKS) return;
+    lastLook = now;
+    if (!isLongRunning && now - started >= MS_BEFORE_LOADING) {
+      isLongRunning = true;
+      catchInterrupts();
+      liftHeapLimit();
+    }
+    checkSignals();
+  };
+}

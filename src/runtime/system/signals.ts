@@ -1,0 +1,128 @@
+/** Python's signal handlers, and the moments at which they run. */
+import type { SignalAction, Signals } from "../../host/index.ts";
+import {
+  call,
+  frameAt,
+  interpreter,
+  interpreterState,
+  KeyboardInterrupt,
+  makeError,
+  None,
+  type Value,
+} from "../core/index.ts";
+import { unlessHostFails } from "./raw-files.ts";
+
+export const SIG_DFL = 0;
+export const SIG_IGN = 1;
+export const SIGINT = 2;
+const SIGPIPE = 13;
+const SIGXFSZ = 25;
+
+/** A signal can slip in just before a wait begins, so no wait goes longer than this without a look. */
+const LONGEST_NAP_MS = 200;
+
+/** A shorter sleep is not worth loading the FFI for. */
+const SHORTEST_WATCHED_SLEEP_MS = 50;
+
+export class SignalState {
+  /** SIGINT has no entry while its handler is the one that raises `KeyboardInterrupt`. */
+  readonly handlers = new Map<number, Value>([
+    [SIGPIPE, SIG_IGN],
+    [SIGXFSZ, SIG_IGN],
+  ]);
+  /** Those that have arrived, and whose handlers have not yet run. */
+  readonly pending = new Set<number>();
+  blocked = new Set<number>();
+  wakeupDescriptor = -1;
+  /** Whether Ctrl-C is this interpreter's to handle, but not yet being caught. */
+  awaitsInterrupts = false;
+  /** The host's signals, once any is being caught. */
+  catcher: Signals | undefined = undefined;
+}
+
+export const signalState: () => SignalState = interpreterState(() => new SignalState());
+
+function setAction(signal: number, action: SignalAction): void {
+  const signals = interpreter().host.posix?.signals;
+  if (signals === undefined || !signals.isAvailable()) return;
+  signals.setAction(signal, action);
+  signalState().catcher = signals;
+}
+
+/**
+ * Starts to turn Ctrl-C into `KeyboardInterrupt`. That takes the FFI, which is slow to load, so it is put off until the
+ * program has run for a while or is about to wait. Until then, Ctrl-C ends the process.
+ */
+export function catchInterrupts(): void {
+  const state = signalState();
+  if (!state.awaitsInterrupts) return;
+  state.awaitsInterrupts = false;
+  // Catching only one lets a second Ctrl-C end a native operation that never looks.
+  if (!state.handlers.has(SIGINT)) setAction(SIGINT, "catchOnce");
+}
+
+/** `undefined` stands for SIGINT's own default, `KeyboardInterrupt`. */
+export function setSignalHandler(signal: number, handler: Value | undefined): void {
+  checkSignals();
+  if (handler === SIG_DFL) setAction(signal, "default");
+  else if (handler === SIG_IGN) setAction(signal, "ignore");
+  else setAction(signal, handler === undefined ? "catchOnce" : "catch");
+  if (handler === undefined) signalState().handlers.delete(signal);
+  else signalState().handlers.set(signal, handler);
+}
+
+/** Acts as if the signal had arrived. Returns false, having done nothing, if the system's default action applies. */
+export function handleSignal(signal: number): boolean {
+  const { handlers, pending } = signalState();
+  if ((handlers.get(signal) ?? (signal === SIGINT ? undefined : SIG_DFL)) === SIG_DFL) return false;
+  pending.add(signal);
+  checkSignals();
+  return true;
+}
+
+function runHandler(signal: number): void {
+  const { handlers, wakeupDescriptor } = signalState();
+  const handler = handlers.get(signal);
+  if (handler === SIG_DFL || handler === SIG_IGN) return;
+  if (wakeupDescriptor >= 0)
+    unlessHostFails(() => interpreter().host.write(wakeupDescriptor, Uint8Array.of(signal), 0, 1));
+  if (handler === undefined) throw makeError(KeyboardInterrupt);
+  call(handler, signal, frameAt(0) ?? None);
+}
+
+/** Moves the signals that the host has caught to `pending`. */
+export function collectSignals(): Set<number> {
+  const { catcher, pending } = signalState();
+  for (const signal of catcher?.takeCaught() ?? []) pending.add(signal);
+  return pending;
+}
+
+/** Runs the handlers of the signals that have arrived. If one raises, the rest wait for the next look. */
+export function checkSignals(): void {
+  const pending = collectSignals();
+  if (pending.size === 0) return;
+  for (const signal of [...pending].sort((a, b) => a - b)) {
+    if (!signalState().blocked.has(signal) && pending.delete(signal)) runHandler(signal);
+  }
+}
+
+/** Call before a wait that may be long, and that a signal interrupts. */
+export function prepareToWait(): void {
+  catchInterrupts();
+  checkSignals();
+}
+
+/** Sleeps for the whole time, running signal handlers on the way. */
+export function sleepWithSignals(milliseconds: number): void {
+  const { host } = interpreter();
+  const start = host.monotonicNs();
+  if (milliseconds >= SHORTEST_WATCHED_SLEEP_MS) catchInterrupts();
+  for (;;) {
+    checkSignals();
+    const remaining = milliseconds - Number(host.monotonicNs() - start) / 1e6;
+    if (remaining <= 0) return;
+    const { catcher } = signalState();
+    if (catcher === undefined) host.sleep(remaining);
+    else catcher.sleepUntilSignal(Math.min(remaining, LONGEST_NAP_MS));
+  }
+}
