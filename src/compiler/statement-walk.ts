@@ -28,6 +28,14 @@ function blocksOf(statement: ast.Stmt): readonly ast.Stmt[][] {
   }
 }
 
+export function hasBreakOrReturn(body: readonly ast.Stmt[]): boolean {
+  let isFound = false;
+  walkStatements(body, ({ kind }) => {
+    isFound ||= kind === "Break" || kind === "Return";
+  });
+  return isFound;
+}
+
 /** The names that some statement of the scope unbinds. */
 export function unboundNames(body: readonly ast.Stmt[]): string[] {
   const names: string[] = [];

@@ -107,6 +107,54 @@ class Finalizers(unittest.TestCase):
         gc.collect()
         self.assertEqual(log, ["closed"])
 
+    def test_leaving_a_loop_closes_only_its_own_generator(self):
+        log = []
+
+        class Source:
+            def items(self):
+                try:
+                    yield from range(3)
+                finally:
+                    log.append("closed")
+
+        def first(make):
+            for item in make():
+                return item
+
+        for count in range(1, 3000):
+            for _ in Source().items():
+                break
+            self.assertEqual(len(log), count)
+        log.clear()
+        self.assertEqual((first(Source().items), log), (0, ["closed"]))
+        shared = Source().items()
+        self.assertEqual([first(lambda: shared), first(lambda: shared)], [0, 1])
+
+    def test_a_generator_held_by_its_own_variable_is_closed(self):
+        log = []
+
+        class Reader:
+            def lines(self):
+                try:
+                    yield
+                finally:
+                    log.append(self.name)
+
+        reader = Reader()
+        reader.name, reader.pending = "intact", reader.lines()
+        next(reader.pending)
+        del reader
+        gc.collect()
+        self.assertEqual(log, ["intact"])
+
+    def test_a_coroutine_that_was_never_awaited_warns(self):
+        async def forgotten():
+            pass
+
+        with self.assertWarnsRegex(RuntimeWarning, "forgotten' was never awaited"):
+            forgotten()
+            gc.collect()
+
     def test_garbage_does_not_pile_up_without_collect(self):
         log = []
         for number in range(2000):

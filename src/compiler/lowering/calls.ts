@@ -25,6 +25,18 @@ export function callExpression(e: Emitter, node: ast.Call): Operand {
   return completeCall(e, e.method(expression(e, receiver), name, position), node, func);
 }
 
+/** A call whose callee stays at hand, so that the runtime can tell afterwards where the result came from. */
+export function callKeepingCallee(e: Emitter, node: ast.Call): { callee: Operand; result: Operand } {
+  const { func } = node;
+  if (func.kind !== "Attribute" || isSpreading(node)) {
+    const callee = e.snapshot(expression(e, func));
+    return { callee, result: callWith(e, callee, [], node, node) };
+  }
+  const pending = e.method(expression(e, func.value), e.scope.mangle(func.attr), attributePosition(func, func));
+  const callee = e.snapshot(pending.callee);
+  return { callee, result: completeCall(e, { ...pending, callee }, node, func) };
+}
+
 export function isNamed(node: ast.Expr, name: string): boolean {
   return (node.kind === "Name" && node.id === name) || (node.kind === "Attribute" && node.attr === name);
 }

@@ -4,8 +4,9 @@ import type { LoopEntry } from "../code-object.ts";
 import type { Emitter, Iteration } from "../emitter.ts";
 import { iterationOver } from "../forms/compact.ts";
 import { effect, fixed, type Operand } from "../operand.ts";
+import { hasBreakOrReturn } from "../statement-walk.ts";
 import { assign } from "./assignment.ts";
-import { isSpreading } from "./calls.ts";
+import { callKeepingCallee, isNamed, isSpreading } from "./calls.ts";
 import { condition } from "./conditions.ts";
 import { restoreHandled } from "./exceptions.ts";
 import { expression } from "./expressions.ts";
@@ -50,11 +51,26 @@ export function whileLoop(e: Emitter, node: ast.While): void {
 
 export function forLoop(e: Emitter, node: ast.For | ast.AsyncFor): void {
   const isAsync = node.kind === "AsyncFor";
-  const iteration = beginIteration(e, node.iter, isAsync);
-  const clause = { target: node.target, iter: node.iter, isAsync };
-  withElse(e, node.orelse, (breakLabel) =>
-    iterationLoop(e, iteration, clause, [], breakLabel, (emitter) => statements(emitter, node.body)),
-  );
+  const { iter } = node;
+  const clause = { target: node.target, iter, isAsync };
+  const writeOver = (iteration: Iteration, breakLabel: string): void =>
+    iterationLoop(e, iteration, clause, [], breakLabel, (emitter) => statements(emitter, node.body));
+  withElse(e, node.orelse, (breakLabel) => {
+    if (isAsync || iter.kind !== "Call" || !mayMakeGenerator(iter) || !hasBreakOrReturn(node.body)) {
+      writeOver(beginIteration(e, iter, isAsync), breakLabel);
+    } else {
+      loopOverTemporary(e, iter, (iteration) => writeOver(iteration, breakLabel));
+    }
+  });
+}
+
+/** `for item in generate()`, which may be left early. CPython's reference counts then close the generator at once. */
+function loopOverTemporary(e: Emitter, node: ast.Call, write: (iteration: Iteration) => void): void {
+  const { callee, result } = callKeepingCallee(e, node);
+  const iterable = e.snapshot(result);
+  const iteration = e.iterate(iterable, node);
+  e.out.block("try", () => write(iteration));
+  e.out.emit(`finally{${e.helper("releaseGenerator", callee.code, iterable.code)}}`);
 }
 
 export interface ForClause {
@@ -96,6 +112,12 @@ export function beginIteration(e: Emitter, node: ast.Expr, isAsync: boolean): It
 /** Goes on with an iterator that already exists. */
 export function resumeIteration(e: Emitter, iterator: Operand, { iter, isAsync }: ForClause): Iteration {
   return isAsync ? asyncIteration(e, iterator, iter) : iterationOver(e, iterator, iter);
+}
+
+/** Rules out the calls that are lowered in ways of their own. */
+function mayMakeGenerator({ func }: ast.Call): boolean {
+  if (func.kind === "Name") return func.id !== "range" && func.id !== "super";
+  return !(func.kind === "Attribute" && func.value.kind === "Call" && isNamed(func.value.func, "open"));
 }
 
 function isRangeCall(node: ast.Expr): node is ast.Call {

@@ -22,8 +22,9 @@ export function statements(e: Emitter, nodes: readonly ast.Stmt[]): void {
   }
 }
 
-/** The two ways in which a program says that it has finished with a variable's value. */
+/** The ways in which a program says that it has finished with a variable's value. */
 function letsGo(node: ast.Stmt): boolean {
+  if (node.kind === "Try") return node.handlers.some(({ name }) => name !== null);
   if (node.kind !== "Assign") return node.kind === "Delete";
   return node.value.kind === "Constant" && node.value.value.type === "none" && node.targets[0].kind === "Name";
 }
@@ -120,7 +121,9 @@ function ifStatement(e: Emitter, node: ast.If): void {
 function importModule(e: Emitter, node: ast.Position, name: string, fromList: Operand, level: number): Operand {
   const namespace = e.code.scope.isFunctionLike ? e.none.code : "f.namespace";
   e.name(name);
-  return e.save(e.helperAt(node, "importName", e.text(name).code, "L.globals", namespace, fromList.code, String(level)));
+  return e.save(
+    e.helperAt(node, "importName", e.text(name).code, "L.globals", namespace, fromList.code, String(level)),
+  );
 }
 
 function importStatement(e: Emitter, node: ast.Import): void {
@@ -139,6 +142,12 @@ function importFromStatement(e: Emitter, node: ast.ImportFrom): void {
   const module = importModule(e, node, e.scope.mangle(node.module ?? ""), fromList, node.level);
   for (const { name, asname } of node.names) {
     if (name === "*") e.out.emit(`${e.helperAt(node, "importStar", module.code, "f.namespace")};`);
-    else storeName(e, asname ?? name, effect(e.helperAt(node, "importFrom", module.code, e.name(e.scope.mangle(name)))), node);
+    else
+      storeName(
+        e,
+        asname ?? name,
+        effect(e.helperAt(node, "importFrom", module.code, e.name(e.scope.mangle(name)))),
+        node,
+      );
   }
 }

@@ -119,8 +119,8 @@ export function unwindTo(depth: number, error: PyException): void {
     const frame = frameAtDepth(level) as PyFrame;
     if (callee) callee.back = frame;
     callee = frame;
-    if (frame === error.recordedFrame) continue;
     frame.site = sites[level];
+    if (frame === error.recordedFrame) continue;
     error.traceback = new PyTraceback(error.traceback, frame, frame.site * 2, frame.code.lineAt(frame.site));
   }
   if (callee) {

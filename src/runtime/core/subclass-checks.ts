@@ -2,7 +2,7 @@
 import { findAttribute } from "./attributes.ts";
 import { isInstance, typeOf, typeType } from "./builtin-types.ts";
 import { callSpecial } from "./calls.ts";
-import { typeError } from "./errors.ts";
+import { recursionError, typeError } from "./errors.ts";
 import { isTrue } from "./protocols.ts";
 import { PyType } from "./type.ts";
 import { PyObject, PyTuple, type Value } from "./values.ts";
@@ -14,24 +14,34 @@ export class PyUnion extends PyObject {
   }
 }
 
+/** How deep tuples of classes, or claimed bases, may nest. */
+const MAX_NESTING = 5000;
+
+function deeper(nesting: number, check: string): number {
+  if (nesting >= MAX_NESTING) throw recursionError(` in ${check}`);
+  return nesting + 1;
+}
+
 function alternativesOf(classInfo: Value): readonly Value[] | undefined {
   if (classInfo instanceof PyUnion) return classInfo.args.items;
   return classInfo instanceof PyTuple ? classInfo.items : undefined;
 }
 
-export function isInstanceOf(value: Value, classInfo: Value): boolean {
+export function isInstanceOf(value: Value, classInfo: Value, nesting = 0): boolean {
   if (typeOf(value) === classInfo) return true;
   if (typeOf(classInfo) === typeType) return defaultInstanceCheck(classInfo, value);
   const alternatives = alternativesOf(classInfo);
-  if (alternatives) return alternatives.some((alternative) => isInstanceOf(value, alternative));
+  if (alternatives)
+    return alternatives.some((alternative) => isInstanceOf(value, alternative, deeper(nesting, "__instancecheck__")));
   const verdict = callSpecial(classInfo, "__instancecheck__", value);
   return verdict === undefined ? defaultInstanceCheck(classInfo, value) : isTrue(verdict);
 }
 
-export function isSubclassOf(derived: Value, classInfo: Value): boolean {
+export function isSubclassOf(derived: Value, classInfo: Value, nesting = 0): boolean {
   if (typeOf(classInfo) === typeType) return derived === classInfo || defaultSubclassCheck(classInfo, derived);
   const alternatives = alternativesOf(classInfo);
-  if (alternatives) return alternatives.some((alternative) => isSubclassOf(derived, alternative));
+  if (alternatives)
+    return alternatives.some((alternative) => isSubclassOf(derived, alternative, deeper(nesting, "__subclasscheck__")));
   const verdict = callSpecial(classInfo, "__subclasscheck__", derived);
   return verdict === undefined ? defaultSubclassCheck(classInfo, derived) : isTrue(verdict);
 }
@@ -63,6 +73,8 @@ function claimedBases(value: Value): readonly Value[] | undefined {
   return bases instanceof PyTuple ? bases.items : undefined;
 }
 
-function claimsToDerive(derived: Value, base: Value): boolean {
-  return derived === base || (claimedBases(derived)?.some((parent) => claimsToDerive(parent, base)) ?? false);
+function claimsToDerive(derived: Value, base: Value, nesting = 0): boolean {
+  if (derived === base) return true;
+  const parents = claimedBases(derived) ?? [];
+  return parents.some((parent) => claimsToDerive(parent, base, deeper(nesting, "__issubclass__")));
 }

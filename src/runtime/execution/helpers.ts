@@ -3,6 +3,7 @@ import { newSet, setFromConstants } from "../containers/set-algebra.ts";
 import * as core from "../core/index.ts";
 import { AsyncItem } from "../functions/async-generator.ts";
 import { asyncIterator, asyncStep, awaitOn, delegateTo } from "../functions/awaiting.ts";
+import { releaseGenerator } from "../functions/generator.ts";
 import { callSuper } from "../objects/super.ts";
 import { importFrom, importName, importStar } from "../system/imports.ts";
 import * as typing from "../typing/index.ts";
@@ -28,7 +29,7 @@ export function helpers(): object {
     ...patterns,
     ...specializedHelpers(),
     ...fromCore(),
-    ...{ AsyncItem, asyncIterator, asyncStep, awaitOn, delegateTo },
+    ...{ AsyncItem, asyncIterator, asyncStep, awaitOn, delegateTo, releaseGenerator },
     ...{ callSuper, setFromConstants, newSet, importFrom, importName, importStar, NO_CELLS },
     ...fromTyping(),
   };

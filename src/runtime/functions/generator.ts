@@ -11,6 +11,7 @@ import {
   None,
   type PyException,
   type PyFrame,
+  PyMethod,
   type PyType,
   recursionError,
   runtimeError,
@@ -218,6 +219,13 @@ export class PyGenerator extends Resumable {
   override get noun(): string {
     return "generator";
   }
+}
+
+/** Closes the generator of a loop that has ended, if calling `maker` gave the loop the only reference to it. */
+export function releaseGenerator(maker: Value | undefined, iterable: Value): void {
+  if (!(iterable instanceof PyGenerator) || iterable.state !== SUSPENDED) return;
+  if ((maker instanceof PyMethod ? maker.callable : maker) !== iterable.frame.callee) return;
+  if (iterable.frame.code.template.hasHandlers) iterable.finalize();
 }
 
 export function reprResumable(self: Resumable): Str {
