@@ -5,11 +5,12 @@ import { warn } from "./interpreter.ts";
 import { type Int, PyFloat, PyInt, type Value } from "./values.ts";
 
 const MAX_SAFE = BigInt(Number.MAX_SAFE_INTEGER);
+const MIN_SAFE = -MAX_SAFE;
 const SIZE_LIMIT = 2n ** 63n;
 
 /** Every `bigint` result must pass through here. */
 export function normalizeInt(value: bigint): Int {
-  return value <= MAX_SAFE && value >= -MAX_SAFE ? Number(value) : value;
+  return value <= MAX_SAFE && value >= MIN_SAFE ? Number(value) : value;
 }
 
 /** The value of an `int`, a `bool` or an instance of a subclass; `undefined` for anything else. */

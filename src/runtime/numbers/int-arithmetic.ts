@@ -34,6 +34,8 @@ export function intAdd(a: Int, b: Int): Int {
 }
 
 function bigAdd(a: Int, b: Int): Int {
+  // The engine would copy the other operand, as it would for a factor of 1.
+  if (a === 0 || b === 0) return a === 0 ? b : a;
   return normalizeInt(toBig(a) + toBig(b));
 }
 
@@ -63,6 +65,7 @@ export function intMul(a: Int, b: Int): Int {
 }
 
 function bigMul(a: Int, b: Int): Int {
+  if (a === 1 || b === 1) return a === 1 ? b : a;
   return normalizeInt(toBig(a) * toBig(b));
 }
 
