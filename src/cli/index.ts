@@ -1,6 +1,6 @@
 /** The `taipan` command. */
 
-import { encodeOsText, type Host } from "../host/index.ts";
+import { decodeOsText, encodeOsText, type Host } from "../host/index.ts";
 import { createNodeHost, reserveStack } from "../host/node/index.ts";
 import {
   beginInterpreter,
@@ -11,6 +11,7 @@ import {
   fullVersion,
   Interpreter,
   PYTHON_VERSION,
+  readFile,
   SIGINT,
   setHashSeed,
   signalState,
@@ -80,6 +81,13 @@ function runOrExplain(host: Host, args: readonly string[], executable: string): 
   }
 }
 
+/** Node replaces the bytes of an argument that are not UTF-8. On Linux they can be read back. */
+function exactArguments(args: readonly string[]): readonly string[] {
+  if (!args.some((text) => text.includes("\ufffd"))) return args;
+  const all = unlessHostFails(() => decodeOsText(readFile("/proc/self/cmdline")).split("\0"));
+  return all?.slice(-1 - args.length, -1) ?? args;
+}
+
 /** Returns the exit status. `executable` is the path of the script that starts Taipan. */
 export function main(args: readonly string[], executable: string): number {
   const host = createNodeHost();
@@ -87,7 +95,7 @@ export function main(args: readonly string[], executable: string): number {
   if (host.getEnv("TAIPAN_SPECIALIZE")) specializeEagerly();
   const python = new Interpreter(host);
   python.reserveStack = (calls) => reserveStack(calls * STACK_BYTES_PER_CALL);
-  const status = python.run(() => runOrExplain(host, args, executable));
+  const status = python.run(() => runOrExplain(host, exactArguments(args), executable));
   // Dying by the signal tells a shell that the user interrupted, so that it stops the script or loop around us.
   if (status === INTERRUPTED) process.kill(process.pid, "SIGINT");
   return status === INTERRUPTED ? 130 : status;

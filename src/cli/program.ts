@@ -7,7 +7,7 @@ import {
   callMethod,
   compileSource,
   config,
-  decodeSource,
+  decodeScript,
   importAttribute,
   importModule,
   interpreter,
@@ -111,7 +111,7 @@ function runAsFile(filename: string, code: PyCode): void {
 }
 
 function runSource(filename: string, content: Uint8Array): void {
-  const source = decodeSource(content, strFromText(filename), true);
+  const source = decodeScript(content, strFromText(filename), true);
   prepareForSource(source);
   runAsFile(filename, compileSource(source, strFromText(filename), "exec"));
 }

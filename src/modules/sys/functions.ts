@@ -16,6 +16,7 @@ import {
   None,
   PyDict,
   PyFloat,
+  type PyFrame,
   PyStr,
   PyTuple,
   PyType,
@@ -43,6 +44,12 @@ function byThread(value: Value | undefined): PyDict {
   return dict;
 }
 
+/** A frame may be kept after its call returns, when the stack can no longer tell who its callers were. */
+function rememberCallers(innermost: PyFrame): void {
+  let frame = innermost.caller;
+  while (frame !== undefined && frame.back === undefined) frame = frame.caller;
+}
+
 export function addFrameFunctions(module: ModuleBuilder): void {
   module.function("exception() -- Return the exception being handled, or None.", [], () => handledException() ?? None);
   module.function("exc_info() -- Return the type, value and traceback of the exception being handled.", [], () => {
@@ -60,6 +67,7 @@ export function addFrameFunctions(module: ModuleBuilder): void {
     (depth) => {
       const frame = frameAt(Math.max(0, depth));
       if (frame === undefined) throw valueError("call stack is not deep enough");
+      rememberCallers(frame);
       audit("sys._getframe", frame);
       return frame;
     },

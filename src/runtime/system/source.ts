@@ -101,3 +101,12 @@ export function decodeSource(source: Uint8Array, filename: Str, isScript = false
   if (!hasMark) return decodeWithCodec(bytes, coding.encoding, name);
   throw errorAt(`encoding problem: ${coding.encoding} with BOM`, name, coding.line, coding.text, 0, coding.text.length);
 }
+
+/** As `decodeSource`, for the program that the command runs. CPython names the line of a null byte there. */
+export function decodeScript(source: Uint8Array, filename: Str): string {
+  const text = decodeSource(source, filename);
+  const position = text.indexOf("\0");
+  if (position < 0) return text;
+  const lines = text.slice(0, position).split(/\r\n?|\n/);
+  throw errorAt("source code cannot contain null bytes", filename, lines.length, lines.at(-1)!, 0, 0);
+}
