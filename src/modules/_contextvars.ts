@@ -75,6 +75,11 @@ class Token extends PyObject {
 /** The context of the running thread. */
 const running = interpreterState(() => ({ context: new Context() }));
 
+/** `variable.get()` for native code, with no default. */
+export function contextValue(variable: Value): Value | undefined {
+  return running().context.values.get(variable as ContextVariable);
+}
+
 const variableType = defineType<ContextVariable>({
   name: "_contextvars.ContextVar",
   layout: ContextVariable,

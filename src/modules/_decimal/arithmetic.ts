@@ -2,6 +2,7 @@
 import { bigSqrt } from "../../runtime/index.ts";
 import { hasAtMostDigits, MAX_TABLED_POWER, shiftDigits, stripZeros } from "./digits.ts";
 import { fit, propagateNaN } from "./rounding.ts";
+import { addSmall, multiplySmall } from "./small.ts";
 import {
   CLAMPED,
   type Context,
@@ -14,8 +15,12 @@ import {
 } from "./value.ts";
 
 export function add(a: Decimal, b: Decimal, context: Context): Decimal {
+  return addSmall(a, b, context) ?? addAny(a, b, context);
+}
+
+function addAny(a: Decimal, b: Decimal, context: Context): Decimal {
   if (!a.isFinite || !b.isFinite) return propagateNaN(context, a, b) ?? addInfinite(a, b, context);
-  if (a.exponent < b.exponent) return add(b, a, context);
+  if (a.exponent < b.exponent) return addAny(b, a, context);
   if (a.exponent - b.exponent > MAX_TABLED_POWER && !a.isZero) b = withinReach(b, a, context.precision);
   const aligned = shiftDigits(a.coefficient, a.exponent - b.exponent);
   if (a.negative === b.negative) return fit(new Decimal(a.negative, aligned + b.coefficient, b.exponent), context);
@@ -47,7 +52,7 @@ function exactProduct(a: Decimal, b: Decimal, context: Context): Decimal {
 }
 
 export function multiply(a: Decimal, b: Decimal, context: Context): Decimal {
-  return fit(exactProduct(a, b, context), context);
+  return multiplySmall(a, b, context) ?? fit(exactProduct(a, b, context), context);
 }
 
 export function fusedMultiplyAdd(a: Decimal, b: Decimal, addend: Decimal, context: Context): Decimal {

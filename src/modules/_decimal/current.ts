@@ -8,6 +8,7 @@ import {
   typeError,
   type Value,
 } from "../../runtime/index.ts";
+import { contextValue } from "../_contextvars.ts";
 import { CLAMPED, Context, UNDERFLOW } from "./value.ts";
 
 export const templates = interpreterState(() => {
@@ -22,12 +23,11 @@ export const templates = interpreterState(() => {
 
 const variable = interpreterState(() => {
   const holder = (importAttribute("_contextvars", "ContextVar") as PyObject).call("current_context");
-  return { get: getAttribute(holder, "get") as PyObject, set: getAttribute(holder, "set") as PyObject };
+  return { holder, set: getAttribute(holder, "set") as PyObject };
 });
 
 export function currentContext(): Context {
-  const context = variable().get.call(None);
-  return context === None ? setContext(templates().DefaultContext) : (context as Context);
+  return (contextValue(variable().holder) as Context | undefined) ?? setContext(templates().DefaultContext);
 }
 
 /** A template is copied, so that work under it does not change it. */

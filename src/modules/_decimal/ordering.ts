@@ -2,6 +2,7 @@
 import { add } from "./arithmetic.ts";
 import { shiftDigits } from "./digits.ts";
 import { fit, largestFinite, order, propagateNaN } from "./rounding.ts";
+import { orderSmall } from "./small.ts";
 import {
   CLAMPED,
   type Context,
@@ -25,6 +26,8 @@ function orderMagnitudes(a: Decimal, b: Decimal): number {
 
 /** -1, 0 or 1, for numbers that are no NaNs. */
 export function orderValues(a: Decimal, b: Decimal): number {
+  const quick = orderSmall(a, b);
+  if (!Number.isNaN(quick)) return quick;
   if (a.negative === b.negative) return a.negative ? orderMagnitudes(b, a) : orderMagnitudes(a, b);
   if (a.isZero && b.isZero) return 0;
   return a.negative ? -1 : 1;

@@ -8,6 +8,7 @@ import {
   shiftDigits,
   stripZeros,
 } from "./digits.ts";
+import { quantizeSmall } from "./small.ts";
 import {
   CLAMPED,
   type Context,
@@ -18,29 +19,10 @@ import {
   OVERFLOW,
   ROUNDED,
   type Rounding,
+  roundsAway,
   SUBNORMAL,
   UNDERFLOW,
 } from "./value.ts";
-
-/** Whether an inexact result moves away from zero. `beyondHalf` is the sign of what was dropped, less one half. */
-function roundsAway(rounding: Rounding, negative: boolean, kept: bigint, beyondHalf: number): boolean {
-  switch (rounding) {
-    case "ROUND_HALF_EVEN":
-      return beyondHalf > 0 || (beyondHalf === 0 && (kept & 1n) === 1n);
-    case "ROUND_HALF_UP":
-      return beyondHalf >= 0;
-    case "ROUND_HALF_DOWN":
-      return beyondHalf > 0;
-    case "ROUND_CEILING":
-      return !negative;
-    case "ROUND_FLOOR":
-      return negative;
-    case "ROUND_05UP":
-      return kept % 5n === 0n;
-    default:
-      return rounding === "ROUND_UP";
-  }
-}
 
 export function order(a: bigint | number, b: bigint | number): number {
   if (a === b) return 0;
@@ -60,7 +42,7 @@ export function rescale(x: Decimal, exponent: number, rounding: Rounding): [coef
     if (rest === 0n) return [kept, false];
     beyondHalf = order(rest + rest, unit);
   }
-  return [roundsAway(rounding, x.negative, kept, beyondHalf) ? kept + 1n : kept, true];
+  return [roundsAway(rounding, x.negative, Number(kept % 10n), beyondHalf) ? kept + 1n : kept, true];
 }
 
 export function largestFinite(negative: boolean, context: Context): Decimal {
@@ -69,7 +51,7 @@ export function largestFinite(negative: boolean, context: Context): Decimal {
 
 function overflow(negative: boolean, context: Context, rounding: Rounding): Decimal {
   context.status |= OVERFLOW | INEXACT | ROUNDED;
-  return roundsAway(rounding, negative, 9n, 1) ? infinity(negative) : largestFinite(negative, context);
+  return roundsAway(rounding, negative, 9, 1) ? infinity(negative) : largestFinite(negative, context);
 }
 
 /** Rounds to the precision and brings the exponent into range. The result may be `x` itself. */
@@ -152,6 +134,8 @@ export function quantize(x: Decimal, model: Decimal, context: Context, rounding 
     return propagateNaN(context, x, model) ?? (x.isInfinite && model.isInfinite ? x : context.fail());
   }
   const { exponent } = model;
+  const quick = quantizeSmall(x, exponent, context, rounding);
+  if (quick !== undefined) return quick;
   if (exponent < context.tinyExponent || exponent > context.maxExponent) return context.fail();
   if (x.isZero) return fit(new Decimal(x.negative, 0n, exponent), context);
   if (x.adjusted - exponent >= context.precision) return context.fail();

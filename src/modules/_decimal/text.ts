@@ -31,7 +31,12 @@ export function parseDecimal(text: string): Decimal | undefined {
   if (finite !== null) {
     const [, sign, whole, fraction = "", exponent = "0"] = finite;
     if (whole === "" && fraction === "") return undefined;
-    return new Decimal(sign === "-", BigInt(whole + fraction), boundedExponent(Number(exponent) - fraction.length));
+    const digits = whole + fraction;
+    return new Decimal(
+      sign === "-",
+      digits.length <= 15 ? Number(digits) : BigInt(digits),
+      boundedExponent(Number(exponent) - fraction.length),
+    );
   }
   const special = SPECIAL.exec(text);
   if (special === null) return undefined;
@@ -67,7 +72,7 @@ function isPlainlyWritten(exponent: number, naturalPoint: number): boolean {
 export function decimalToText(x: Decimal, capitals: boolean, engineering = false): string {
   const sign = x.negative ? "-" : "";
   if (!x.isFinite) return sign + specialText(x);
-  const digits = x.coefficient.toString();
+  const digits = String(x.small === Infinity ? x.coefficient : x.small);
   const naturalPoint = digits.length + x.exponent;
   let point = 1;
   if (isPlainlyWritten(x.exponent, naturalPoint)) point = naturalPoint;

@@ -39,19 +39,61 @@ export const ROUNDINGS = [
 ] as const;
 
 export type Rounding = (typeof ROUNDINGS)[number];
+
+/** Whether an inexact result moves away from zero. `beyondHalf` has the sign of what was dropped, less one half. */
+export function roundsAway(rounding: Rounding, negative: boolean, lastDigit: number, beyondHalf: number): boolean {
+  switch (rounding) {
+    case "ROUND_HALF_EVEN":
+      return beyondHalf > 0 || (beyondHalf === 0 && lastDigit % 2 === 1);
+    case "ROUND_HALF_UP":
+      return beyondHalf >= 0;
+    case "ROUND_HALF_DOWN":
+      return beyondHalf > 0;
+    case "ROUND_CEILING":
+      return !negative;
+    case "ROUND_FLOOR":
+      return negative;
+    case "ROUND_05UP":
+      return lastDigit % 5 === 0;
+    default:
+      return rounding === "ROUND_UP";
+  }
+}
+
 export type Kind = "finite" | "Infinity" | "NaN" | "sNaN";
+
+const UNKNOWN = -1;
 
 /** `coefficient * 10**exponent`, with a sign. A NaN keeps its payload in the coefficient. */
 export class Decimal extends PyObject {
   private countedDigits = 0;
+  /** The coefficient in its two forms, each worked out from the other on first need. */
+  private asBigInt: bigint | undefined;
+  private asNumber: number;
 
   constructor(
     readonly negative: boolean,
-    readonly coefficient: bigint,
+    coefficient: bigint | number,
     readonly exponent: number,
     readonly kind: Kind = "finite",
   ) {
     super();
+    this.asBigInt = typeof coefficient === "bigint" ? coefficient : undefined;
+    this.asNumber = typeof coefficient === "number" ? coefficient : UNKNOWN;
+  }
+
+  get coefficient(): bigint {
+    this.asBigInt ??= BigInt(this.asNumber);
+    return this.asBigInt;
+  }
+
+  /** The coefficient of a finite number if it is a safe integer, and otherwise infinity. */
+  get small(): number {
+    if (this.asNumber === UNKNOWN) {
+      const rounded = this.isFinite ? Number(this.asBigInt) : Infinity;
+      this.asNumber = rounded > Number.MAX_SAFE_INTEGER ? Infinity : rounded;
+    }
+    return this.asNumber;
   }
 
   get digits(): number {
@@ -77,11 +119,11 @@ export class Decimal extends PyObject {
   }
 
   get isZero(): boolean {
-    return this.kind === "finite" && this.coefficient === 0n;
+    return this.small === 0;
   }
 
   withSign(negative: boolean): Decimal {
-    return new Decimal(negative, this.coefficient, this.exponent, this.kind);
+    return new Decimal(negative, this.asBigInt ?? this.asNumber, this.exponent, this.kind);
   }
 }
 
@@ -90,7 +132,7 @@ export function infinity(negative: boolean): Decimal {
 }
 
 export function fromInteger(value: number | bigint): Decimal {
-  return new Decimal(value < 0, BigInt(value < 0 ? -value : value), 0);
+  return new Decimal(value < 0, value < 0 ? -value : value, 0);
 }
 
 export class Context extends PyObject {
