@@ -3,6 +3,7 @@ import {
   asCallee,
   callMethod,
   defineModule,
+  directItems,
   exactLength,
   fitBound,
   getItem,
@@ -30,7 +31,8 @@ function keyOf(item: Value, key: Value): Value {
 
 /** Whether `wanted` belongs after the item at `index`. */
 function belongsAfter(sequence: Value, index: Int, wanted: Value, key: Value, side: Side): boolean {
-  const probe = keyOf(getItem(sequence, index), key);
+  const item = typeof index === "number" ? directItems(sequence)?.[index] : undefined;
+  const probe = keyOf(item ?? getItem(sequence, index), key);
   return side === "left" ? lessThan(probe, wanted) : !lessThan(wanted, probe);
 }
 

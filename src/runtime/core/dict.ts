@@ -8,7 +8,7 @@
  * | any keys, with `hashes` beside    | searched in order   | an open-addressed table of entry indices  |
  */
 import { equals } from "./compare.ts";
-import { checkArrayLength } from "./errors.ts";
+import { checkArrayLength, MAX_ARRAY_LENGTH } from "./errors.ts";
 import { keyHashBits, lastHash } from "./hash.ts";
 import { emptyArray, type Ints, startArray, zeroedInts } from "./storage.ts";
 import { strFromText } from "./strings.ts";
@@ -390,7 +390,7 @@ export class PyDict extends PyObject {
     const { keys } = this;
     let capacity = 16;
     while (capacity < this.size * 3) capacity *= 2;
-    this.room = ((capacity * 2) / 3) | 0;
+    this.room = Math.min(((capacity * 2) / 3) | 0, MAX_ARRAY_LENGTH / 2 + 1);
     const table = zeroedInts(capacity);
     const hashes = zeroedInts(keys.length + this.room - this.size);
     for (let index = 0; index < keys.length; index++) {

@@ -68,9 +68,11 @@ export function joinHash(low: number, high: number): Int {
   return normalizeInt(scratch.getBigInt64(0));
 }
 
-/** The high half of the product of two unsigned halves. The double is off by far less than the rounding removes. */
+/** The high half of the product of two unsigned halves, from products of 16-bit quarters. */
 export function multiplyHigh(a: number, b: number): number {
-  return (((a >>> 0) * (b >>> 0) - (Math.imul(a, b) >>> 0)) / HALF + 0.5) | 0;
+  const lower = (Math.imul(a >>> 16, b & 0xffff) + (Math.imul(a & 0xffff, b & 0xffff) >>> 16)) | 0;
+  const middle = (Math.imul(a & 0xffff, b >>> 16) + (lower & 0xffff)) | 0;
+  return (Math.imul(a >>> 16, b >>> 16) + (lower >>> 16) + (middle >>> 16)) | 0;
 }
 
 export function hashInt(value: Int): Int {
@@ -187,23 +189,30 @@ function tupleHashBits(items: readonly Value[]): number {
   let low = PRIME_5_LOW;
   let high = PRIME_5_HIGH;
   for (let i = 0; i < items.length; i++) {
-    const itemLow = hashBits(items[i]);
-    const crossTerms = Math.imul(itemLow, PRIME_2_HIGH) + Math.imul(lastHash.high, PRIME_2_LOW);
-    const sumLow = (low + Math.imul(itemLow, PRIME_2_LOW)) | 0;
-    const sumHigh = (high + multiplyHigh(itemLow, PRIME_2_LOW) + crossTerms + carry(low, sumLow)) | 0;
+    const item = items[i];
+    const isOwnHash = typeof item === "number" && (item & 0x3fffffff) === item;
+    const itemLow = isOwnHash ? item | 0 : hashBits(item);
+    const itemHigh = isOwnHash ? 0 : lastHash.high;
+    const crossTerms = (Math.imul(itemLow, PRIME_2_HIGH) + Math.imul(itemHigh, PRIME_2_LOW)) | 0;
+    const termLow = Math.imul(itemLow, PRIME_2_LOW);
+    const sumLow = (low + termLow) | 0;
+    const sumHigh = (high + multiplyHigh(itemLow, PRIME_2_LOW) + crossTerms + carry(low, termLow)) | 0;
     const turnedLow = (sumLow << 31) | (sumHigh >>> 1);
     const turnedHigh = (sumHigh << 31) | (sumLow >>> 1);
     low = Math.imul(turnedLow, PRIME_1_LOW);
     high = (Math.imul(turnedLow, PRIME_1_HIGH) + Math.imul(turnedHigh, PRIME_1_LOW)) | 0;
     high = (high + multiplyHigh(turnedLow, PRIME_1_LOW)) | 0;
   }
-  const finalLow = (low + (items.length ^ PRIME_5_LOW ^ 3527539)) | 0;
-  lastHash.high = (high + PRIME_5_HIGH + carry(low, finalLow)) | 0;
+  const lengthTerm = items.length ^ PRIME_5_LOW ^ 3527539;
+  const finalLow = (low + lengthTerm) | 0;
+  lastHash.high = (high + PRIME_5_HIGH + carry(low, lengthTerm)) | 0;
   return finalLow === -1 && lastHash.high === -1 ? splitHash(1546275796) : finalLow;
 }
 
-function carry(addend: number, sum: number): number {
-  return sum >>> 0 < addend >>> 0 ? 1 : 0;
+function carry(addend: number, term: number): number {
+  const sum = (addend + term) | 0;
+  // Without a branch, which the processor could not predict.
+  return ((addend & term) | ((addend | term) & ~sum)) >>> 31;
 }
 
 /** The `hash` slot of a type whose `__hash__` is `None`. */
