@@ -44,19 +44,33 @@ class Referent {
 
 const registry = interpreterState(() => {
   onCollection(() => sweep, true);
-  return { referents: new WeakMap<PyObject, Referent>(), watched: [] as Referent[] };
+  return { sharedReferents: new WeakMap<PyObject, Referent>(), watched: [] as Referent[] };
 });
+
+/** An instance of a class carries its own record, which is cheaper than a `WeakMap`. Interpreters may share others. */
+const REFERENT = Symbol("referent");
+
+type Carrier = PyObject & { [REFERENT]?: Referent };
+
+function mayBeShared(object: PyObject): boolean {
+  return !object.type.isHeapType;
+}
+
+function findReferent(object: Carrier): Referent | undefined {
+  const referent = mayBeShared(object) ? registry().sharedReferents.get(object) : object[REFERENT];
+  // The twin that stands in for a finalized object has the dead original's record.
+  return referent?.target.get() === object ? referent : undefined;
+}
 
 function referentFor(object: Value): Referent {
   if (typeof object !== "object" || !object.type.isWeakReferenceable) {
     throw typeError(`cannot create weak reference to '${typeName(object)}' object`);
   }
-  const { referents } = registry();
-  let referent = referents.get(object);
-  if (referent === undefined) {
-    referent = new Referent(new WeakHandle(object));
-    referents.set(object, referent);
-  }
+  const known = findReferent(object);
+  if (known !== undefined) return known;
+  const referent = new Referent(new WeakHandle(object));
+  if (mayBeShared(object)) registry().sharedReferents.set(object, referent);
+  else (object as Carrier)[REFERENT] = referent;
   return referent;
 }
 
@@ -67,7 +81,6 @@ export function pointTo(
   callback: Value,
   shared: "reference" | "proxy" | undefined,
 ): WeakPointer {
-  collectIfDue();
   const referent = referentFor(object);
   const slot = callback === None ? shared : undefined;
   const existing = slot && referent[slot]?.get();
@@ -75,6 +88,7 @@ export function pointTo(
   const pointer = instantiate(type, WeakPointer, referent.target, callback === None ? undefined : callback);
   if (slot) referent[slot] = new WeakHandle(pointer);
   else if (referent.others.push(new WeakHandle(pointer)) === 1) registry().watched.push(referent);
+  collectIfDue();
   return pointer;
 }
 
@@ -83,7 +97,7 @@ function livePointers({ reference, proxy, others }: Referent): WeakPointer[] {
 }
 
 export function pointersTo(object: Value): WeakPointer[] {
-  const referent = typeof object === "object" ? registry().referents.get(object) : undefined;
+  const referent = typeof object === "object" ? findReferent(object) : undefined;
   return referent === undefined ? [] : livePointers(referent);
 }
 

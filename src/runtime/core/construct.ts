@@ -1,9 +1,18 @@
 /** Calling a type: `__new__`, then `__init__`. */
-import { isInstance, objectType, typeName, typeOf, typeType } from "./builtin-types.ts";
+import { BaseException, isInstance, objectType, typeName, typeOf, typeType } from "./builtin-types.ts";
 import { asCallee, bindAttribute, callMethodOf, callVector, isPlainMethod } from "./calls.ts";
 import { typeError } from "./errors.ts";
-import type { PyType } from "./type.ts";
-import { callWithFirst, type KeywordNames, NO_KEYWORDS, None, type PyObject, type Value } from "./values.ts";
+import { instantiate, type PyType } from "./type.ts";
+import {
+  callWithFirst,
+  type KeywordNames,
+  NO_KEYWORDS,
+  None,
+  PyException,
+  type PyObject,
+  PyTuple,
+  type Value,
+} from "./values.ts";
 
 /** `type.__call__`. */
 export function construct(type: PyType, args: Value[], names: KeywordNames): Value {
@@ -54,6 +63,7 @@ export function constructorEntry(type: PyType): (...args: Value[]) => Value {
     };
   }
   if (type === typeType) return (...args) => (args.length === 1 ? typeOf(args[0]) : construct(type, args, NO_KEYWORDS));
+  if (isPlainException(type)) return (...args) => instantiate(type, PyException, new PyTuple(args));
   const create = type.attribute("__new__");
   // A native descriptor, which in practice is `staticmethod`, gives the same function each time.
   const isFixed = create.get === undefined || !typeOf(create.value as Value).isHeapType;
@@ -61,6 +71,12 @@ export function constructorEntry(type: PyType): (...args: Value[]) => Value {
     return (...args) => construct(type, args, NO_KEYWORDS);
   }
   return twoStepEntry(type, asCallee(bindAttribute(create, undefined, type)));
+}
+
+/** Whether calling the class only stores the arguments in a new exception. */
+function isPlainException(type: PyType): boolean {
+  if (!type.isSubtypeOf(BaseException)) return false;
+  return ["__new__", "__init__"].every((name) => type.lookup(name) === BaseException.lookup(name));
 }
 
 function twoStepEntry(type: PyType, create: PyObject): (...args: Value[]) => Value {

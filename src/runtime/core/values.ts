@@ -219,24 +219,20 @@ export class PyException extends PyObject {
   /** The frame that already has its traceback entry for this raise, so that a re-raise adds no second one. */
   recordedFrame: PyFrame | undefined = undefined;
 
-  /** The attributes that built-in subclasses add, such as `errno`, by their Python names. */
-  private fields: Map<string, Value> | undefined = undefined;
+  /** The attributes that built-in subclasses add, such as `errno`, by their Python names. No program chooses those. */
+  private fields: Record<string, Value | undefined> | undefined = undefined;
 
   constructor(public args: PyTuple) {
     super();
   }
 
   field(name: string): Value | undefined {
-    return this.fields?.get(name);
+    return this.fields?.[name];
   }
 
   setField(name: string, value: Value | undefined): this {
-    if (value === undefined) {
-      this.fields?.delete(name);
-    } else {
-      this.fields ??= new Map();
-      this.fields.set(name, value);
-    }
+    this.fields ??= {};
+    this.fields[name] = value;
     return this;
   }
 }

@@ -2,7 +2,8 @@
  * Collections: the only moments at which weak references die and finalizers run.
  *
  * Between two of them, whatever is watched is held strongly, which costs a running program nothing. To keep memory in
- * bounds, making one more watched object starts a collection if the heap has doubled since the last.
+ * bounds, making one more watched object starts a collection if the heap has doubled since the last, or
+ * many such objects have been made.
  */
 import {
   BaseException,
@@ -27,7 +28,10 @@ import { unpinHandles } from "./weak-handle.ts";
 export type CollectionWatcher = () => () => (() => void)[] | void;
 
 const MIN_GROWTH = 64 * 2 ** 20;
-const CHECK_INTERVAL_MS = 5;
+const CHECK_INTERVAL_MS = 20;
+/** Watched objects are dealt with in batches, big enough to pay for a collection of the heap around them. */
+const MIN_BATCH = 20_000;
+const HEAP_BYTES_PER_WATCHED_OBJECT = 500;
 /** Clean-ups release more objects, so a full collection goes on while there are any, up to this many times. */
 const MAX_ROUNDS = 6;
 const OLDEST_GENERATION = 2;
@@ -42,6 +46,8 @@ export class CollectorState {
   readonly callbacks = new PyList([]);
   readonly watchers: CollectionWatcher[] = [];
   heapLimit = 2 * MIN_GROWTH;
+  /** How many more objects may be taken under watch before a collection is due. */
+  allowance = 4 * MIN_BATCH;
   lastCheck = Date.now();
 }
 
@@ -80,7 +86,9 @@ function collectOnce(state: CollectorState): number {
   clearDeadActivations();
   unpinHandles();
   collector?.collect();
-  if (collector) state.heapLimit = Math.max(2 * collector.heapSize(), collector.heapSize() + MIN_GROWTH);
+  const heapSize = collector?.heapSize() ?? 0;
+  state.heapLimit = heapSize + Math.max(heapSize, MIN_GROWTH);
+  state.allowance = Math.max(MIN_BATCH, Math.floor(heapSize / HEAP_BYTES_PER_WATCHED_OBJECT));
   const cleanUps = afterwards.flatMap((after) => after() ?? []);
   for (const cleanUp of cleanUps) cleanUp();
   return cleanUps.length;
@@ -89,13 +97,14 @@ function collectOnce(state: CollectorState): number {
 /** Call it where Python code may run, on making an object that stays held until a collection. */
 export function collectIfDue(): void {
   const state = collectorState();
+  state.allowance--;
   const now = Date.now();
   if (Math.abs(now - state.lastCheck) < CHECK_INTERVAL_MS || !state.isEnabled) return;
   state.lastCheck = now;
   const { collector } = interpreter().host;
   // Without a collector, the engine can at least take the targets of weak handles once the present job ends.
   if (collector === undefined) unpinHandles();
-  else if (collector.heapSize() > state.heapLimit) collectGarbage(1);
+  else if (state.allowance < 0 || collector.heapSize() > state.heapLimit) collectGarbage(1);
 }
 
 function notify(phase: string, generation: number, collected: number): void {

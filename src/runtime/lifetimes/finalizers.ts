@@ -13,6 +13,7 @@ const MAX_HELD_WITHOUT_COLLECTOR = 10_000;
 const UPKEEP_INTERVAL = 64;
 
 export interface Finalizable extends PyObject {
+  wasFinalized?: boolean;
   /** For the length of a collection, moves references from where `referencesOf` cannot see them into plain fields. */
   exposeReferences?(): void;
   restoreReferences?(): void;
@@ -22,8 +23,6 @@ export interface Finalizable extends PyObject {
 export interface FinalizerTicket {
   object: Finalizable | undefined;
 }
-
-const finalized = new WeakSet<PyObject>();
 
 const awaiting = interpreterState(() => {
   onCollection(watchCollection);
@@ -52,7 +51,7 @@ export function issueTicket(object: Finalizable): FinalizerTicket {
 }
 
 export function isFinalized(object: PyObject): boolean {
-  return finalized.has(object);
+  return (object as Finalizable).wasFinalized === true;
 }
 
 function takeTickets(): FinalizerTicket[] {
@@ -99,8 +98,8 @@ function finalizeAll(): void {
   }
 }
 
-function finalize(object: PyObject): void {
-  finalized.add(object);
+function finalize(object: Finalizable): void {
+  object.wasFinalized = true;
   const method = object.type.lookup("__del__");
   if (method !== undefined) runReporting("calling deallocator", method, () => callSpecial(object, "__del__"));
 }
