@@ -1,7 +1,6 @@
 /** `format()` for `int`, `float` and `complex`. */
 import {
   type Int,
-  interpreterState,
   intToFloat,
   joinStrs,
   memoryError,
@@ -26,11 +25,6 @@ export interface NumericConventions {
   /** Group sizes from the right. A final 0 repeats the last size; otherwise the remaining digits are one group. */
   grouping: readonly number[];
 }
-
-/** What the `n` type follows. It starts as the C locale, and is for `setlocale` to change. */
-export const numericLocale = interpreterState(
-  (): NumericConventions => ({ decimalPoint: ".", separator: "", grouping: [] }),
-);
 
 const THREES = [3, 0];
 const FOURS = [4, 0];
@@ -76,7 +70,7 @@ export function layOutNumber(
 }
 
 export function conventionsOf({ type, separator }: Pick<FormatSpec, "type" | "separator">): NumericConventions {
-  if (type === "n") return numericLocale();
+  // The `n` type takes no separator and follows the locale, which always has C's conventions.
   if (separator === "") return UNGROUPED;
   return { decimalPoint: ".", separator, grouping: type !== "" && "boxX".includes(type) ? FOURS : THREES };
 }
