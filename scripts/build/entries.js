@@ -5,8 +5,8 @@ import path from "node:path";
 import { dist, root, writeFile } from "./files.js";
 
 /** Entries that are a chunk, reached through the loader: the file in dist/, and the chunk. */
-const CHUNK_ENTRIES = { "io.js": "io/public" };
-const SOURCES = ["src/io/public/index.ts", "src/strace/index.ts"];
+const CHUNK_ENTRIES = { "index.js": "embed", "io.js": "io/public" };
+const SOURCES = ["src/embed/index.ts", "src/io/public/index.ts", "src/strace/index.ts"];
 
 function writeChunkEntry(file, chunk, { exports }) {
   const code = `import loader from "./loader.cjs";\n

@@ -3,6 +3,9 @@
  * through whatever the entry point installed, so this file works in Node and in a browser alike.
  */
 
+import type { Host } from "./host.ts";
+import type { Volume } from "./sandbox/index.ts";
+
 export interface Assets {
   /** The exports of a chunk, which is evaluated once. */
   loadChunk(name: string): unknown;
@@ -14,6 +17,16 @@ export interface Assets {
   readonly compilerHash: string;
   /** The installation's folder, `sys.prefix`; the standard library is in its `lib/python3.14`. */
   readonly prefix: string;
+  /** The real system. Absent in a browser. */
+  readonly system?: () => System;
+  /** The installation's `lib` folder, where there is no system to read it from. */
+  readonly library?: Volume;
+}
+
+export interface System {
+  readonly host: Host;
+  /** Runs `action`, or abandons it after so long and gives `undefined`. */
+  runWithin<T>(milliseconds: number, action: () => T): { value: T } | undefined;
 }
 
 let installed: Assets | undefined;

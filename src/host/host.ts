@@ -14,6 +14,8 @@ export interface Host extends FileSystem, Descriptors, Environment, Clocks {
   randomBytes(target: Uint8Array): void;
   /** Processes, users, terminals and the like. Absent unless the whole system is granted. */
   readonly posix: PosixCalls | undefined;
+  /** Present if Python is confined, and so may not be trusted. `prefix` is where it sees the installation. */
+  readonly sandbox?: { readonly prefix: string };
   /** Absent where the engine's garbage collector cannot be told to run. */
   readonly collector?: Collector;
 }

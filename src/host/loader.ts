@@ -111,6 +111,7 @@ export const nodeAssets: Assets = {
     .map((name) => name.slice(MODULE_PREFIX.length)),
   compilerHash: manifest.compilerHash,
   prefix: __dirname,
+  system: () => (loadChunk("host/node") as typeof import("./node/index.ts")).nodeSystem(),
 };
 
 (loadChunk("host/assets") as typeof import("./assets.ts")).installAssets(nodeAssets);

@@ -142,7 +142,7 @@ function spreadCollectionKind(type: PyType, kind: PyType["collectionKind"]): voi
   if (!type.isHeapType || type.collectionKind === kind) return;
   type.collectionKind = kind;
   for (const reference of type.heapSubclasses) {
-    const subclass = reference.deref();
+    const subclass = reference.get();
     if (subclass) spreadCollectionKind(subclass, kind);
   }
 }

@@ -1,3 +1,4 @@
+import type { System } from "../assets.ts";
 import type { Host } from "../host.ts";
 import { nodeAccounts } from "./accounts.ts";
 import { nodeClocks } from "./clocks.ts";
@@ -9,6 +10,7 @@ import { lazyRequire } from "./lazy-require.ts";
 import { addressOf, call, callForAddress, invoke, readMemory, readString } from "./libc.ts";
 import { nodeProcesses } from "./processes.ts";
 import { nodeSignals } from "./signals.ts";
+import { runWithin } from "./watchdog.ts";
 
 export { liftHeapLimit, reserveStack } from "./engine-limits.ts";
 export { nodeStreams, onProcessExit, pathFromUrl } from "./services.ts";
@@ -36,4 +38,11 @@ export function createNodeHost(): Host {
       signals: nodeSignals,
     },
   };
+}
+
+let system: System | undefined;
+
+export function nodeSystem(): System {
+  system ??= { host: createNodeHost(), runWithin };
+  return system;
 }

@@ -1,5 +1,5 @@
 /** The data in `sys`. */
-import { assets, nativeModuleNames } from "../../host/assets.ts";
+import { nativeModuleNames } from "../../host/assets.ts";
 import {
   CACHE_TAG,
   config,
@@ -8,6 +8,7 @@ import {
   type Flags,
   fullVersion,
   HASH_MODULUS,
+  installationPrefix,
   interpreter,
   libraryFolder,
   ModuleBuilder,
@@ -151,7 +152,7 @@ function makeXOptions(options: readonly string[]): PyDict {
 export function addConfiguration(module: ModuleBuilder): void {
   const { flags, argv, originalArgv, executable, searchPath, warnOptions, xOptions, cachePrefix } = config();
   for (const name of ["prefix", "base_prefix", "exec_prefix", "base_exec_prefix"]) {
-    module.value(name, strFromText(assets().prefix));
+    module.value(name, strFromText(installationPrefix()));
   }
   module.values({
     flags: makeFlags(flags),

@@ -1,11 +1,12 @@
 /** One isolated Python: its modules, its classes and its view of the outside. Native types are all that is shared. */
+import { assets } from "../../host/assets.ts";
 import type { Host } from "../../host/index.ts";
 import { getAttribute } from "./attributes.ts";
 import { PyDict } from "./dict.ts";
 import { systemError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { strFromText } from "./strings.ts";
-import type { PyType } from "./type.ts";
+import type { PyType, TypeReference } from "./type.ts";
 import type { PyException, PyObject, Value } from "./values.ts";
 
 const DEFAULT_RECURSION_LIMIT = 1000;
@@ -21,7 +22,7 @@ export class Interpreter {
   /** The limit of `sys.set_int_max_str_digits`. */
   maxIntDigits = 4300;
   /** The classes derived from each shared native type. */
-  readonly heapSubclasses = new Map<PyType, WeakRef<PyType>[]>();
+  readonly heapSubclasses = new Map<PyType, TypeReference[]>();
   readonly states: unknown[] = [];
 
   /** Imports by absolute name and returns the innermost module. Installed at start-up, as are the next two. */
@@ -101,4 +102,9 @@ export function tick(): void {
 export function poll(): void {
   thread.fuel = STEPS_BETWEEN_POLLS;
   interpreter().poll?.();
+}
+
+/** Where this interpreter sees Taipan's installation: `sys.prefix`. */
+export function installationPrefix(): string {
+  return interpreter().host.sandbox?.prefix ?? assets().prefix;
 }

@@ -8,6 +8,11 @@ import { type KeywordNames, PyObject, type PyTuple, type Value } from "./values.
 /** The JavaScript class that gives instances their native fields. */
 export type Layout<T extends PyObject = PyObject> = abstract new (...args: never[]) => T;
 
+/** A weak reference; see `lifetimes/weak-handle.ts`. */
+export interface TypeReference {
+  get(): PyType | undefined;
+}
+
 /** What a name means for the instances of one type. */
 export interface ClassAttribute {
   /** The first value along the MRO. */
@@ -53,7 +58,7 @@ export class PyType extends PyObject {
   populate: ((dict: PyDict) => void) | undefined = undefined;
   readonly nativeSubclasses: PyType[] = [];
   /** The classes derived from a heap type. Those derived from a native type are listed by their interpreter. */
-  heapSubclasses: WeakRef<PyType>[] = [];
+  heapSubclasses: TypeReference[] = [];
   /** What specialised code reads: see `execution/attribute-caches.ts`. */
   cachedKeys: Map<string, string[]> | undefined = undefined;
   valueCache: Record<string, Value | undefined> = {};

@@ -6,7 +6,7 @@ import { interpreter, makeError, type PyCode, PySyntaxError, type Str } from "..
 import { readFile } from "../system/raw-files.ts";
 import { decodeSource } from "../system/source.ts";
 import { errorFromSyntaxFailure, syntaxWarningHandler } from "../system/syntax-failures.ts";
-import { Program } from "./program.ts";
+import { Program, programOf } from "./program.ts";
 
 export interface CompileOptions extends Omit<ParseOptions, "onWarning"> {
   /** The `-O` level; the interpreter's by default. */
@@ -24,6 +24,8 @@ export interface Recipe {
   readonly text?: string;
   readonly path?: string;
   readonly tree?: ast.Mod;
+  /** For a tree that is a part of some text: that text, for tracebacks. */
+  readonly shownText?: string;
   readonly size: number;
 }
 
@@ -94,11 +96,24 @@ export function compileTree(tree: ast.Mod, filename: Str, mode: ParseMode, optio
   return generate(tree, filename, options, { mode, tree, size: 0 });
 }
 
+/** Code objects to run in turn. If the source ends in an expression, the last one evaluates it. */
+export function compileSnippet(text: string, filename: Str, options: CompileOptions): PyCode[] {
+  const tree = parseSource(text, filename, "exec", options) as ast.Module;
+  const last = tree.body.at(-1);
+  if (last?.kind !== "Expr") return [generate(tree, filename, options, { mode: "exec", text, size: text.length })];
+  const compilePart = (part: ast.Mod, mode: ParseMode, futureFlags: number): PyCode =>
+    generate(part, filename, { ...options, futureFlags }, { mode, tree: part, shownText: text, size: 0 });
+  const result: ast.Expression = { kind: "Expression", body: last.value };
+  if (tree.body.length === 1) return [compilePart(result, "eval", 0)];
+  const statements = compilePart({ ...tree, body: tree.body.slice(0, -1) }, "exec", 0);
+  return [statements, compilePart(result, "eval", programOf(statements).source.recipe.futureFlags)];
+}
+
 function generate(
   tree: ast.Mod,
   filename: Str,
   options: CompileOptions,
-  origin: Pick<Recipe, "mode" | "text" | "tree" | "size">,
+  origin: Pick<Recipe, "mode" | "text" | "tree" | "shownText" | "size">,
 ): PyCode {
   const { optimize = interpreter().optimize, allowTopLevelAwait = false } = options;
   const analysis = reportingFailures(filename, (onWarning) => syntax().analyze(tree, { ...options, onWarning }));

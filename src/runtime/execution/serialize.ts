@@ -4,10 +4,18 @@
  * The bytes are 32-bit words (a checksum, the number of pieces, and where each piece ends), then the pieces in UTF-8.
  * The last piece is a `Summary` in JSON, the one before it the source text, and the rest belong to the templates.
  */
-import { assets } from "../../host/assets.ts";
-import { type PyCode, type Str, strFromText, textOf, valueError } from "../core/index.ts";
-import { type Recipe, Source } from "./compile.ts";
-import { Program, programOf } from "./program.ts";
+import {
+  installationPrefix,
+  interpreter,
+  type PyCode,
+  type Str,
+  strFromText,
+  textOf,
+  valueError,
+} from "../core/index.ts";
+import { readFile } from "../system/raw-files.ts";
+import { compileSource, type Recipe, Source } from "./compile.ts";
+import { childCode, Program, programOf } from "./program.ts";
 import { type PieceReader, StoredTemplate, storeTemplate } from "./stored-template.ts";
 
 interface Summary {
@@ -50,9 +58,9 @@ function joinPieces(pieces: readonly string[]): Uint8Array {
 /** Without the source, the code must come from a file of the installation, which will not change. */
 export function serializeCode(code: PyCode, { withSource }: { withSource: boolean }): Uint8Array {
   // A tree can hold what JSON cannot, so code made from one comes back without a way to a faster form.
-  const { text, path, tree: _, ...recipe } = programOf(code).source.recipe;
+  const { text, path, tree: _, shownText: __, ...recipe } = programOf(code).source.recipe;
   const filename = textOf(code.filename);
-  const installedPath = (withSource ? path : filename)?.slice(assets().prefix.length);
+  const installedPath = (withSource ? path : filename)?.slice(installationPrefix().length);
   const pieces: string[] = [];
   const summary: Summary = { head: storeTemplate(code.template, pieces), recipe, filename, installedPath };
   return joinPieces([...pieces, JSON.stringify((withSource ? text : undefined) ?? null), JSON.stringify(summary)]);
@@ -67,23 +75,58 @@ function pieceReader(words: Int32Array): PieceReader {
   };
 }
 
-export function deserializeCode(bytes: Uint8Array): PyCode {
+/** The bytes hold JavaScript. From a confined guest, who could have written any, only the Python source is taken. */
+export function deserializeCode(bytes: Uint8Array, isFromLibrary: boolean): PyCode {
   // The copy is aligned, and stays as it is for the pieces that are read later.
   const words = new Int32Array(bytes.length % WORD === 0 ? new Uint8Array(bytes).buffer : new ArrayBuffer(0));
   if (words.length <= FIRST_END || words[0] !== checksum(words)) throw valueError("bad marshal data (damaged code)");
   const read = pieceReader(words);
   const count = words[1];
+  if (interpreter().host.sandbox !== undefined && !isFromLibrary) return compileAgain(read, count);
   const { head, recipe, filename, installedPath }: Summary = JSON.parse(read(count - 1));
   let text: string | null | undefined;
   const source = new Source({
     ...recipe,
-    path: installedPath === undefined ? undefined : assets().prefix + installedPath,
+    path: installedPath === undefined ? undefined : installationPrefix() + installedPath,
     get text() {
       if (text === undefined) text = JSON.parse(read(count - 2));
       return text ?? undefined;
     },
   });
   return new Program(new StoredTemplate(head, read), source).newCode(strFromText(filename));
+}
+
+function compileAgain(read: PieceReader, count: number): PyCode {
+  let stored: { summary: Summary; text: unknown; scopeId: number };
+  try {
+    const summary: Summary = JSON.parse(read(count - 1));
+    stored = { summary, text: JSON.parse(read(count - 2)), scopeId: new StoredTemplate(summary.head, read).scopeId };
+  } catch {
+    throw valueError("bad marshal data (damaged code)");
+  }
+  const { recipe, filename, installedPath } = stored.summary;
+  const text =
+    typeof stored.text === "string" ? stored.text : installedPath && readFile(installationPrefix() + installedPath);
+  if (typeof text !== "string" && !(text instanceof Uint8Array))
+    throw valueError("bad marshal data (code without source)");
+  const mode = recipe?.mode === "eval" || recipe?.mode === "single" ? recipe.mode : "exec";
+  const options = {
+    optimize: recipe?.optimize | 0,
+    futureFlags: recipe?.futureFlags | 0,
+    allowTopLevelAwait: recipe?.allowTopLevelAwait === true,
+  };
+  const codes = [compileSource(text, strFromText(String(filename)), mode, options)];
+  for (const code of codes) {
+    if (code.template.scopeId === stored.scopeId) return code;
+    codes.push(...code.template.children.map((_, index) => childCode(code, index)));
+  }
+  throw valueError("bad marshal data (damaged code)");
+}
+
+/** The text that the code was compiled from, unless that is in the library. */
+export function sourceTextOf(code: PyCode): string | undefined {
+  const { recipe } = programOf(code).source;
+  return recipe.text ?? recipe.shownText;
 }
 
 /** For a compiled file that has moved. */

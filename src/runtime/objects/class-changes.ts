@@ -5,6 +5,7 @@ import {
   objectType,
   PyTuple,
   PyType,
+  type TypeReference,
   typeError,
   typeName,
   typeType,
@@ -12,27 +13,28 @@ import {
 } from "../core/index.ts";
 import { collectIfDue } from "../lifetimes/collection.ts";
 import { registerFinalizer } from "../lifetimes/finalizers.ts";
+import { WeakHandle } from "../lifetimes/weak-handle.ts";
 import { refreshEntries, refreshSlots, slotNamesByMethod } from "./class-slots.ts";
 import { bestBase, checkSameLayout } from "./layout.ts";
 import { computeMro, hasCustomMro } from "./mro.ts";
 
-function subclassList(type: PyType): WeakRef<PyType>[] {
+function subclassList(type: PyType): TypeReference[] {
   if (type.isHeapType) return type.heapSubclasses;
   const { heapSubclasses } = interpreter();
   if (!heapSubclasses.has(type)) heapSubclasses.set(type, []);
-  return heapSubclasses.get(type) as WeakRef<PyType>[];
+  return heapSubclasses.get(type) as TypeReference[];
 }
 
 export function registerWithBases(type: PyType): void {
   collectIfDue();
-  const reference = new WeakRef(type);
+  const reference = new WeakHandle(type);
   for (const base of type.bases) subclassList(base).push(reference);
 }
 
 function unregisterFromBases(type: PyType): void {
   for (const base of type.bases) {
     const list = subclassList(base);
-    const index = list.findIndex((reference) => reference.deref() === type);
+    const index = list.findIndex((reference) => reference.get() === type);
     if (index >= 0) list.splice(index, 1);
   }
 }
@@ -42,7 +44,7 @@ export function subclassesOf(type: PyType): PyType[] {
   const list = subclassList(type);
   let kept = 0;
   for (const reference of list) {
-    const subclass = reference.deref();
+    const subclass = reference.get();
     if (subclass === undefined) continue;
     subclasses.push(subclass);
     list[kept++] = reference;

@@ -4,7 +4,15 @@
  */
 import { concatBytes, stringFromUnits } from "../../codecs/index.ts";
 import { assets } from "../../host/assets.ts";
-import { type PyCode, strFromText, suppress, type Value, ValueError, valueError } from "../core/index.ts";
+import {
+  installationPrefix,
+  type PyCode,
+  strFromText,
+  suppress,
+  type Value,
+  ValueError,
+  valueError,
+} from "../core/index.ts";
 import { compileSource, deserializeCode, renameCodeFile, serializeCode } from "../execution/index.ts";
 import { PYTHON_VERSION } from "./config.ts";
 import { readFile, replaceFile, unlessHostFails } from "./raw-files.ts";
@@ -22,7 +30,7 @@ export function magicNumber(): number {
 }
 
 export function libraryFolder(): string {
-  return `${assets().prefix}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`;
+  return `${installationPrefix()}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`;
 }
 
 /** The magic number has room for only 16 bits of the compiler's hash, so the whole of it leads the code. */
@@ -31,12 +39,12 @@ export function packCode(code: PyCode, withSource: boolean): Uint8Array {
   return concatBytes(hash, serializeCode(code, { withSource }));
 }
 
-export function unpackCode(bytes: Uint8Array): PyCode {
+export function unpackCode(bytes: Uint8Array, isFromLibrary = false): PyCode {
   const { compilerHash } = assets();
   if (bytes.length < compilerHash.length || stringFromUnits(bytes, 0, compilerHash.length) !== compilerHash) {
     throw valueError("bad marshal data (code from another compiler)");
   }
-  return deserializeCode(bytes.subarray(compilerHash.length));
+  return deserializeCode(bytes.subarray(compilerHash.length), isFromLibrary);
 }
 
 /** The path of a file inside the standard library, relative to it. */
@@ -44,7 +52,8 @@ export function libraryPathOf(path: Value): string | undefined {
   const folder = `${libraryFolder()}/`;
   if (typeof path !== "string" || !path.startsWith(folder) || path.startsWith(`${folder}site-packages/`))
     return undefined;
-  return path.slice(folder.length);
+  // What is found in the library is trusted, so the path must not lead out of it again.
+  return path.split("/").includes("..") ? undefined : path.slice(folder.length);
 }
 
 export function cachePathOf(sourcePath: string): string {
@@ -54,7 +63,7 @@ export function cachePathOf(sourcePath: string): string {
 function readCache(sourcePath: string): PyCode | undefined {
   const content = unlessHostFails(() => readFile(cachePathOf(sourcePath)));
   if (content === undefined || content[PYC_HEADER_SIZE] !== CODE_TAG) return undefined;
-  const code = suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START)));
+  const code = suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START), true));
   if (code !== undefined) renameCodeFile(code, strFromText(sourcePath));
   return code;
 }
@@ -75,7 +84,7 @@ function writeCache(sourcePath: string, code: PyCode): void {
 /** The code of a file in the standard library, compiled and cached now if it was not by the build. */
 export function libraryCode(relativePath: string): PyCode {
   const path = `${libraryFolder()}/${relativePath}`;
-  const cached = readCache(path);
+  const cached = libraryPathOf(path) === undefined ? undefined : readCache(path);
   if (cached !== undefined) return cached;
   const code = compileSource(readFile(path), path, "exec", { optimize: 0 });
   writeCache(path, code);

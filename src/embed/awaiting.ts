@@ -1,0 +1,109 @@
+/** Coroutines on the JavaScript event loop. Awaiting a promise yields it up to the driver, which resumes with its result. */
+import {
+  addSuspendableMethods,
+  type Coroutine,
+  defineType,
+  interpreterState,
+  None,
+  type PyException,
+  runtimeError,
+  Suspendable,
+  type Value,
+} from "../runtime/index.ts";
+import { exceptionFromThrown } from "./exceptions.ts";
+import { fromPython } from "./from-python.ts";
+import type { Limits } from "./limits.ts";
+import { currentSession, type Session } from "./session.ts";
+import { toPython } from "./to-python.ts";
+
+/** `setTimeout` takes a signed 32-bit delay. */
+const MAX_DELAY_MS = 2 ** 31 - 1;
+
+export class PromiseWait extends Suspendable {
+  private isWaiting = false;
+
+  constructor(readonly promise: Promise<unknown>) {
+    super();
+  }
+
+  override resume(value: Value, error: PyException | undefined): Value | undefined {
+    if (error !== undefined) throw error;
+    this.isWaiting = !this.isWaiting;
+    if (this.isWaiting) return this;
+    this.returnValue = value;
+    return undefined;
+  }
+
+  override close(): Value {
+    return None;
+  }
+}
+
+defineType({
+  name: "taipan.promise_wait",
+  layout: PromiseWait,
+  slots: { iter: (self) => self, next: (self) => self.next() },
+  members: addSuspendableMethods,
+});
+
+type Outcome = { readonly value: unknown } | { readonly thrown: unknown } | { readonly stray: true };
+
+/** Waits for the promise, or until a limit is passed, which the next entry then reports. */
+function settle(promise: Promise<unknown>, limits: Limits): Promise<Outcome> {
+  return new Promise((resolve) => {
+    const finish = (outcome: Outcome): void => {
+      clearTimeout(timer);
+      limits.signal?.removeEventListener("abort", interrupt);
+      resolve(outcome);
+    };
+    const interrupt = (): void => finish({ value: undefined });
+    const delay = Math.ceil(limits.remainingMs) + 2;
+    const timer = delay < MAX_DELAY_MS ? setTimeout(interrupt, delay) : undefined;
+    limits.signal?.addEventListener("abort", interrupt);
+    if (limits.signal?.aborted) interrupt();
+    promise.then(
+      (value) => finish({ value }),
+      (thrown) => finish({ thrown }),
+    );
+  });
+}
+
+function resume(coroutine: Coroutine, outcome: Outcome): Value | undefined {
+  if ("stray" in outcome) {
+    return coroutine.resume(None, runtimeError("only coroutines and JavaScript promises can be awaited here"));
+  }
+  if ("thrown" in outcome) return coroutine.resume(None, exceptionFromThrown(outcome.thrown));
+  return coroutine.resume(toPython(outcome.value), undefined);
+}
+
+/** Runs a coroutine to its end. The result is boxed, so that `await` does not look into it. */
+export async function drive(session: Session, coroutine: Coroutine, limits: Limits): Promise<{ result: Value }> {
+  let outcome: Outcome = { value: undefined };
+  for (;;) {
+    const yielded: Value | undefined = session.enter(() => resume(coroutine, outcome), limits);
+    if (yielded === undefined) return { result: coroutine.takeReturnValue() };
+    if (yielded instanceof PromiseWait) outcome = await settle(yielded.promise, limits);
+    else if (yielded === None) outcome = await settle(new Promise((resolve) => setTimeout(resolve)), limits);
+    else outcome = { stray: true };
+  }
+}
+
+const promises = interpreterState(() => new WeakMap<Coroutine, Promise<unknown>>());
+
+/** A coroutine that leaves Python starts once the present entry has ended, and keeps that entry's limits. */
+export function promiseOf(coroutine: Coroutine): Promise<unknown> {
+  const session = currentSession();
+  const limits = session.limits as Limits;
+  const run = async (): Promise<unknown> => {
+    await undefined;
+    const { result } = await drive(session, coroutine, limits);
+    return session.enter(() => fromPython(result), limits);
+  };
+  if (!promises().has(coroutine)) {
+    const promise = run();
+    // The guest chooses what it hands out, so a failure that nobody waits for must not end the process.
+    promise.catch(() => {});
+    promises().set(coroutine, promise);
+  }
+  return promises().get(coroutine) as Promise<unknown>;
+}

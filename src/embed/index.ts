@@ -1,0 +1,6 @@
+/** The package's main entry. Whatever is exported here is promised to every later release. */
+export { LimitError, PythonError } from "./errors.ts";
+export { arg, defineHandle, defineModule, type HandleType, type ModuleBuilder, type Parameter } from "./extensions.ts";
+export { float, kwargs } from "./markers.ts";
+export { Python } from "./python.ts";
+export type * from "./types.ts";
