@@ -52,7 +52,9 @@ function copyDict(dict: PyDict, copies: Copies): object {
   if (!dict.keys.every((key) => key === undefined || isStr(key))) {
     const map = new Map<unknown, unknown>();
     copies.set(dict, map);
-    dict.forEach((key, item) => map.set(fromPython(key, copies), fromPython(item, copies)));
+    dict.forEach((key, item) => {
+      map.set(fromPython(key, copies), fromPython(item, copies));
+    });
     return map;
   }
   const object = {};

@@ -140,7 +140,9 @@ export class Session implements Supervisor {
     try {
       this.interpreter.run(() =>
         this.withinDeadline(this.limits as Limits, undefined, () => {
-          modules.copy().forEach((name, module) => isUnfinished(module) && modules.delete(name));
+          modules.copy().forEach((name, module) => {
+            if (isUnfinished(module)) modules.delete(name);
+          });
           flushQuietly();
         }),
       );

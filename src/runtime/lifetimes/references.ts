@@ -12,6 +12,8 @@ function isTransparent(value: unknown): value is object {
 
 /** The objects that `holder` points to: Python objects, and the arrays, maps and records that they are made of. */
 export function referencesOf(holder: object): object[] {
+  // A native type is shared by all interpreters, and holds nothing of any one.
+  if (holder instanceof PyType && !holder.isHeapType) return [];
   if (Array.isArray(holder)) return holder.filter(isTransparent);
   if (holder instanceof Map) return [...holder.keys(), ...holder.values()].filter(isTransparent);
   return (holder instanceof Set ? [...holder] : Object.values(holder)).filter(isTransparent);

@@ -8,6 +8,7 @@ import {
   defaultInstanceCheck,
   defaultSubclassCheck,
   EMPTY_TUPLE,
+  GetSetDescriptor,
   genericDeleteAttribute,
   genericSetAttribute,
   implementType,
@@ -30,7 +31,6 @@ import {
   typeName,
   typeType,
   type Value,
-  GetSetDescriptor,
 } from "../core/index.ts";
 import { textSignature } from "../functions/native-types.ts";
 import { unionOperator } from "../typing/union.ts";
@@ -115,12 +115,22 @@ function docOf(type: PyType): Value {
 }
 
 function addNames(builder: TypeBuilder<PyType>): void {
-  addPermanent(builder, "__name__", (type) => strFromText(type.name), (type, value) => {
-    type.name = checkTypeName(textFor(type, "__name__", value));
-  });
-  addPermanent(builder, "__qualname__", (type) => strFromText(type.qualifiedName), (type, value) => {
-    type.qualifiedName = textOf(textFor(type, "__qualname__", value));
-  });
+  addPermanent(
+    builder,
+    "__name__",
+    (type) => strFromText(type.name),
+    (type, value) => {
+      type.name = checkTypeName(textFor(type, "__name__", value));
+    },
+  );
+  addPermanent(
+    builder,
+    "__qualname__",
+    (type) => strFromText(type.qualifiedName),
+    (type, value) => {
+      type.qualifiedName = textOf(textFor(type, "__qualname__", value));
+    },
+  );
   addPermanent(builder, "__module__", moduleOf, (type, value) => {
     storeInClass(type, "__firstlineno__", undefined);
     storeInClass(type, "__module__", value);
@@ -132,7 +142,9 @@ function addNames(builder: TypeBuilder<PyType>): void {
   builder.property("__text_signature__", (type) => {
     void type.dict;
     const declared = type.textSignature;
-    return declared === undefined || declared === "(*args, **kwargs)" ? None : textSignature(declared.slice(1, -1), undefined);
+    return declared === undefined || declared === "(*args, **kwargs)"
+      ? None
+      : textSignature(declared.slice(1, -1), undefined);
   });
 }
 
@@ -183,8 +195,16 @@ function addHierarchy(builder: TypeBuilder<PyType>): void {
   });
   builder.method("mro() -- Return the method resolution order.", [], (type) => new PyList(linearize(type)));
   builder.method("__subclasses__() -- List the direct subclasses.", [], (type) => new PyList(subclassesOf(type)));
-  builder.method("__instancecheck__(instance, /) -- Check whether an object is an instance.", [arg.any], defaultInstanceCheck);
-  builder.method("__subclasscheck__(subclass, /) -- Check whether a class is a subclass.", [arg.any], defaultSubclassCheck);
+  builder.method(
+    "__instancecheck__(instance, /) -- Check whether an object is an instance.",
+    [arg.any],
+    defaultInstanceCheck,
+  );
+  builder.method(
+    "__subclasscheck__(subclass, /) -- Check whether a class is a subclass.",
+    [arg.any],
+    defaultSubclassCheck,
+  );
 }
 
 function addMembers(builder: TypeBuilder<PyType>): void {
@@ -194,8 +214,13 @@ function addMembers(builder: TypeBuilder<PyType>): void {
     if (given === 1 && names.length > 0) throw typeError("type.__init__() takes no keyword arguments");
     if (given !== 1 && given !== 3) throw typeError("type.__init__() takes 1 or 3 arguments");
   });
-  builder.classMethod("__prepare__(name, bases, /, **kwds) -- Make the namespace of a class body.", arg.vector, () => new PyDict());
-  builder.property("__dict__", (type) => new PyMappingProxy(type.dict));
+  builder.classMethod(
+    "__prepare__(name, bases, /, **kwds) -- Make the namespace of a class body.",
+    arg.vector,
+    () => new PyDict(),
+  );
+  // Interpreters share the dict of a native type, so Python only ever gets a copy of it.
+  builder.property("__dict__", (type) => new PyMappingProxy(type.isHeapType ? type.dict : type.dict.copy()));
   builder.property("__abstractmethods__", {
     get: (type) => (type.isHeapType ? type.dict.getName("__abstractmethods__") : undefined),
     set: setAbstractMethods,
