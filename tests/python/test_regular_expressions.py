@@ -12,6 +12,10 @@ class Patterns(unittest.TestCase):
             self.assertEqual(pattern.findall("é1 x ٣.5"), [("é", "", ""), ("", "1", ""), ("x", "", ""), ("", "٣", ".5")])
             match = pattern.search("-- 12.5 ", 1, 6)
             self.assertEqual((match.lastgroup, match.regs), ("number", ((3, 5), (-1, -1), (3, 5), (-1, -1))))
+            self.assertEqual(re.sub(r"(a)|(b)", r"$1\g<2>0\g<0>$&", "ab"), "$10a$&$1b0b$&")
+            self.assertEqual(re.sub(rb"\xff+", b"\xfe$", b"a\xff\xffb"), b"a\xfe$b")
+            self.assertEqual((re.split(", *", ",a, b,"), re.split(", *", "")), (["", "a", "b", ""], [""]))
+            self.assertEqual(re.findall(rb"\w+", b"ab\xe9c"), [b"ab", b"c"])
             self.assertEqual(re.sub("x*", "-", "axb"), "-a--b-")
             self.assertEqual(re.split(rb"(\xff)|,", b"a\xffb,c"), [b"a", b"\xff", b"b", None, b"c"])
 

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { matcher } from "../../src/modules/_sre/engine/matcher.ts";
+import { runProgram } from "../../src/modules/_sre/engine/matcher.ts";
 import { NativePattern } from "../../src/modules/_sre/engine/native.ts";
 import { Program } from "../../src/modules/_sre/engine/program.ts";
 import { Regex } from "../../src/modules/_sre/engine/regex.ts";
@@ -110,7 +110,7 @@ test("generated patterns match as in CPython, by either route", () => {
       const input = inputOf(text);
       const { length } = input.characters;
       for (const mode of ["search", "match", "fullmatch"]) {
-        assert.deepEqual(describe(matcher.find(program, input, start, length, mode, false)), results[i][mode], mode);
+        assert.deepEqual(describe(runProgram(program, input, start, length, mode, false)), results[i][mode], mode);
       }
       const warmFind = (from, mustAdvance) => warm.find(input, from, length, "search", mustAdvance);
       assert.deepEqual(findAll(warmFind, length), results[i].all);

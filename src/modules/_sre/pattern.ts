@@ -23,15 +23,28 @@ import {
   type Value,
 } from "../../runtime/index.ts";
 import { Cursor, PyPattern } from "./compiled.ts";
-import type { Captures, Mode } from "./engine/input.ts";
+import type { Mode } from "./engine/input.ts";
 import { PyMatch } from "./match.ts";
 import { PyScanner } from "./scanner.ts";
-import { compileTemplate } from "./template.ts";
+import type { Subject } from "./subject.ts";
+import { compileTemplate, PyTemplate } from "./template.ts";
 
 const FLAGS = { IGNORECASE: 2, LOCALE: 4, MULTILINE: 8, DOTALL: 16, UNICODE: 32, VERBOSE: 64, DEBUG: 128, ASCII: 256 };
 const BACKSLASH = 0x5c;
 
+/** The pieces that one call of the engine cuts, if the pattern has no groups and the whole subject is searched. */
+function piecesInBulk(
+  { pattern, subject, start, end }: Cursor,
+  cut: (text: string, regExp: RegExp) => string[],
+): PyList | undefined {
+  const isSimple = pattern.groupCount === 0 && end - start === subject.characters.length;
+  const pieces = isSimple ? pattern.regex.inBulk(subject, cut) : undefined;
+  return pieces && new PyList(subject.isBytes ? pieces.map((piece) => subject.fromText(piece)) : pieces);
+}
+
 function findAll(cursor: Cursor): PyList {
+  const quick = piecesInBulk(cursor, (text, regExp) => text.match(regExp) ?? []);
+  if (quick !== undefined) return quick;
   const { subject, pattern } = cursor;
   const empty = subject.slice(0, 0);
   const items: Value[] = [];
@@ -50,6 +63,8 @@ function findAll(cursor: Cursor): PyList {
 /** A `limit` of 0 means none. */
 function split(pattern: PyPattern, object: Value, limit: number): PyList {
   const cursor = new Cursor(pattern, object);
+  const quick = limit === 0 ? piecesInBulk(cursor, (text, regExp) => text.split(regExp)) : undefined;
+  if (quick !== undefined) return quick;
   const { subject } = cursor;
   const pieces: Value[] = [];
   let last = 0;
@@ -64,28 +79,34 @@ function split(pattern: PyPattern, object: Value, limit: number): PyList {
   return new PyList(pieces);
 }
 
-/** Appends what stands in for one match. */
-type Replacer = (cursor: Cursor, found: Captures, parts: Value[]) => void;
-
-function replacerFor(pattern: PyPattern, replacement: Value): Replacer {
-  if (isCallable(replacement)) {
-    return (cursor, found, parts) => {
-      const part = call(replacement, new PyMatch(cursor, found));
-      if (part !== None) parts.push(part);
-    };
-  }
+/** `undefined` for a replacement that is a function. */
+function templateFor(pattern: PyPattern, replacement: Value): PyTemplate | undefined {
+  if (isCallable(replacement)) return undefined;
   const isLiteral = isStr(replacement)
     ? !textOf(replacement).includes("\\")
     : replacement instanceof PyBytes && !replacement.bytes.includes(BACKSLASH);
-  if (isLiteral) return (_cursor, _found, parts) => parts.push(replacement);
-  const template = compileTemplate(pattern, replacement);
-  return (cursor, found, parts) => template.expand(pattern, cursor.subject, found, parts);
+  return isLiteral ? new PyTemplate([replacement], []) : compileTemplate(pattern, replacement);
 }
 
-function substitute(pattern: PyPattern, replacement: Value, object: Value, limit: number): [Value, number] {
-  const replace = replacerFor(pattern, replacement);
+function replaceInBulk(pattern: PyPattern, template: PyTemplate, subject: Subject): Value | undefined {
+  const replaced = pattern.regex.inBulk(subject, (text, regExp) => {
+    const form = template.nativeForm(pattern, subject);
+    return form === undefined ? undefined : text.replace(regExp, form);
+  });
+  return replaced === undefined ? undefined : subject.fromText(replaced);
+}
+
+function replaceAll(pattern: PyPattern, replacement: Value, object: Value, limit: number): Value {
+  const template = templateFor(pattern, replacement);
   const cursor = new Cursor(pattern, object);
+  const quick = template && limit === 0 ? replaceInBulk(pattern, template, cursor.subject) : undefined;
+  return quick ?? substitute(cursor, template ?? replacement, limit)[0];
+}
+
+/** `replacement` is a template or a function. Returns the result and the number of replacements. */
+function substitute(cursor: Cursor, replacement: Value, limit: number): [Value, number] {
   const { subject } = cursor;
+  const { object } = subject;
   const unpin = subject.pin();
   try {
     const parts: Value[] = [];
@@ -95,7 +116,12 @@ function substitute(pattern: PyPattern, replacement: Value, object: Value, limit
       const found = cursor.advance();
       if (found === undefined) break;
       if (last < found.start) parts.push(subject.slice(last, found.start));
-      replace(cursor, found, parts);
+      if (replacement instanceof PyTemplate) {
+        replacement.expand(cursor.pattern, subject, found, parts);
+      } else {
+        const part = call(replacement, new PyMatch(cursor, found));
+        if (part !== None) parts.push(part);
+      }
       last = found.end;
     }
     if (count === 0 && typeof object === "string") return [object, 0];
@@ -148,12 +174,15 @@ function addMethods(type: TypeBuilder<PyPattern>): void {
   type.method(
     "sub(repl, string, count=0) -- Replace each match, by a template or by a function's result.",
     [arg.any, arg.any, arg.size],
-    (self, replacement, object, limit) => substitute(self, replacement, object, limit)[0],
+    replaceAll,
   );
   type.method(
     "subn(repl, string, count=0) -- As sub(), but also return the number of replacements.",
     [arg.any, arg.any, arg.size],
-    (self, replacement, object, limit) => new PyTuple(substitute(self, replacement, object, limit)),
+    (self, replacement, object, limit) => {
+      const template = templateFor(self, replacement);
+      return new PyTuple(substitute(new Cursor(self, object), template ?? replacement, limit));
+    },
   );
   type.method("__copy__()", [], (self) => self);
   type.method("__deepcopy__(memo, /)", [arg.any], (self) => self);

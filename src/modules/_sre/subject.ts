@@ -1,10 +1,12 @@
+import { decodeLatin1 } from "../../codecs/index.ts";
 import {
   bytesFromLatin1,
+  bytesOfRange,
   codePointsOf,
   concatAll,
-  copyRange,
   getBuffer,
   hasSurrogates,
+  interpreter,
   isBytesLike,
   isStr,
   joinStrs,
@@ -24,6 +26,7 @@ export class Subject implements Input {
   readonly characters: string | Uint8Array | Uint32Array;
   readonly isBytes: boolean;
   readonly isFrozenBytes: boolean;
+  readonly poll = interpreter().poll;
 
   constructor(readonly object: Value) {
     this.characters = typeof object === "string" ? object : charactersOf(object);
@@ -47,7 +50,7 @@ export class Subject implements Input {
     if (characters instanceof Uint32Array) return strFromCodePoints(characters.subarray(start, end));
     // A mutable subject may have changed since the match.
     const bytes = readableBytes(object);
-    return new PyBytes(copyRange(bytes, start, Math.min(end, bytes.length)));
+    return bytesOfRange(bytes, start, Math.min(end, bytes.length));
   }
 
   /** What a group matched, or `undefined` if it took no part. */
@@ -57,7 +60,18 @@ export class Subject implements Input {
       return start < 0 ? undefined : this.slice(start, captures.spans[2 * group + 1]);
     }
     const text = captures.texts[group];
-    return text !== undefined && this.isBytes ? new PyBytes(bytesFromLatin1(text)) : text;
+    return text === undefined ? undefined : this.fromText(text);
+  }
+
+  /** A value of the subject's kind, from text that a `RegExp` gave. */
+  fromText(text: string): Value {
+    return this.isBytes ? new PyBytes(bytesFromLatin1(text)) : text;
+  }
+
+  /** The reverse of `fromText`; `undefined` for a value that has no such form. */
+  toText(value: Value): string | undefined {
+    if (this.isBytes) return value instanceof PyBytes ? decodeLatin1(value.bytes).text : undefined;
+    return typeof value === "string" ? value : undefined;
   }
 
   /** `"".join(parts)`, or its like for bytes. */

@@ -31,6 +31,19 @@ export class PyTemplate extends PyObject {
     super();
   }
 
+  /** The template as `String.prototype.replace` reads it, if it can be put so. */
+  nativeForm(pattern: PyPattern, subject: Subject): string | undefined {
+    let form = "";
+    for (let i = 0; i < this.literals.length; i++) {
+      const literal = subject.toText(this.literals[i]);
+      const group: number | undefined = this.groups[i];
+      if (literal === undefined || group > Math.min(pattern.groupCount, 99)) return undefined;
+      form += literal.includes("$") ? literal.replaceAll("$", "$$$$") : literal;
+      if (group !== undefined) form += group === 0 ? "$&" : `$${String(group).padStart(2, "0")}`;
+    }
+    return form;
+  }
+
   /** Appends the pieces of the expansion to `parts`. */
   expand(pattern: PyPattern, subject: Subject, captures: Captures, parts: Value[]): void {
     parts.push(this.literals[0]);

@@ -1,9 +1,19 @@
 /** The methods of `bytes` and `bytearray` that classify, map and pad. Only ASCII letters have a case. */
 import { ByteWriter } from "../../codecs/index.ts";
-import { arg, None, PyBytes, readableBytes, type TypeBuilder, typeError, type Value, valueError, wrongArgument } from "../core/index.ts";
+import {
+  arg,
+  None,
+  PyBytes,
+  readableBytes,
+  type TypeBuilder,
+  typeError,
+  type Value,
+  valueError,
+  wrongArgument,
+} from "../core/index.ts";
 import { PyByteArray } from "./byte-array.ts";
 import { type Binary, type Flavour, wholeOf } from "./flavour.ts";
-import { allocate, copyRange, isSpaceByte, sameBytes } from "./raw.ts";
+import { allocate, copyRange, isSpaceByte, mapBytes, sameBytes } from "./raw.ts";
 
 const SPACE = 0x20;
 const CASE_BIT = 0x20;
@@ -14,6 +24,14 @@ const isLetter = (byte: number): boolean => isLower(byte | CASE_BIT);
 const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
 const toLower = (byte: number): number => (isUpper(byte) ? byte | CASE_BIT : byte);
 const toUpper = (byte: number): number => (isLower(byte) ? byte ^ CASE_BIT : byte);
+
+function tabulated(map: (byte: number) => number): (bytes: Uint8Array) => Uint8Array {
+  let table: Uint8Array | undefined;
+  return (bytes) => {
+    table ??= new Uint8Array(256).map((_, byte) => map(byte));
+    return mapBytes(bytes, table);
+  };
+}
 
 function toTitle(bytes: Uint8Array): Uint8Array {
   return bytes.map((byte, i) => (i > 0 && isLetter(bytes[i - 1]) ? toLower(byte) : toUpper(byte)));
@@ -62,16 +80,16 @@ function expandTabs(bytes: Uint8Array, tabSize: number): Uint8Array {
 function translate(flavour: Flavour, self: Binary, tableValue: Value, deletions: Uint8Array): Binary {
   const table = tableValue === None ? undefined : readableBytes(tableValue);
   if (table && table.length !== 256) throw valueError("translation table must be 256 characters long");
-  const isDeleted = deletions.length === 0 ? undefined : new Uint8Array(256);
-  if (isDeleted) for (const byte of deletions) isDeleted[byte] = 1;
+  if (deletions.length === 0) return table ? flavour.wrap(mapBytes(self.bytes, table)) : wholeOf(flavour, self);
+  const isDeleted = new Uint8Array(256);
+  for (const byte of deletions) isDeleted[byte] = 1;
   const { bytes } = self;
   const result = new Uint8Array(bytes.length);
   let count = 0;
-  for (const byte of bytes) {
-    if (!isDeleted?.[byte]) result[count++] = table ? table[byte] : byte;
+  for (let i = 0; i < bytes.length; i++) {
+    if (!isDeleted[bytes[i]]) result[count++] = table ? table[bytes[i]] : bytes[i];
   }
-  if (count < bytes.length) return flavour.wrap(copyRange(result, 0, count));
-  return sameBytes(result, bytes) ? wholeOf(flavour, self) : flavour.wrap(result);
+  return flavour.wrap(copyRange(result, 0, count));
 }
 
 function translationTable(from: Uint8Array, to: Uint8Array): PyBytes {
@@ -85,7 +103,11 @@ function addPredicates(type: TypeBuilder<Binary>): void {
   const predicate = (name: string, doc: string, holds: (bytes: Uint8Array) => boolean): void =>
     type.method(`${name}() -- Whether ${doc}.`, [], (self) => holds(self.bytes));
   const allOf = (name: string, kind: string, test: (byte: number) => boolean): void =>
-    predicate(name, `there is at least one byte, and all are ${kind}`, (bytes) => bytes.length > 0 && bytes.every(test));
+    predicate(
+      name,
+      `there is at least one byte, and all are ${kind}`,
+      (bytes) => bytes.length > 0 && bytes.every(test),
+    );
 
   allOf("isalpha", "ASCII letters", isLetter);
   allOf("isalnum", "ASCII letters or digits", (byte) => isLetter(byte) || isDigit(byte));
@@ -104,20 +126,30 @@ export function addAsciiMethods(type: TypeBuilder<Binary>, flavour: Flavour): vo
 
   const mapping = (name: string, doc: string, map: (bytes: Uint8Array) => Uint8Array): void =>
     type.method(`${name}() -- A copy with ${doc}.`, [], (self) => flavour.wrap(map(self.bytes)));
-  mapping("lower", "ASCII letters in lower case", (bytes) => bytes.map(toLower));
-  mapping("upper", "ASCII letters in upper case", (bytes) => bytes.map(toUpper));
-  mapping("swapcase", "each ASCII letter in the other case", (bytes) => bytes.map((b) => (isLetter(b) ? b ^ CASE_BIT : b)));
+  mapping("lower", "ASCII letters in lower case", tabulated(toLower));
+  mapping("upper", "ASCII letters in upper case", tabulated(toUpper));
+  mapping(
+    "swapcase",
+    "each ASCII letter in the other case",
+    tabulated((byte) => (isLetter(byte) ? byte ^ CASE_BIT : byte)),
+  );
   mapping("capitalize", "only the first byte a capital", (bytes) => bytes.map((b, i) => (i ? toLower(b) : toUpper(b))));
   mapping("title", "only the first letter of each word a capital", toTitle);
 
   const aligning = (name: string, doc: string, leftShare: (margin: number, width: number) => number): void =>
     type.method(`${name}(width, fillchar=b' ', /) -- ${doc}`, [arg.size, fillByte], (self, width, fill) => {
       const margin = width - self.bytes.length;
-      return margin <= 0 ? wholeOf(flavour, self) : flavour.wrap(padded(self.bytes, width, leftShare(margin, width), fill));
+      return margin <= 0
+        ? wholeOf(flavour, self)
+        : flavour.wrap(padded(self.bytes, width, leftShare(margin, width), fill));
     });
   aligning("ljust", "Pad on the right to the given width.", () => 0);
   aligning("rjust", "Pad on the left to the given width.", (margin) => margin);
-  aligning("center", "Pad on both sides to the given width.", (margin, width) => Math.floor(margin / 2) + (margin & width & 1));
+  aligning(
+    "center",
+    "Pad on both sides to the given width.",
+    (margin, width) => Math.floor(margin / 2) + (margin & width & 1),
+  );
   type.method("zfill(width, /) -- Pad with zeros on the left, after any sign.", [arg.size], (self, width) =>
     width <= self.bytes.length ? wholeOf(flavour, self) : flavour.wrap(zeroFilled(self.bytes, width)),
   );

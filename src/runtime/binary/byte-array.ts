@@ -65,7 +65,7 @@ export class PyByteArray extends PyObject {
     const before = this.length;
     if (growth < 0) {
       this.checkResizable();
-      this.storage.set(replacement, this.start + (from === 0 ? -growth : from));
+      if (replacement.length > 0) this.storage.set(replacement, this.start + (from === 0 ? -growth : from));
       if (from === 0) this.start -= growth;
       else this.storage.copyWithin(this.start + to + growth, this.start + to, this.start + before);
       this.setLength(before + growth);

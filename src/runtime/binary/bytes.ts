@@ -21,7 +21,7 @@ import {
 import { byteBuffer } from "./exports.ts";
 import { type Binary, type Flavour, wholeOf } from "./flavour.ts";
 import { BytesIterator } from "./iterators.ts";
-import { bytesRepr, checkSizeFits, repeatBytes } from "./raw.ts";
+import { bytesOf, bytesRepr, checkSizeFits, repeatBytes } from "./raw.ts";
 import {
   addSharedMethods,
   checkedOffset,
@@ -33,13 +33,14 @@ import {
 } from "./shared.ts";
 import { callBytesMethod, constructBytes } from "./sources.ts";
 
-const flavour: Flavour = { type: bytesType, isMutable: false, wrap: (bytes) => new PyBytes(bytes) };
+const flavour: Flavour = { type: bytesType, isMutable: false, wrap: bytesOf };
 
 function newBytes(type: PyType, source: Value | undefined, encoding?: string, errors?: string): Value {
   const isBare = source !== undefined && typeof source === "object" && encoding === undefined && errors === undefined;
   const own = isBare ? callBytesMethod(source) : undefined;
   if (own !== undefined && type === bytesType) return own;
-  return instantiate(type, PyBytes, own?.bytes ?? constructBytes("bytes", source, encoding, errors));
+  const bytes = own?.bytes ?? constructBytes("bytes", source, encoding, errors);
+  return type === bytesType ? bytesOf(bytes) : instantiate(type, PyBytes, bytes);
 }
 
 function compare(self: PyBytes, other: Value, operator: CompareOperator): Value {
@@ -75,7 +76,7 @@ implementType<PyBytes>(bytesType, {
     iter: (self) => new BytesIterator(self),
     repeat: (self, count) => {
       checkSizeFits(self.bytes.length * count, "repeated bytes are too long");
-      return count === 1 ? wholeOf(flavour, self) : new PyBytes(repeatBytes(self.bytes, count));
+      return count === 1 ? wholeOf(flavour, self) : bytesOf(repeatBytes(self.bytes, count));
     },
     buffer: (self, flags) => {
       if (flags & BufferFlags.WRITABLE) throw bufferError("Object is not writable.");

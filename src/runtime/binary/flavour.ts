@@ -1,6 +1,6 @@
 import { type PyBytes, type PyType, toSize, type Value } from "../core/index.ts";
 import type { PyByteArray } from "./byte-array.ts";
-import { copyRange } from "./raw.ts";
+import { bytesOfRange, copyRange } from "./raw.ts";
 
 export type Binary = PyBytes | PyByteArray;
 
@@ -15,8 +15,8 @@ export interface Flavour {
 /** A range of `self` as a result. An exact `bytes` stands for the whole of itself. */
 export function partOf(flavour: Flavour, self: Binary, start: number, end: number): Binary {
   const { bytes } = self;
-  if (!flavour.isMutable && end - start === bytes.length && self.type === flavour.type) return self;
-  return flavour.wrap(copyRange(bytes, start, end));
+  if (flavour.isMutable) return flavour.wrap(copyRange(bytes, start, end));
+  return end - start === bytes.length && self.type === flavour.type ? self : bytesOfRange(bytes, start, end);
 }
 
 export function wholeOf(flavour: Flavour, self: Binary): Binary {

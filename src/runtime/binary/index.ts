@@ -1,6 +1,5 @@
 import "./bytes.ts";
 
-
 export { PyByteArray } from "./byte-array.ts";
 export { bytearrayType } from "./bytearray-type.ts";
 export { addReleaseMethod } from "./class-buffers.ts";
@@ -8,5 +7,5 @@ export { byteBuffer, ExportLock } from "./exports.ts";
 export { hexDigitValue, hexOf, hexWithSeparator } from "./hex.ts";
 export { PyMemoryView } from "./memory-view.ts";
 export { memoryviewType } from "./memoryview-type.ts";
-export { bytesFromLatin1, bytesRepr, concatAll, copyRange, sameBytes } from "./raw.ts";
+export { bytesFromLatin1, bytesOfRange, bytesRepr, concatAll, copyRange, sameBytes } from "./raw.ts";
 export { bytesFromObject } from "./sources.ts";

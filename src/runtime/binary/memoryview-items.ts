@@ -2,16 +2,17 @@
 import { resolveSlice } from "../containers/slice.ts";
 import {
   Ellipsis,
+  equals,
   getBuffer,
   hasIndex,
   indexError,
   intValue,
+  None,
   notImplementedError,
   PyFloat,
   PyList,
   PySlice,
   PyTuple,
-  equals,
   toPosition,
   toSize,
   typeError,
@@ -21,7 +22,16 @@ import {
 import { bareFormat, findItemFormat, isByteFormat } from "./item-formats.ts";
 import type { PyMemoryView } from "./memory-view.ts";
 import { sameBytes } from "./raw.ts";
-import { contiguousStrides, copyOfBuffer, forEachOffset, type Geometry, geometryOf, isContiguous, itemCount, scatter } from "./strides.ts";
+import {
+  contiguousStrides,
+  copyOfBuffer,
+  forEachOffset,
+  type Geometry,
+  geometryOf,
+  isContiguous,
+  itemCount,
+  scatter,
+} from "./strides.ts";
 
 const MAX_DIMENSIONS = 64;
 const NO_SUBVIEWS = "multi-dimensional sub-views are not implemented";
@@ -56,10 +66,14 @@ function sliceGeometry(geometry: Geometry, slice: PySlice): Geometry {
   const [stride] = geometry.strides;
   return {
     itemSize: geometry.itemSize,
-    shape: geometry.shape.with(0, count),
+    shape: geometry.shape.length === 1 ? [count] : geometry.shape.with(0, count),
     strides: step === 1 ? geometry.strides : geometry.strides.with(0, stride * step),
     offset: geometry.offset + (count === 0 ? 0 : start * stride),
   };
+}
+
+function isPlainBound(bound: Value): boolean {
+  return typeof bound === "number" || bound === None;
 }
 
 function isMultiSlice(key: Value): boolean {
@@ -73,7 +87,8 @@ export function getViewItem(self: PyMemoryView, key: Value): Value {
   if (offset !== undefined) return self.readItem(offset);
   if (isMultiSlice(key)) throw notImplementedError("multi-dimensional slicing is not implemented");
   if (!(key instanceof PySlice)) throw typeError("memoryview: invalid slice key");
-  if (typeof key.start !== "object" && typeof key.stop !== "object") return self.derive(sliceGeometry(geometry, key));
+  if (isPlainBound(key.start) && isPlainBound(key.stop) && isPlainBound(key.step))
+    return self.derive(sliceGeometry(geometry, key));
   // A bound's `__index__` may release `self`, and the result is to outlive that.
   const keeper = self.derive(geometry);
   try {
@@ -153,7 +168,8 @@ function castShape(shape: Value, sourceDimensions: number): readonly Value[] {
   if (shape.items.length > MAX_DIMENSIONS) {
     throw valueError(`memoryview: number of dimensions must not exceed ${MAX_DIMENSIONS}`);
   }
-  if (sourceDimensions !== 1 && shape.items.length !== 1) throw typeError("memoryview: cast must be 1D -> ND or ND -> 1D");
+  if (sourceDimensions !== 1 && shape.items.length !== 1)
+    throw typeError("memoryview: cast must be 1D -> ND or ND -> 1D");
   return shape.items;
 }
 
@@ -173,7 +189,9 @@ export function castView(self: PyMemoryView, format: string, shapeValue: Value |
   const extents = shapeValue === undefined ? undefined : castShape(shapeValue, geometry.shape.length);
   const itemSize = findItemFormat(format)?.size;
   if (itemSize === undefined) {
-    throw valueError("memoryview: destination format must be a native single character format prefixed with an optional '@'");
+    throw valueError(
+      "memoryview: destination format must be a native single character format prefixed with an optional '@'",
+    );
   }
   if (!isByteFormat(format) && !isByteFormat(self.format)) {
     throw typeError("memoryview: cannot cast between two non-byte formats");

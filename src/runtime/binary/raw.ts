@@ -1,5 +1,6 @@
 /** Operations on plain byte arrays. */
-import { memoryError, overflowError } from "../core/index.ts";
+import { allocateBytes, encodeLatin1, strictErrors } from "../../codecs/index.ts";
+import { memoryError, overflowError, PyBytes } from "../core/index.ts";
 
 export const NO_BYTES = new Uint8Array(0);
 
@@ -11,12 +12,37 @@ export function allocate(size: number): Uint8Array {
   return new Uint8Array(size);
 }
 
+/** As `allocate`, for a caller that writes every byte. It is quicker, as the memory may come from a pool. */
+export function allocateToFill(size: number): Uint8Array {
+  return size > 2 ** 32 ? allocate(size) : allocateBytes(size);
+}
+
 export function copyRange(bytes: Uint8Array, start: number, end: number): Uint8Array {
-  if (end - start > SMALL) return new Uint8Array(bytes.subarray(start, end));
   if (end <= start) return NO_BYTES;
-  const copy = new Uint8Array(end - start);
-  for (let i = start; i < end; i++) copy[i - start] = bytes[i];
+  const copy = allocateBytes(end - start);
+  copyInto(copy, 0, bytes, start, end);
   return copy;
+}
+
+export function copyInto(target: Uint8Array, at: number, source: Uint8Array, start: number, end: number): void {
+  if (end - start > SMALL) target.set(end - start === source.length ? source : source.subarray(start, end), at);
+  else for (let i = start; i < end; i++) target[at++] = source[i];
+}
+
+/** Even the shortest array weighs some 200 bytes, so the values of one byte, and the empty one, are shared. */
+const shortValues: (PyBytes | undefined)[] = new Array(257).fill(undefined);
+
+/** A copy of a range, as a `bytes` object. */
+export function bytesOfRange(bytes: Uint8Array, start: number, end: number): PyBytes {
+  if (end - start > 1) return new PyBytes(copyRange(bytes, start, end));
+  const index = end > start ? bytes[start] : 256;
+  shortValues[index] ??= new PyBytes(copyRange(bytes, start, end));
+  return shortValues[index];
+}
+
+/** Takes the array over. */
+export function bytesOf(bytes: Uint8Array): PyBytes {
+  return bytes.length > 1 ? new PyBytes(bytes) : bytesOfRange(bytes, 0, bytes.length);
 }
 
 export function copyStepped(bytes: Uint8Array, start: number, step: number, count: number): Uint8Array {
@@ -29,14 +55,14 @@ export function copyStepped(bytes: Uint8Array, start: number, step: number, coun
 export function concatAll(parts: readonly Uint8Array[], separator: Uint8Array = NO_BYTES): Uint8Array {
   let size = separator.length * Math.max(parts.length - 1, 0);
   for (const part of parts) size += part.length;
-  const joined = allocate(size);
+  const joined = allocateToFill(size);
   let offset = 0;
   for (let i = 0; i < parts.length; i++) {
     if (i > 0 && separator.length > 0) {
-      joined.set(separator, offset);
+      copyInto(joined, offset, separator, 0, separator.length);
       offset += separator.length;
     }
-    joined.set(parts[i], offset);
+    copyInto(joined, offset, parts[i], 0, parts[i].length);
     offset += parts[i].length;
   }
   return joined;
@@ -78,9 +104,14 @@ export function orderBytes(a: Uint8Array, b: Uint8Array): number {
 
 /** Every character must be under U+0100. */
 export function bytesFromLatin1(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
+  return encodeLatin1(text, strictErrors);
+}
+
+/** The table's entry for each byte. */
+export function mapBytes(bytes: Uint8Array, table: Uint8Array): Uint8Array {
+  const mapped = allocateBytes(bytes.length);
+  for (let i = 0; i < bytes.length; i++) mapped[i] = table[bytes[i]];
+  return mapped;
 }
 
 export function isSpaceByte(byte: number): boolean {

@@ -4,6 +4,7 @@ import {
   arg,
   hasIndex,
   isBytesLike,
+  PyBytes,
   PyTuple,
   readableBytes,
   type TypeBuilder,
@@ -14,7 +15,7 @@ import {
 } from "../core/index.ts";
 import { PyByteArray } from "./byte-array.ts";
 import { type Binary, type Flavour, limitArgument, partOf, wholeOf } from "./flavour.ts";
-import { allocate, checkSizeFits, matchesAt } from "./raw.ts";
+import { allocateToFill, checkSizeFits, copyInto, matchesAt } from "./raw.ts";
 import { countBytes, findBytes, findLastBytes } from "./search.ts";
 import { toByte } from "./sources.ts";
 
@@ -46,6 +47,7 @@ export function bytesArgument(self: Binary, value: Value): Uint8Array {
 }
 
 function needleOf(value: Value): Uint8Array {
+  if (value instanceof PyBytes) return value.bytes;
   if (isBytesLike(value)) return readableBytes(value);
   if (!hasIndex(value)) throw typeError(`argument should be integer or bytes-like object, not '${typeName(value)}'`);
   return Uint8Array.of(toByte(value));
@@ -82,16 +84,18 @@ function replace(flavour: Flavour, self: Binary, old: Uint8Array, replacement: U
   if (count === 0 || old.length + replacement.length === 0) return wholeOf(flavour, self);
   const size = bytes.length + count * (replacement.length - old.length);
   checkSizeFits(size, "replace bytes is too long");
-  const result = allocate(size);
+  const result = allocateToFill(size);
   let read = 0;
   let written = 0;
   for (let done = 0; done < count; done++) {
     const match = old.length === 0 ? done : findBytes(bytes, old, read, bytes.length);
-    while (read < match) result[written++] = bytes[read++];
-    for (let i = 0; i < replacement.length; i++) result[written++] = replacement[i];
-    read += old.length;
+    copyInto(result, written, bytes, read, match);
+    written += match - read;
+    copyInto(result, written, replacement, 0, replacement.length);
+    written += replacement.length;
+    read = match + old.length;
   }
-  while (read < bytes.length) result[written++] = bytes[read++];
+  copyInto(result, written, bytes, read, bytes.length);
   return flavour.wrap(result);
 }
 

@@ -3,6 +3,7 @@ import { matchesAt } from "./raw.ts";
 
 /** Up to this length, trying a needle at each place has a harmless worst case. */
 const SHORT_NEEDLE = 32;
+const MISSES_BEFORE_LEAP = 32;
 
 export function findBytes(haystack: Uint8Array, needle: Uint8Array, start: number, end: number): number {
   const last = end - needle.length;
@@ -10,8 +11,17 @@ export function findBytes(haystack: Uint8Array, needle: Uint8Array, start: numbe
   if (needle.length === 0) return start;
   if (needle.length > SHORT_NEEDLE) return findLong(haystack, needle, start, end);
   const first = needle[0];
-  for (let at = start; at <= last; at++) {
-    if (haystack[at] === first && matchesAt(haystack, at, needle)) return at;
+  // The engine's scan cannot be told where to stop, and is worth its call only over a long stretch.
+  const mayLeap = end === haystack.length;
+  for (let at = start, misses = 0; at <= last; at++) {
+    if (haystack[at] === first) {
+      if (matchesAt(haystack, at, needle)) return at;
+      misses = 0;
+    } else if (++misses === MISSES_BEFORE_LEAP && mayLeap) {
+      const next = haystack.indexOf(first, at);
+      if (next < 0) break;
+      at = next - 1;
+    }
   }
   return -1;
 }
@@ -39,7 +49,13 @@ export function findLastBytes(haystack: Uint8Array, needle: Uint8Array, start: n
 }
 
 /** Counts matches that do not overlap, up to `limit`. */
-export function countBytes(haystack: Uint8Array, needle: Uint8Array, start: number, end: number, limit: number): number {
+export function countBytes(
+  haystack: Uint8Array,
+  needle: Uint8Array,
+  start: number,
+  end: number,
+  limit: number,
+): number {
   if (needle.length === 0) return Math.min(Math.max(end - start + 1, 0), limit);
   let count = 0;
   for (let at = start; count < limit; count++) {

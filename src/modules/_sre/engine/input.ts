@@ -5,6 +5,8 @@ export interface Input {
   readonly characters: string | Uint8Array | Uint32Array;
   /** Whether the characters are bytes that never change. */
   readonly isFrozenBytes: boolean;
+  /** Called now and then during a long search, which it may end by throwing. */
+  readonly poll?: () => void;
 }
 
 export type Mode = "search" | "match" | "fullmatch";

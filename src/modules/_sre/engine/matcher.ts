@@ -12,6 +12,7 @@ import { Action, LAST_GROUP, type Program, type Step } from "./program.ts";
 const CHOICE_SIZE = 4;
 const INITIAL_STACK = 1024;
 const FAILED = -1;
+const FAILURES_BETWEEN_POLLS = 4096;
 /** The bound of a choice that simply goes on at its step. */
 const NO_BOUND = -1;
 const NO_UNITS = new Uint8Array(0);
@@ -22,12 +23,13 @@ function doubled(stack: Int32Array): Int32Array {
   return larger;
 }
 
-/** Runs no Python code, so one instance serves every search. */
 class Matcher {
   private text = "";
   private units: Uint8Array | Uint32Array = NO_UNITS;
   private isText = true;
   private end = 0;
+  private poll: Input["poll"] = undefined;
+  private fuel = FAILURES_BETWEEN_POLLS;
   private registers = new Int32Array(64);
   private choices: Int32Array = new Int32Array(INITIAL_STACK);
   private choiceTop = 0;
@@ -36,7 +38,7 @@ class Matcher {
 
   find(
     program: Program,
-    { characters }: Input,
+    { characters, poll }: Input,
     start: number,
     end: number,
     mode: Mode,
@@ -46,6 +48,7 @@ class Matcher {
     if (typeof characters === "string") this.text = characters;
     else this.units = characters;
     this.end = end;
+    this.poll = poll;
     if (this.registers.length < program.registerCount) this.registers = new Int32Array(program.registerCount);
     for (let i = 0; i < program.registerCount; i++) this.registers[i] = -1;
     const found = this.scan(program, start, mode, mustAdvance);
@@ -68,6 +71,7 @@ class Matcher {
   }
 
   private letGo(): void {
+    this.poll = undefined;
     this.text = "";
     this.units = NO_UNITS;
     if (this.choices.length > INITIAL_STACK * 64) this.choices = new Int32Array(INITIAL_STACK);
@@ -163,6 +167,7 @@ class Matcher {
           break;
       }
       while (position === FAILED) {
+        if (--this.fuel < 0) this.refuel();
         if (this.choiceTop === 0) {
           this.undo(0);
           return FAILED;
@@ -180,6 +185,11 @@ class Matcher {
       }
       step = next;
     }
+  }
+
+  private refuel(): void {
+    this.fuel = FAILURES_BETWEEN_POLLS;
+    this.poll?.();
   }
 
   private at(position: number): number {
@@ -300,4 +310,20 @@ class Matcher {
   }
 }
 
-export const matcher = new Matcher();
+let idleMatcher: Matcher | undefined;
+
+export function runProgram(
+  program: Program,
+  input: Input,
+  start: number,
+  end: number,
+  mode: Mode,
+  mustAdvance: boolean,
+): Captures | undefined {
+  // A poll may run a signal handler, which may search too.
+  const matcher = idleMatcher ?? new Matcher();
+  idleMatcher = undefined;
+  const found = matcher.find(program, input, start, end, mode, mustAdvance);
+  idleMatcher = matcher;
+  return found;
+}

@@ -52,7 +52,7 @@ export class NativePattern {
     return result === null ? undefined : new NativeCaptures(this, result, mode);
   }
 
-  private regExpFor(mode: Mode): RegExp {
+  regExpFor(mode: Mode): RegExp {
     const { source } = this.translation;
     if (mode === "search") {
       this.searching ??= new RegExp(source, "g");

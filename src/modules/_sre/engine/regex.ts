@@ -1,11 +1,11 @@
 /** A compiled pattern, which picks for each search between our matcher and the engine's `RegExp`. */
-import { isAscii, stringFromUnits } from "../../../codecs/index.ts";
+import { decodeLatin1, isAscii } from "../../../codecs/index.ts";
 import type { Captures, Input, Mode } from "./input.ts";
-import { matcher } from "./matcher.ts";
+import { runProgram } from "./matcher.ts";
 import { NativePattern } from "./native.ts";
 import { Program } from "./program.ts";
 import { translate } from "./translate.ts";
-import { readTree, type Sequence } from "./tree.ts";
+import { minimumWidth, readTree, type Sequence } from "./tree.ts";
 
 /** What a search costs our matcher before it reads anything, in characters read. */
 const COST_OF_A_CALL = 20;
@@ -20,6 +20,11 @@ class Tier {
     readonly limit: number,
     public budget: number,
   ) {}
+
+  refuse(): void {
+    this.pattern = undefined;
+    this.isRefused = true;
+  }
 }
 
 /** A program tends to search one subject many times over, and these facts about it take a pass to learn. */
@@ -34,14 +39,19 @@ function isAsciiSubject(text: string): boolean {
 
 function bytesAsText(bytes: Uint8Array): string {
   if (bytes !== recent.bytes) {
-    recent.bytesAsText = stringFromUnits(bytes);
+    recent.bytesAsText = decodeLatin1(bytes).text;
     recent.bytes = bytes;
   }
   return recent.bytesAsText;
 }
 
+function textOf({ characters }: Input): string {
+  return typeof characters === "string" ? characters : bytesAsText(characters as Uint8Array);
+}
+
 export class Regex {
   private readonly tree: Sequence;
+  private readonly mayBeEmpty: boolean;
   private ownProgram: Program | undefined = undefined;
   private readonly ascii = new Tier(0x80, 2_000);
   private readonly latin1 = new Tier(0x100, 2_000);
@@ -53,6 +63,7 @@ export class Regex {
     readonly groupCount: number,
   ) {
     this.tree = readTree(words, groupCount);
+    this.mayBeEmpty = minimumWidth(this.tree) === 0;
   }
 
   /** With `mustAdvance`, an empty match at `start` does not count. */
@@ -62,8 +73,7 @@ export class Regex {
       try {
         return this.findNatively(tier.pattern, input, start, end, mode, mustAdvance);
       } catch {
-        tier.pattern = undefined;
-        tier.isRefused = true;
+        tier.refuse();
       }
     }
     const found = this.interpret(input, start, end, mode, mustAdvance);
@@ -71,13 +81,29 @@ export class Regex {
     return found;
   }
 
-  private interpret(input: Input, start: number, end: number, mode: Mode, mustAdvance: boolean): Captures | undefined {
-    this.ownProgram ??= new Program(this.tree, this.groupCount);
-    return matcher.find(this.ownProgram, input, start, end, mode, mustAdvance);
+  /**
+   * Lets `operation` treat all the matches in one call of the engine, if its global `RegExp` finds the same ones with
+   * the same group numbers. Bytes come as Latin-1 text.
+   */
+  inBulk<T>(input: Input, operation: (text: string, regExp: RegExp) => T): T | undefined {
+    const tier = this.mayBeEmpty ? undefined : this.tierFor(input, "search", input.characters.length);
+    if (tier?.pattern === undefined || tier.pattern.translation.groupNumbers !== undefined) return undefined;
+    try {
+      return operation(textOf(input), tier.pattern.regExpFor("search"));
+    } catch {
+      tier.refuse();
+      return undefined;
+    }
   }
 
-  private tierFor({ characters, isFrozenBytes }: Input, mode: Mode, reach: number): Tier | undefined {
-    if (this.ascii.isRefused) return undefined;
+  private interpret(input: Input, start: number, end: number, mode: Mode, mustAdvance: boolean): Captures | undefined {
+    this.ownProgram ??= new Program(this.tree, this.groupCount);
+    return runProgram(this.ownProgram, input, start, end, mode, mustAdvance);
+  }
+
+  private tierFor({ characters, isFrozenBytes, poll }: Input, mode: Mode, reach: number): Tier | undefined {
+    // A running RegExp cannot be interrupted.
+    if (this.ascii.isRefused || poll !== undefined) return undefined;
     let tier: Tier;
     if (typeof characters === "string") tier = isAsciiSubject(characters) ? this.ascii : this.basicPlane;
     else if (isFrozenBytes && mode === "search") tier = this.latin1;
@@ -107,7 +133,7 @@ export class Regex {
     mode: Mode,
     mustAdvance: boolean,
   ): Captures | undefined {
-    const whole = typeof input.characters === "string" ? input.characters : bytesAsText(input.characters as Uint8Array);
+    const whole = textOf(input);
     const text = end === whole.length ? whole : whole.slice(0, end);
     const found = pattern.find(text, start, mode);
     if (!mustAdvance || found === undefined || found.end > start) return found;
