@@ -174,6 +174,7 @@ export const partialType: PyType = defineType<PartialCall>({
         throw typeError("cannot delete __dict__");
       },
     });
+    type.value("__module__", "functools");
     type.member("func", (self) => self.callable);
     type.member("args", (self) => self.args);
     type.member("keywords", (self) => self.keywords);

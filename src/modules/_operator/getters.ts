@@ -137,6 +137,7 @@ function defineGetter(
         return new layout(args, names);
       });
       type.method("__reduce__() -- Support pickling.", [], (self) => self.reduce());
+      type.value("__module__", "operator");
       type.property("__text_signature__", () => "(obj, /)");
     },
   });

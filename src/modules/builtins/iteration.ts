@@ -3,6 +3,7 @@ import {
   arg,
   asCallee,
   CallableIterator,
+  callVector,
   collectItems,
   compare,
   dictType,
@@ -102,6 +103,16 @@ function findExtreme(name: "min" | "max", iterator: PyObject, key: Value): Value
   return best;
 }
 
+function sorted(args: Value[], names: KeywordNames): PyList {
+  const count = args.length - names.length;
+  if (count !== 1) throw typeError(`sorted expected 1 argument, got ${count}`);
+  const list = new PyList(collectItems(args[0]));
+  if (names.length === 0) sortItems(list.items);
+  else if (names.length === 1 && names[0] === "key" && args[1] !== None) sortItems(list.items, args[1]);
+  else callVector(listType.lookup("sort") as Value, [list, ...args.slice(1)], names);
+  return list;
+}
+
 export function addIterationBuiltins(module: ModuleBuilder): void {
   const containers = [listType, tupleType, dictType, setType, frozensetType, rangeType, sliceType];
   for (const type of [...containers, enumerateType, zipType, mapType, filterType, reversedType]) module.type(type);
@@ -137,7 +148,7 @@ export function addIterationBuiltins(module: ModuleBuilder): void {
   module.function("sum(iterable, /, start=0) -- Return start plus all the items.", [arg.any, arg.any], sum);
   module.function(
     "sorted(iterable, /, *, key=None, reverse=False) -- Return the items in a new, sorted list. Equal ones keep their order.",
-    [arg.any, arg.orNone(arg.any), arg.bool],
-    (iterable, key, reverse) => new PyList(sortItems(collectItems(iterable), key, reverse)),
+    arg.vector,
+    sorted,
   );
 }

@@ -134,6 +134,7 @@ function addMembers(type: TypeBuilder<Value>): void {
       if (args.length > 0) throw typeError(`${subject} takes no arguments (${args.length} given)`);
     },
   );
+  type.method("__sizeof__() -- Estimate the size in bytes.", [], (self) => 16 + 8 * typeOf(self).slotNames.length);
   addPicklingMethods(type);
 }
 
