@@ -80,6 +80,27 @@ export abstract class Emitter {
     return `S[${this.depth}]=${this.site(node)}`;
   }
 
+  /** Tells a debugger that the line of `node` is reached, where no operation would. */
+  reached(node: ast.Position): void {
+    // Every form must number the same sites.
+    this.lineSite(node);
+  }
+
+  /** The same, once `value` has been evaluated. */
+  beforeLine(value: Operand, node: ast.Position): Operand {
+    this.reached(node);
+    return value;
+  }
+
+  protected lineSite({ lineno }: ast.Position): number {
+    return this.code.tables.lineSite(lineno);
+  }
+
+  /** An expression to evaluate whenever a loop goes back to its top. */
+  loopStep(): string {
+    return "";
+  }
+
   /** Calls a helper that cannot raise. */
   helper(name: string, ...args: string[]): string {
     return `${this.runtime(name)}(${args.join(",")})`;

@@ -11,6 +11,7 @@ export class Tables {
   readonly names = new Set<string>();
   readonly children: CodeTemplate[] = [];
   private readonly sites = new Map<number | string, number>();
+  private readonly lineSites = new Map<number, number>();
   private readonly constantIndexes = new Map<Literal, number>();
   private readonly compoundIndexes = new Map<string, number>();
 
@@ -25,8 +26,14 @@ export class Tables {
       site = this.sites.size;
       this.sites.set(key, site);
       this.positions.push(lineno, end_lineno, col_offset, end_col_offset);
+      if (!this.lineSites.has(lineno)) this.lineSites.set(lineno, site);
     }
     return site;
+  }
+
+  /** Any site on the line. */
+  lineSite(lineno: number): number {
+    return this.lineSites.get(lineno) ?? this.site({ lineno, end_lineno: lineno, col_offset: 0, end_col_offset: 0 });
   }
 
   constant(literal: Literal): number {

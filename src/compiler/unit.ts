@@ -2,6 +2,7 @@
 import { type Analysis, type ast, FUTURE_ANNOTATIONS } from "../syntax/index.ts";
 import { CodeObject } from "./code-object.ts";
 import { type SpecializeOptions, specialize } from "./forms/specialized.ts";
+import { TracedForm } from "./forms/traced.ts";
 import { moduleDefinition } from "./lowering/modules.ts";
 import type { CodeTemplate } from "./template.ts";
 
@@ -24,6 +25,11 @@ export class Unit {
 
   register(code: CodeObject): number {
     return this.codeObjects.push(code) - 1;
+  }
+
+  /** The traced form of a code object, in the shape of `CodeTemplate.source`. */
+  trace(scopeId: number): string {
+    return new TracedForm(this.codeObjects[scopeId]).writeFunction();
   }
 
   /** The specialised form of a code object or of one of its loops: the body of a factory that takes `r` and `L`. */

@@ -34,7 +34,7 @@ const ADD = "def add(a, b):\n    return a + b\n";
 
 test("the compact form of an operation is one helper call", () => {
   const [add] = compile(ADD).template.children;
-  assert.match(add.source, /\{\s*return r\.binary\(1,"add",v\[0\],v\[1\]\);\s*\}/);
+  assert.match(add.source, /\{\s*return r\.binary\(2,"add",v\[0\],v\[1\]\);\s*\}/);
 });
 
 test("the specialised form guards on what was seen, and falls back to that helper", () => {
@@ -42,5 +42,5 @@ test("the specialised form guards on what was seen, and falls back to that helpe
   const observations = { left: () => ["float"], right: () => ["float"] };
   const source = unit.specialize(unit.template.children[0].scopeId, { observations, keepsLocals: false });
   const floats = "if(v0.type===$floatType&&v1.type===$floatType){u0=v0.value+v1.value;t0=null;}";
-  assert.ok(source.includes(`${floats}else {t0=$binary(1,"add",v0,v1);}`), source);
+  assert.ok(source.includes(`${floats}else {t0=$binary(2,"add",v0,v1);}`), source);
 });

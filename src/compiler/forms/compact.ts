@@ -148,7 +148,10 @@ export class CompactForm extends Emitter {
 
   /** A loop in another form reports its end: `undefined` when exhausted, `null` for `break`, or a returned value. */
   loopHead(entry: LoopEntry, state: readonly Operand[], breakLabel: string): void {
-    const index = this.code.loops.push(entry) - 1;
+    this.offerLoop(this.code.loops.push(entry) - 1, state, breakLabel);
+  }
+
+  protected offerLoop(index: number, state: readonly Operand[], breakLabel: string): void {
     const outcome = this.out.temporary();
     const run = `${this.code.kind === "function" ? "" : "yield*"}${outcome}(${["f", ...codesOf(state)].join(",")})`;
     this.out.emit(`if(--L.program.fuel<0&&(${outcome}=r.hotLoop(f,${index}))){`);

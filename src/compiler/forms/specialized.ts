@@ -76,13 +76,14 @@ class SpecializedForm extends GuardedForm {
     const frame = keepsLocals
       ? this.helper("newFrame", "this", `[${parameters}]`)
       : this.construct("PyFrame", "this").code;
+    const slowly = `return ${this.helper("enterSlowly", "this", `[${parameters}]`)}`;
     if (code.kind !== "function") {
       const list = keepsLocals ? ["f"] : ["f", ...parameters];
       const start = `return ${this.helper("newResumable", "f", `start(${list})`)}`;
-      return `${this.resumableBody(list, body)}\n${head}const f=${frame};${start}${tail}`;
+      return `${this.resumableBody(list, body)}\n${head}if(T.gate<0)${slowly};const f=${frame};${start}${tail}`;
     }
     const push = keepsLocals ? `const f=A[d]=${frame};f.depth=d;` : "A[d]=this;";
-    const enter = `const d=T.depth+1;if(d>T.limit)throw ${this.helper("recursionError")};T.depth=d;${push}`;
+    const enter = `const d=T.depth+1;if(d>T.gate)${slowly};T.depth=d;${push}`;
     return `${head}${enter}${this.variableSetUp("this")}${this.out.declarations()}var R;\nX:{${render(body)}}T.depth=d-1;return R${tail}`;
   }
 

@@ -10,6 +10,7 @@ import { operands } from "./operands.ts";
 export function assign(e: Emitter, target: ast.Expr, value: Operand): void {
   switch (target.kind) {
     case "Name":
+      value = e.beforeLine(value, target);
       storeName(e, target.id, value, target);
       return;
     case "Attribute": {

@@ -76,6 +76,7 @@ function plainHandlers(e: Emitter, handlers: readonly ast.ExceptHandler[], error
     whileHandling(e, error, () => {
       for (const handler of handlers) {
         const { type } = handler;
+        e.reached(handler);
         const test = type === null ? "true" : e.helperAt(type, "matchesHandler", error, expression(e, type).code);
         e.out.block(`if(${test})`, () => {
           handlerBody(e, handler, fixed(error));

@@ -33,6 +33,7 @@ const UNARY = { USub: "neg", UAdd: "pos", Invert: "invert" } as const;
 
 export function expression(e: Emitter, node: ast.Expr): Operand {
   const constant = foldConstant(node);
+  if (constant !== undefined || node.kind === "Name") e.reached(node);
   if (constant !== undefined) return e.literal(constant);
   switch (node.kind) {
     case "Name":

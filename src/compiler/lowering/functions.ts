@@ -35,7 +35,7 @@ export function defineDecorated(e: Emitter, node: Definition | ast.ClassDef, def
   for (let index = decorators.length - 1; index >= 0; index--) {
     result = e.call(decorators[index], { values: [result], keywords: [] }, node.decorator_list[index]);
   }
-  storeName(e, node.name, result, node);
+  storeName(e, node.name, e.beforeLine(result, node), node);
 }
 
 export function functionDefinition(e: Emitter, node: Definition): void {

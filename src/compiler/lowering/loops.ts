@@ -21,7 +21,7 @@ function writeLoop(e: Emitter, turn: Turn, entry: LoopEntry, state: readonly Ope
   const outer = e.loop;
   const continueLabel = e.out.label();
   e.loop = { breakLabel, continueLabel, handled: e.handled };
-  e.out.block(`${continueLabel}:for(;;)`, () => {
+  e.out.block(`${continueLabel}:for(;;${e.loopStep()})`, () => {
     e.loopHead(entry, state, breakLabel);
     e.conditionally(() => turn(e, state));
   });
@@ -39,6 +39,7 @@ function withElse(e: Emitter, orelse: readonly ast.Stmt[], write: (breakLabel: s
 
 export function whileLoop(e: Emitter, node: ast.While): void {
   const turn: Turn = (emitter) => {
+    emitter.reached(node.test);
     emitter.out.emit(`if(!${condition(emitter, node.test)})break;`);
     statements(emitter, node.body);
   };

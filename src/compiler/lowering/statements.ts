@@ -29,7 +29,11 @@ function letsGo(node: ast.Stmt): boolean {
   return node.value.kind === "Constant" && node.value.value.type === "none" && node.targets[0].kind === "Name";
 }
 
+/** Those that do not begin by evaluating an expression, which would report its line. */
+const SELF_REPORTING = new Set(["Pass", "Break", "Continue", "Try", "TryStar", "Delete"]);
+
 function statement(e: Emitter, node: ast.Stmt): void {
+  if (SELF_REPORTING.has(node.kind)) e.reached(node);
   switch (node.kind) {
     case "Expr":
       return expressionStatement(e, node);
@@ -40,7 +44,7 @@ function statement(e: Emitter, node: ast.Stmt): void {
     case "AnnAssign":
       return annotatedAssignment(e, node);
     case "Return":
-      return e.returnValue(optionalExpression(e, node.value));
+      return e.returnValue(e.beforeLine(optionalExpression(e, node.value), node));
     case "If":
       return ifStatement(e, node);
     case "For":
@@ -89,7 +93,7 @@ function expressionStatement(e: Emitter, node: ast.ExprStatement): void {
   if (e.code.unit.tree.kind === "Interactive" && e.code.scope.kind === "module") {
     e.out.emit(`${e.helperAt(node, "display", expression(e, node.value).code)};`);
   } else if (node.value.kind !== "Constant") {
-    e.discard(expression(e, node.value));
+    e.discard(e.beforeLine(expression(e, node.value), node));
   }
 }
 

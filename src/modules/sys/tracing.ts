@@ -1,29 +1,24 @@
-/** `sys.settrace`, `sys.setprofile` and `sys.monitoring`. No events are produced yet, so asking for any is an error. */
+/** `sys.settrace`, `sys.setprofile` and `sys.monitoring`. */
 import {
   arg,
+  audit,
   callVector,
+  codeType,
+  frameAt,
   isStr,
   ModuleBuilder,
   makeNamespace,
   None,
   newModule,
-  notImplementedError,
   objectType,
+  PyCode,
   PyTuple,
   toSize,
   tupleType,
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-
-// biome-ignore format: a table, in the order of the events' bits
-const EVENTS = [
-  "PY_START", "PY_RESUME", "PY_RETURN", "PY_YIELD", "CALL", "LINE", "INSTRUCTION", "JUMP", "BRANCH_LEFT",
-  "BRANCH_RIGHT", "STOP_ITERATION", "RAISE", "EXCEPTION_HANDLED", "PY_UNWIND", "PY_THROW", "RERAISE", "C_RETURN",
-  "C_RAISE", "BRANCH",
-];
-
-const TOOL_COUNT = 6;
+import { EVENTS, eventBit, TOOL_COUNT, Tool, watchers } from "./tracer.ts";
 
 function toolId(value: Value): number {
   const id = toSize(value);
@@ -31,69 +26,90 @@ function toolId(value: Value): number {
   return id;
 }
 
+function toolInUse(id: number): Tool {
+  const tool = watchers().tools[id];
+  if (tool.name === None) throw valueError(`tool ${id} is not in use`);
+  return tool;
+}
+
+/** The frames that are already running have reported the lines that they are on. */
+function applyChange(): void {
+  for (let frame = frameAt(0); frame !== undefined; frame = frame.caller) frame.tracedLine = frame.line;
+  watchers().refresh();
+}
+
+function resetTool(id: number, name: Value): void {
+  watchers().tools[id] = Object.assign(new Tool(), { name });
+  applyChange();
+}
+
 function addToolRegistry(monitoring: ModuleBuilder): void {
-  const names = new Map<number, Value>();
-  const callbacks = Array.from({ length: TOOL_COUNT }, () => new Map<number, Value>());
-  function setEvents(tool: number, events: number): void {
-    if (!names.has(tool)) throw valueError(`tool ${tool} is not in use`);
-    if (events !== 0) throw notImplementedError("sys.monitoring events are not implemented in Taipan");
-  }
-  monitoring.function("use_tool_id(tool_id, name, /)", [toolId, arg.any], (tool, name) => {
+  monitoring.function("use_tool_id(tool_id, name, /)", [toolId, arg.any], (id, name) => {
     if (!isStr(name)) throw valueError("tool name must be a str");
-    if (names.has(tool)) throw valueError(`tool ${tool} is already in use`);
-    names.set(tool, name);
+    if (watchers().tools[id].name !== None) throw valueError(`tool ${id} is already in use`);
+    watchers().tools[id].name = name;
   });
-  monitoring.function("get_tool(tool_id, /)", [toolId], (tool) => names.get(tool) ?? None);
-  monitoring.function("clear_tool_id(tool_id, /)", [toolId], (tool) => callbacks[tool].clear());
-  monitoring.function("free_tool_id(tool_id, /)", [toolId], (tool) => {
-    callbacks[tool].clear();
-    names.delete(tool);
+  monitoring.function("get_tool(tool_id, /)", [toolId], (id) => watchers().tools[id].name);
+  monitoring.function("clear_tool_id(tool_id, /)", [toolId], (id) => resetTool(id, watchers().tools[id].name));
+  monitoring.function("free_tool_id(tool_id, /)", [toolId], (id) => resetTool(id, None));
+  monitoring.function("register_callback(tool_id, event, func, /)", [toolId, arg.int32, arg.any], (id, event, func) => {
+    if (event === 0 || (event & (event - 1)) !== 0)
+      throw valueError("The callback can only be set for one event at a time");
+    const { callbacks } = watchers().tools[id];
+    const previous = callbacks.get(event) ?? None;
+    callbacks.set(event, func);
+    return previous;
+  });
+}
+
+function addEventSwitches(monitoring: ModuleBuilder): void {
+  const code = arg.instance(codeType, PyCode);
+  monitoring.function("get_events(tool_id, /)", [toolId], (id) => watchers().tools[id].events);
+  monitoring.function("set_events(tool_id, event_set, /)", [toolId, arg.int32], (id, events) => {
+    toolInUse(id).events = events;
+    applyChange();
   });
   monitoring.function(
-    "register_callback(tool_id, event, func, /)",
-    [toolId, arg.int32, arg.any],
-    (tool, event, func) => {
-      if (event === 0 || (event & (event - 1)) !== 0)
-        throw valueError("The callback can only be set for one event at a time");
-      const previous = callbacks[tool].get(event) ?? None;
-      callbacks[tool].set(event, func);
-      return previous;
-    },
+    "get_local_events(tool_id, code, /)",
+    [toolId, code],
+    (id, key) => watchers().tools[id].localEvents.get(key) ?? 0,
   );
-  monitoring.function("get_events(tool_id, /)", [toolId], () => 0);
-  monitoring.function("get_local_events(tool_id, code, /)", [toolId, arg.any], () => 0);
-  monitoring.function("set_events(tool_id, event_set, /)", [toolId, arg.int32], setEvents);
-  monitoring.function(
-    "set_local_events(tool_id, code, event_set, /)",
-    [toolId, arg.any, arg.int32],
-    (tool, _, events) => setEvents(tool, events),
-  );
-  monitoring.function("restart_events()", [], () => {});
+  monitoring.function("set_local_events(tool_id, code, event_set, /)", [toolId, code, arg.int32], (id, key, events) => {
+    if (events === 0) toolInUse(id).localEvents.delete(key);
+    else toolInUse(id).localEvents.set(key, events);
+    applyChange();
+  });
+  monitoring.function("restart_events()", [], () => {
+    for (const tool of watchers().tools) tool.disabled = new WeakMap();
+  });
 }
 
 function makeMonitoringModule(): Value {
   const monitoring = new ModuleBuilder("sys.monitoring", newModule("sys.monitoring"));
   monitoring.values({ DEBUGGER_ID: 0, COVERAGE_ID: 1, PROFILER_ID: 2, OPTIMIZER_ID: 5 });
-  monitoring.values({ DISABLE: objectType.call(), MISSING: objectType.call() });
-  const bits = Object.fromEntries(EVENTS.map((name, index) => [name, 1 << index]));
+  monitoring.values({ DISABLE: watchers().disable, MISSING: objectType.call() });
+  const bits = Object.fromEntries(EVENTS.map((name) => [name, eventBit(name)]));
   monitoring.value("events", makeNamespace({ ...bits, NO_EVENTS: 0 }));
   addToolRegistry(monitoring);
+  addEventSwitches(monitoring);
   return monitoring.module;
 }
 
 export function addTracing(module: ModuleBuilder): void {
-  for (const kind of ["trace", "profile"]) {
+  for (const kind of ["trace", "profile"] as const) {
     const install = (callback: Value): void => {
-      if (callback !== None) throw notImplementedError(`sys.set${kind}() is not implemented in Taipan`);
+      audit(`sys.set${kind}`);
+      watchers()[kind] = callback;
+      applyChange();
     };
-    module.function(`get${kind}() -- Return the ${kind} function, or None.`, [], () => None);
-    module.function(`set${kind}(function, /) -- Set this thread's ${kind} function.`, [arg.any], install);
-    module.function(`_set${kind}allthreads(function, /) -- Set every thread's ${kind} function.`, [arg.any], install);
+    module.function(`get${kind}() -- Return the ${kind} function, or None.`, [], () => watchers()[kind]);
+    module.function(`set${kind}(function, /) -- Set the ${kind} function.`, [arg.any], install);
+    module.function(`_set${kind}allthreads(function, /) -- Set the ${kind} function.`, [arg.any], install);
   }
   module.function(
     "call_tracing(func, args, /) -- Call func(*args) from inside a trace function, with tracing on.",
     [arg.any, arg.instance(tupleType, PyTuple)],
-    (callee, args) => callVector(callee, args.items.slice()),
+    (callee, args) => watchers().withCallbackState(false, () => callVector(callee, args.items.slice())),
   );
   module.value("monitoring", makeMonitoringModule());
 }

@@ -93,11 +93,11 @@ export function whileHandling(error: PyException, context: PyException | undefin
  * Finishes a catch: records the frames above `depth` in the traceback, and pops them. With `type`, anything else is
  * thrown on.
  */
-export function caught(thrown: unknown, depth: number, type?: PyType): PyException {
+export function caught(thrown: unknown, depth: number, type?: PyType, isInPython = false): PyException {
   const error = thrown instanceof PyException ? thrown : translateEngineError(thrown);
   if (type !== undefined && !error.type.isSubtypeOf(type)) throw error;
   if (error.needsContext) whileHandling(error, handledException());
-  unwindTo(depth, error);
+  unwindTo(depth, error, isInPython);
   return error;
 }
 

@@ -11,6 +11,16 @@ import { type PyException, PyObject, type Value } from "./values.ts";
 /** Deeper than any native stack allows. Untouched pages of the array cost nothing. */
 export const MAX_DEPTH = 1 << 21;
 
+/** Told what running code does, for debuggers and profilers. Any of its methods may throw. */
+export interface Tracer {
+  /** A frame starts, or a generator is resumed or has an exception thrown in. */
+  enter(frame: PyFrame, how: "start" | "resume" | PyException): void;
+  line(frame: PyFrame, line: number): void;
+  instruction(frame: PyFrame): void;
+  raised(frame: PyFrame, error: PyException): void;
+  leave(frame: PyFrame, how: "return" | "yield" | "unwind", value: Value): void;
+}
+
 export const thread = {
   depth: 0,
   /** Entries at or below this depth belong to another interpreter. */
@@ -19,7 +29,16 @@ export const thread = {
   limit: 0,
   /** Counts down to the next `poll`. */
   fuel: 0,
+  tracer: undefined as Tracer | undefined,
+  /** `limit`, or -1 while there is a tracer: the one test by which specialised code knows to go the slow way. */
+  gate: 0,
 };
+
+/** Call when the tracer or the limit changes. */
+export function watchThread(tracer: Tracer | undefined): void {
+  thread.tracer = tracer;
+  thread.gate = tracer === undefined ? thread.limit : -1;
+}
 
 export const activations: (PyFunction | PyFrame | undefined)[] = Array.from({ length: 1024 });
 export const sites = new Int32Array(MAX_DEPTH);
@@ -42,6 +61,8 @@ export class PyFrame extends PyObject {
   declare extraLocals: PyDict | undefined;
   /** Absent until set: `f_trace` and its switches. */
   declare tracing: Map<string, Value> | undefined;
+  /** Absent until traced: the line last reported. */
+  declare tracedLine: number | undefined;
 
   /** @param locals The variables by slot; `undefined` where the form keeps them out of reach. */
   constructor(
@@ -112,16 +133,21 @@ export function handledException(): PyException | undefined {
   return undefined;
 }
 
-/** Adds the frames above `depth` to the traceback of `error`, and pops them. */
-export function unwindTo(depth: number, error: PyException): void {
+/** Adds the frames above `depth` to the traceback of `error`, and pops them. The lowest is not left if it `catches`. */
+export function unwindTo(depth: number, error: PyException, catches: boolean): void {
   let callee: PyFrame | undefined;
   for (let level = thread.depth; level > depth; level--) {
     const frame = frameAtDepth(level) as PyFrame;
     if (callee) callee.back = frame;
     callee = frame;
     frame.site = sites[level];
-    if (frame === error.recordedFrame) continue;
-    error.traceback = new PyTraceback(error.traceback, frame, frame.site * 2, frame.code.lineAt(frame.site));
+    const isNew = frame !== error.recordedFrame;
+    if (isNew) error.traceback = new PyTraceback(error.traceback, frame, frame.site * 2, frame.code.lineAt(frame.site));
+    if (thread.tracer === undefined) continue;
+    // No Python code has run since the raise, so reporting it now is as good as having reported it then.
+    thread.depth = level;
+    if (isNew) thread.tracer.raised(frame, error);
+    if (!catches || level > depth + 1) thread.tracer?.leave(frame, "unwind", error);
   }
   if (callee) {
     callee.back = frameAtDepth(depth);

@@ -4,7 +4,7 @@ import type { Host } from "../../host/index.ts";
 import { getAttribute } from "./attributes.ts";
 import { PyDict } from "./dict.ts";
 import { systemError } from "./errors.ts";
-import { thread } from "./frames.ts";
+import { type Tracer, thread, watchThread } from "./frames.ts";
 import { strFromText } from "./strings.ts";
 import type { PyType, TypeReference } from "./type.ts";
 import type { PyException, PyObject, Value } from "./values.ts";
@@ -40,6 +40,8 @@ export class Interpreter {
    */
   poll: (() => void) | undefined = undefined;
 
+  tracer: Tracer | undefined = undefined;
+
   constructor(readonly host: Host) {}
 
   /** Runs `action` as this interpreter. Calls nest, since a callback of one interpreter may use another. */
@@ -49,6 +51,7 @@ export class Interpreter {
     current = this;
     if (outer !== this) thread.base = depth;
     thread.limit = thread.base + this.recursionLimit;
+    watchThread(this.tracer);
     try {
       return action();
     } finally {
@@ -56,6 +59,7 @@ export class Interpreter {
       thread.depth = depth;
       thread.base = base;
       if (outer !== this) thread.limit = limit;
+      watchThread(outer?.tracer);
     }
   }
 
@@ -63,6 +67,7 @@ export class Interpreter {
     this.recursionLimit = limit;
     this.reserveStack(limit);
     thread.limit = thread.base + limit;
+    watchThread(this.tracer);
   }
 }
 

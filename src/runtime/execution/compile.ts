@@ -46,6 +46,10 @@ export class Source {
     private compiled?: Unit,
   ) {}
 
+  get canRecompile(): boolean {
+    return (this.recipe.path ?? this.recipe.tree ?? this.recipe.text) !== undefined;
+  }
+
   get isParsed(): boolean {
     return this.compiled !== undefined;
   }

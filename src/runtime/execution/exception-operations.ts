@@ -27,7 +27,7 @@ import { combineExceptStar, matchExceptStar } from "../exceptions/except-star.ts
 
 /** The catch of the Python function at `depth`. */
 export function handle(thrown: unknown, depth: number): PyException {
-  const error = caught(thrown, depth - 1);
+  const error = caught(thrown, depth - 1, undefined, true);
   thread.depth = depth;
   (activations[depth] as PyFrame).handling = error;
   return error;

@@ -15,6 +15,7 @@ import * as names from "./name-operations.ts";
 import * as observed from "./observed-operations.ts";
 import * as patterns from "./pattern-operations.ts";
 import { specializedHelpers } from "./specialized-operations.ts";
+import * as tracing from "./tracing.ts";
 
 let table: object | undefined;
 
@@ -27,6 +28,7 @@ export function helpers(): object {
     ...definitions,
     ...exceptions,
     ...patterns,
+    ...tracing,
     ...specializedHelpers(),
     ...fromCore(),
     ...{ AsyncItem, asyncIterator, asyncStep, awaitOn, delegateTo, releaseGenerator },

@@ -110,7 +110,8 @@ export function newFrame(callee: PyFunction, parameters: Value[]): PyFrame {
 
 export function runCompact(callee: PyFunction, parameters: Value[], namespace: Value | undefined): Value {
   const link = callee.linked as Link;
-  const { compact, constants, template } = link.program;
+  const { constants, template } = link.program;
+  const compact = thread.tracer === undefined ? link.program.compact : link.program.traced;
   const frame = newFrame(callee, parameters);
   const locals = frame.locals as Locals;
   if (!template.isFunction) frame.namespace = namespace ?? link.globals;
@@ -122,7 +123,9 @@ export function runCompact(callee: PyFunction, parameters: Value[], namespace: V
   frame.depth = depth;
   activations[depth] = frame;
   sites[depth] = 0;
+  thread.tracer?.enter(frame, "start");
   const result = compact(frame, locals, link, constants, depth);
+  thread.tracer?.leave(frame, "return", result);
   frame.site = sites[depth];
   activations[depth] = undefined;
   thread.depth = depth - 1;

@@ -32,10 +32,12 @@ import {
 import { learnLoad, learnStore } from "./attribute-caches.ts";
 import type { Link } from "./link.ts";
 import type { Profile } from "./profile.ts";
+import { reachSite } from "./tracing.ts";
 
 function reach(site: number): Profile | undefined {
   const depth = thread.depth;
-  sites[depth] = site;
+  if (thread.tracer === undefined) sites[depth] = site;
+  else reachSite(site);
   const link = (activations[depth] as PyFunction).linked as Link;
   const profile = link.program.profile;
   if (profile?.isInUse) reviewForm(link, profile);

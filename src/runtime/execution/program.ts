@@ -51,6 +51,8 @@ const INTROSPECTIVE_NAMES = new Set(
   "locals vars dir eval exec breakpoint set_trace _getframe currentframe f_locals gi_frame".split(" "),
 );
 
+const DEBUGGER_NAMES = new Set(["breakpoint", "set_trace"]);
+
 const KIND_FLAGS = {
   function: 0,
   generator: CodeFlags.GENERATOR,
@@ -73,6 +75,7 @@ export class Program {
   private loopFactories = new Map<string, Factory>();
   private loopTurns: number[] = [];
   private compactBody: CompactBody | undefined = undefined;
+  private tracedBody: CompactBody | undefined = undefined;
   private values: Constant[] | undefined = undefined;
   private readonly children: (Program | undefined)[] = [];
 
@@ -88,12 +91,22 @@ export class Program {
     return this.values;
   }
 
+  /** Code that may start a debugger on its own frame has to be in the traced form already. */
   get compact(): CompactBody {
-    this.compactBody ??= evaluate<(r: object, S: Int32Array) => CompactBody>("r,S", this.template.source)(
-      helpers(),
-      sites,
-    );
+    this.compactBody ??= this.template.names.some((name) => DEBUGGER_NAMES.has(name))
+      ? this.traced
+      : this.load(this.template.source);
     return this.compactBody;
+  }
+
+  get traced(): CompactBody {
+    const { source, template } = this;
+    this.tracedBody ??= this.load(source.canRecompile ? source.unit.trace(template.scopeId) : template.source);
+    return this.tracedBody;
+  }
+
+  private load(source: string): CompactBody {
+    return evaluate<(r: object, S: Int32Array) => CompactBody>("r,S", source)(helpers(), sites);
   }
 
   child(index: number): Program {
@@ -158,11 +171,10 @@ export class Program {
   private advance(): boolean {
     if (this.isHot) return true;
     const { source } = this;
-    const { text, path, tree, size } = source.recipe;
     const isWarm = this.profile !== undefined || tiering.warmFuel === 0;
-    if (isWarm && (text ?? path ?? tree) !== undefined) {
+    if (isWarm && source.canRecompile) {
       source.heat += tiering.warmFuel;
-      this.isHot = source.isParsed || source.heat >= size * tiering.fuelPerCharacter;
+      this.isHot = source.isParsed || source.heat >= source.recipe.size * tiering.fuelPerCharacter;
     }
     this.profile ??= new Profile(this.template.positions.length / 4);
     if (!this.isHot) this.fuel = tiering.warmFuel;

@@ -7,7 +7,7 @@ import { floatFloorDiv, floatMod } from "../numbers/float-arithmetic.ts";
 import * as ints from "../numbers/int-arithmetic.ts";
 import { inheritedMethod } from "../objects/super.ts";
 import { declaredDefault, defaultArgument, refuseCount, restTuple } from "./binding.ts";
-import { type Link, newFrame } from "./link.ts";
+import { type Link, newFrame, runCompact } from "./link.ts";
 
 function receiverAt(link: Link, site: number): object | undefined {
   return link.program.profile?.receivers.get(site);
@@ -26,13 +26,18 @@ function positionOfName(dict: core.PyDict, name: string): number {
   return index < 0 ? dict.keys.length : index;
 }
 
+/** For a call that finds the gate shut: it is too deep, which this reports, or it is being traced. */
+function enterSlowly(callee: core.PyFunction, parameters: core.Value[]): core.Value {
+  return runCompact(callee, parameters, undefined);
+}
+
 export function specializedHelpers(): object {
-  const { thread, activations, sites, PyFloat, PyFrame, recursionError, asCallee, checkInitResult } = core;
+  const { thread, activations, sites, PyFloat, PyFrame, asCallee, checkInitResult } = core;
   const { dictType, floatType, listType, moduleType, rangeType, tupleType, NotImplemented, strFromText } = core;
   const { binaryOperation, inplaceOperation, compare, setAttribute, afterLeftDeclined, compareMirrored } = core;
   const { intAnd, intFloorDiv, intMod, intOr, intPow, intShiftLeft, intShiftRight, intXor } = ints;
   return {
-    ...{ thread, activations, sites, PyFloat, PyFrame, recursionError, asCallee, checkInitResult },
+    ...{ thread, activations, sites, PyFloat, PyFrame, enterSlowly, asCallee, checkInitResult },
     ...{ dictType, floatType, listType, moduleType, rangeType, tupleType, NotImplemented, strFromText },
     ...{ binaryOperation, inplaceOperation, compare, setAttribute, afterLeftDeclined, compareMirrored },
     ...{ intAnd, intFloorDiv, intMod, intOr, intPow, intShiftLeft, intShiftRight, intXor },

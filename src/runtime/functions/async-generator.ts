@@ -58,6 +58,10 @@ export class AsyncGenerator extends Resumable {
     super.setNeedsFinalizer(isNeeded || isHooked);
   }
 
+  protected override shown(item: Value | undefined): Value {
+    return item instanceof AsyncItem ? item.value : super.shown(item);
+  }
+
   protected override stopSignals(): PyType[] {
     return [StopIteration, StopAsyncIteration];
   }

@@ -131,6 +131,9 @@ implementType<PyCode>(codeType, {
     for (const name of ["replace", "__replace__"]) {
       type.method(`${name}(**changes) -- Return a copy with other labels.`, [arg.restKeywords], replace);
     }
+    type.method("_varname_from_oparg(oparg)", [arg.any], () => {
+      throw notImplementedError("Taipan compiles to JavaScript, so there is no bytecode to disassemble");
+    });
     type.method("co_positions() -- Iterate the source positions of the code's operations.", [], (self) =>
       siteEntries(self, (site, [line, endLine, column, endColumn]) => {
         const start = self.lineAt(site);

@@ -73,10 +73,13 @@ export abstract class Resumable extends Suspendable {
     frame.depth = depth;
     if (activations[depth] !== frame) activations[depth] = frame;
     sites[depth] = frame.site;
+    const isStarting = this.state === CREATED;
     this.state = RUNNING;
     let item: Value | undefined;
     try {
+      thread.tracer?.enter(frame, error ?? (isStarting ? "start" : "resume"));
       item = this.run(value, error);
+      thread.tracer?.leave(frame, item === undefined ? "return" : "yield", this.shown(item));
     } catch (thrown) {
       throw this.fail(thrown, depth);
     }
@@ -174,6 +177,11 @@ export abstract class Resumable extends Suspendable {
       value = None;
       error = undefined;
     }
+  }
+
+  /** What a tracer is told was yielded or returned. */
+  protected shown(item: Value | undefined): Value {
+    return item ?? this.returnValue;
   }
 
   /** Runs the body to its next yield; the result is as a state machine's. */
