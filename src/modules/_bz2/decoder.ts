@@ -1,7 +1,6 @@
 /** Decompression. Each generator yields when it needs more input, and `blocks` also yields each block's bytes. */
 import { ByteWriter } from "../../codecs/index.ts";
-import { concatAll } from "../../runtime/index.ts";
-import type { DecodeStep } from "../shared/decompressors.ts";
+import { type Decode, decodeThrough, type Pieces, type Reading, Source } from "../shared/decompressors.ts";
 import {
   BLOCK_MARK,
   BYTES_PER_LEVEL,
@@ -19,17 +18,11 @@ import {
 
 export class InvalidStream extends Error {}
 
-type Reading<T> = Generator<undefined, T, undefined>;
-
-const NOTHING = new Uint8Array(0);
-
 function check(condition: boolean): void {
   if (!condition) throw new InvalidStream();
 }
 
-class BitReader {
-  input: Uint8Array = NOTHING;
-  at = 0;
+class BitReader extends Source {
   private bits = 0;
   held = 0;
 
@@ -198,7 +191,7 @@ function* readBlock(reader: BitReader, scratch: Uint8Array): Reading<Uint8Array>
   return restore(scratch.subarray(0, symbols.size), origin);
 }
 
-function* blocks(reader: BitReader): Generator<Uint8Array | undefined, void, undefined> {
+function* blocks(reader: BitReader): Pieces {
   for (let shift = 16; shift >= 0; shift -= 8) check((yield* reader.read(8)) === ((SIGNATURE >> shift) & 0xff));
   const level = (yield* reader.read(8)) - 0x30;
   check(level >= 1 && level <= 9);
@@ -216,27 +209,8 @@ function* blocks(reader: BitReader): Generator<Uint8Array | undefined, void, und
   }
 }
 
-export class Decoder {
-  private readonly reader = new BitReader();
-  private readonly blocks = blocks(this.reader);
-  private ready: Uint8Array = NOTHING;
-
-  /** Throws `InvalidStream`, after which it must not be called again. */
-  decode(input: Uint8Array, limit: number): DecodeStep {
-    Object.assign(this.reader, { input, at: 0 });
-    const parts: Uint8Array[] = [];
-    let isFinished = false;
-    for (;;) {
-      const part = this.ready.subarray(0, limit);
-      parts.push(part);
-      limit -= part.length;
-      this.ready = this.ready.subarray(part.length);
-      if (this.ready.length > 0) break;
-      const { done, value } = this.blocks.next();
-      isFinished = done === true;
-      if (!value) break;
-      this.ready = value;
-    }
-    return { output: concatAll(parts), rest: input.subarray(this.reader.at), isFinished };
-  }
+/** The result throws `InvalidStream`. */
+export function createDecoder(): Decode {
+  const reader = new BitReader();
+  return decodeThrough(reader, blocks(reader));
 }

@@ -9,7 +9,7 @@ import {
   valueError,
 } from "../../runtime/index.ts";
 import { addDecompressorMembers, Decompressor } from "../shared/decompressors.ts";
-import { Decoder, InvalidStream } from "./decoder.ts";
+import { createDecoder, InvalidStream } from "./decoder.ts";
 import { Encoder } from "./encoder.ts";
 
 class Compressor extends PyObject {
@@ -46,12 +46,12 @@ const compressorType = defineType<Compressor>({
 });
 
 function newDecompressor(): Decompressor {
-  const decoder = new Decoder();
+  const decode = createDecoder();
   let hasFailed = false;
   return new Decompressor((input, limit) => {
     if (hasFailed) throw valueError("Decompressor is unusable after a previous error");
     try {
-      return decoder.decode(input, limit);
+      return decode(input, limit);
     } catch (thrown) {
       hasFailed = true;
       throw thrown instanceof InvalidStream ? errorWithMessage(OSError, "Invalid data stream") : thrown;

@@ -21,6 +21,38 @@ export type Decode = (input: Uint8Array, limit: number) => DecodeStep;
 
 const NOTHING = new Uint8Array(0);
 
+/** The input that a decoder has been given, and how far it has read. */
+export class Source {
+  input: Uint8Array = NOTHING;
+  at = 0;
+}
+
+/** A decoder written as a generator yields `undefined` when its source is empty, and otherwise a piece of output. */
+export type Pieces = Generator<Uint8Array | undefined, void, undefined>;
+export type Reading<T> = Generator<undefined, T, undefined>;
+
+export function decodeThrough(source: Source, pieces: Pieces): Decode {
+  let ready: Uint8Array = NOTHING;
+  return (input, limit) => {
+    source.input = input;
+    source.at = 0;
+    const parts: Uint8Array[] = [];
+    let isFinished = false;
+    for (;;) {
+      const part = ready.subarray(0, limit);
+      parts.push(part);
+      limit -= part.length;
+      ready = ready.subarray(part.length);
+      if (ready.length > 0) break;
+      const { done, value } = pieces.next();
+      isFinished = done === true;
+      if (!value) break;
+      ready = value;
+    }
+    return { output: concatAll(parts), rest: input.subarray(source.at), isFinished };
+  };
+}
+
 export class Decompressor extends PyObject {
   isFinished = false;
   needsInput = true;
@@ -46,7 +78,7 @@ export class Decompressor extends PyObject {
   }
 }
 
-export function addDecompressorMembers(type: TypeBuilder<Decompressor>): void {
+export function addDecompressorMembers<Self extends Decompressor>(type: TypeBuilder<Self>): void {
   type.method(
     "decompress(data, max_length=-1) -- Take more input, and return at most max_length bytes of output.",
     [arg.bytes, arg.size],
