@@ -104,7 +104,8 @@ export function defineAnnotate(e: Emitter, name: string, start: ast.Position): v
     for (const [node, number] of annotated) {
       const add = (): void => addAnnotation(inner, dict, scope.mangle((node.target as ast.Name).id), node.annotation);
       if (!scope.hasConditionalAnnotations) add();
-      else inner.out.block(`if(${inner.helperAt(node, "isIn", `${number}`, executedSet(inner, scope, node).code)})`, add);
+      else
+        inner.out.block(`if(${inner.helperAt(node, "isIn", `${number}`, executedSet(inner, scope, node).code)})`, add);
     }
     return dict;
   });

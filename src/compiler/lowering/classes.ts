@@ -32,7 +32,14 @@ function buildClass(e: Emitter, node: ast.ClassDef, genericBase: Operand | undef
     statements: node.body,
     write: (inner) => classBody(inner, node),
   });
-  return callWith(e, builder, [body, e.text(node.name)], { args: node.bases, keywords: node.keywords }, node, genericBase);
+  return callWith(
+    e,
+    builder,
+    [body, e.text(node.name)],
+    { args: node.bases, keywords: node.keywords },
+    node,
+    genericBase,
+  );
 }
 
 function classBody(e: Emitter, node: ast.ClassDef): void {

@@ -36,5 +36,7 @@ export function templateString(e: Emitter, node: ast.TemplateStr): Operand {
 function interpolation(e: Emitter, node: ast.Interpolation): Operand {
   const [value, spec] = withSpec(e, expression(e, node.value), node);
   const conversion = node.conversion < 0 ? e.none : e.literal(String.fromCharCode(node.conversion));
-  return effect(e.helper("makeInterpolation", value.code, e.literal(literalOf(node.str)).code, conversion.code, spec.code));
+  return effect(
+    e.helper("makeInterpolation", value.code, e.literal(literalOf(node.str)).code, conversion.code, spec.code),
+  );
 }

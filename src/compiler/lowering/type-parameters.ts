@@ -56,6 +56,7 @@ export function typeAlias(e: Emitter, node: ast.TypeAlias): void {
     const value = lazily(inner, node, "body", name, node.value);
     return effect(inner.helper("makeTypeAlias", inner.text(name).code, parameters.code, value.code));
   };
-  const alias = node.type_params.length === 0 ? define(e, ABSENT) : withTypeParameters(e, node, name, node.lineno, define);
+  const alias =
+    node.type_params.length === 0 ? define(e, ABSENT) : withTypeParameters(e, node, name, node.lineno, define);
   storeName(e, name, alias, node);
 }

@@ -161,7 +161,10 @@ export class ContainerReader {
 
   *xz(): Pieces {
     const header = yield* this.source.read(12);
-    check(MAGIC.every((byte, i) => header[i] === byte), BAD_FORMAT);
+    check(
+      MAGIC.every((byte, i) => header[i] === byte),
+      BAD_FORMAT,
+    );
     check(sameBytes(header, Uint8Array.from(streamHeader(header[7]))));
     this.checkId = header[7];
     const blocks: BlockSizes[] = [];

@@ -13,10 +13,26 @@ import {
 import { addDecompressorMembers, Decompressor, decodeThrough, type Pieces } from "../shared/decompressors.ts";
 import { CHECK_UNKNOWN, CHECKS } from "./checks.ts";
 import { aloneEncoder, ContainerReader, xzEncoder } from "./containers.ts";
-import { BRANCH_FILTERS, type Chain, decodeProperties, encodeProperties, FILTER_DELTA, FILTER_LZMA1, FILTER_LZMA2 } from "./filters.ts";
+import {
+  BRANCH_FILTERS,
+  type Chain,
+  decodeProperties,
+  encodeProperties,
+  FILTER_DELTA,
+  FILTER_LZMA1,
+  FILTER_LZMA2,
+} from "./filters.ts";
 import { check, LzmaFault } from "./model.ts";
 import { ByteSource, chainEncoder, decodeChain, type Encode } from "./raw.ts";
-import { PRESET_DEFAULT, PRESET_EXTREME, parseChain, parseFilter, presetFilter, specifierOf, unsignedArgument } from "./specifiers.ts";
+import {
+  PRESET_DEFAULT,
+  PRESET_EXTREME,
+  parseChain,
+  parseFilter,
+  presetFilter,
+  specifierOf,
+  unsignedArgument,
+} from "./specifiers.ts";
 
 const FORMATS = { FORMAT_AUTO: 0, FORMAT_XZ: 1, FORMAT_ALONE: 2, FORMAT_RAW: 3 } as const;
 const TUNING = { MF_HC3: 3, MF_HC4: 4, MF_BT2: 18, MF_BT3: 19, MF_BT4: 20, MODE_FAST: 1, MODE_NORMAL: 2 } as const;
@@ -69,13 +85,19 @@ const compressorType = defineType<Compressor>({
   layout: Compressor,
   doc: "Compresses data piece by piece.",
   members(type) {
-    type.new("(format=1, check=-1, preset=None, filters=None)", [arg.int32, arg.int32, optional, optional], (_type, ...options) =>
-      reportingFaults(() => new Compressor(encoderFor(...options))),
+    type.new(
+      "(format=1, check=-1, preset=None, filters=None)",
+      [arg.int32, arg.int32, optional, optional],
+      (_type, ...options) => reportingFaults(() => new Compressor(encoderFor(...options))),
     );
-    type.method("compress(data, /) -- Take more input, and return the output that is ready.", [arg.bytes], (self, data) => {
-      if (self.encode === undefined) throw valueError("Compressor has been flushed");
-      return new PyBytes(self.encode(data, false));
-    });
+    type.method(
+      "compress(data, /) -- Take more input, and return the output that is ready.",
+      [arg.bytes],
+      (self, data) => {
+        if (self.encode === undefined) throw valueError("Compressor has been flushed");
+        return new PyBytes(self.encode(data, false));
+      },
+    );
     type.method("flush() -- End the stream, and return the rest of the output.", [], (self) => {
       const { encode } = self;
       if (encode === undefined) throw valueError("Repeated call to flush()");
@@ -112,7 +134,8 @@ function newDecompressor(format: number, memoryLimit: Value | undefined, filters
   if (isRaw === (filters === undefined)) {
     throw valueError(isRaw ? RAW_NEEDS_FILTERS : "Cannot specify filters except with FORMAT_RAW");
   }
-  if (format < FORMATS.FORMAT_AUTO || format > FORMATS.FORMAT_RAW) throw valueError(`Invalid container format: ${format}`);
+  if (format < FORMATS.FORMAT_AUTO || format > FORMATS.FORMAT_RAW)
+    throw valueError(`Invalid container format: ${format}`);
   const source = new ByteSource();
   const container = new ContainerReader(source, limit);
   if (format >= FORMATS.FORMAT_ALONE) container.checkId = CHECKS.CHECK_NONE;
@@ -144,10 +167,14 @@ export default defineModule("_lzma", "Compression in the .xz and .lzma formats."
   module.function("is_check_supported(check_id, /) -- Whether this integrity check is available.", [arg.int32], (id) =>
     Object.values<number>(CHECKS).includes(id),
   );
-  module.function("_encode_filter_properties(filter, /) -- A filter's options in their stored form.", [arg.any], (specifier) =>
-    reportingFaults(() => new PyBytes(Uint8Array.from(encodeProperties(parseFilter(specifier))))),
+  module.function(
+    "_encode_filter_properties(filter, /) -- A filter's options in their stored form.",
+    [arg.any],
+    (specifier) => reportingFaults(() => new PyBytes(Uint8Array.from(encodeProperties(parseFilter(specifier))))),
   );
-  module.function("_decode_filter_properties(filter_id, encoded_props, /) -- The filter that stored options describe.", [arg.int, arg.bytes], (id, bytes) =>
-    reportingFaults(() => specifierOf(decodeProperties(id, bytes))),
+  module.function(
+    "_decode_filter_properties(filter_id, encoded_props, /) -- The filter that stored options describe.",
+    [arg.int, arg.bytes],
+    (id, bytes) => reportingFaults(() => specifierOf(decodeProperties(id, bytes))),
   );
 });

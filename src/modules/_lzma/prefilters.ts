@@ -64,7 +64,8 @@ function itanium(direction: Direction): Conversion {
       let bundle = data.getBigUint64(at, true) | (data.getBigUint64(at + 8, true) << 64n);
       for (let slot = 0; slot < 3; slot++) {
         const start = 5 + 41 * slot;
-        const field = (offset: number, bits: number): number => Number(BigInt.asUintN(bits, bundle >> BigInt(start + offset)));
+        const field = (offset: number, bits: number): number =>
+          Number(BigInt.asUintN(bits, bundle >> BigInt(start + offset)));
         if (!((slots >> slot) & 1) || field(37, 4) !== 5 || field(9, 3) !== 0) continue;
         const target = field(13, 20) | (field(36, 1) << 20);
         const change = target ^ (target + direction * ((address + at) >> 4));

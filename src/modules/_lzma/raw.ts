@@ -3,7 +3,17 @@ import { concatAll } from "../../runtime/index.ts";
 import { type Pieces, type Reading, Source } from "../shared/decompressors.ts";
 import { type Chain, type LzmaFilter, MIN_DICTIONARY } from "./filters.ts";
 import { MatchFinder } from "./match-finder.ts";
-import { CORRUPT, check, END_MARKER, MAX_MATCH, MIN_MATCH, Model, propertiesByte, propertiesOfByte, Window } from "./model.ts";
+import {
+  CORRUPT,
+  check,
+  END_MARKER,
+  MAX_MATCH,
+  MIN_MATCH,
+  Model,
+  propertiesByte,
+  propertiesOfByte,
+  Window,
+} from "./model.ts";
 import { combineStages } from "./prefilters.ts";
 import { SymbolDecoder } from "./symbol-decoder.ts";
 import { SymbolEncoder } from "./symbol-encoder.ts";
@@ -13,7 +23,15 @@ const PIECE = 1 << 16;
 const CODER_HEADER = 5;
 
 /** The first byte of an LZMA2 chunk. From `PACKED` on, each kind also resets what those before it do. */
-const Control = { END: 0, STORED_FIRST: 1, STORED: 2, PACKED: 0x80, NEW_STATE: 0xa0, NEW_PROPERTIES: 0xc0, FIRST: 0xe0 };
+const Control = {
+  END: 0,
+  STORED_FIRST: 1,
+  STORED: 2,
+  PACKED: 0x80,
+  NEW_STATE: 0xa0,
+  NEW_PROPERTIES: 0xc0,
+  FIRST: 0xe0,
+};
 const MAX_UNPACKED = (1 << 21) - MAX_MATCH;
 const MAX_PACKED = (1 << 16) - 64;
 
@@ -169,10 +187,16 @@ class Lzma2Encoder {
     if (shrinks) {
       this.control = Control.PACKED;
       const properties = control >= Control.NEW_PROPERTIES ? [propertiesByte(this.filter)] : [];
-      return [Uint8Array.of(control | ((unpacked - 1) >> 16), ...sizeOf(unpacked), ...sizeOf(packed.length), ...properties), packed];
+      return [
+        Uint8Array.of(control | ((unpacked - 1) >> 16), ...sizeOf(unpacked), ...sizeOf(packed.length), ...properties),
+        packed,
+      ];
     }
     this.control = control >= Control.NEW_PROPERTIES ? Control.NEW_PROPERTIES : Control.NEW_STATE;
-    const header = Uint8Array.of(control === Control.FIRST ? Control.STORED_FIRST : Control.STORED, ...sizeOf(unpacked));
+    const header = Uint8Array.of(
+      control === Control.FIRST ? Control.STORED_FIRST : Control.STORED,
+      ...sizeOf(unpacked),
+    );
     return [header, finder.window.bytes.slice(finder.position - unpacked, finder.position)];
   }
 }
@@ -185,7 +209,8 @@ export function chainEncoder({ prefilters, last }: Chain): Encode {
   // Large input goes in by parts, since the window and its index hold all that they are given.
   return (data, isFinal) => {
     const parts: Uint8Array[] = [];
-    for (let at = 0; at < data.length; at += PIECE) parts.push(encode(stage(data.subarray(at, at + PIECE), false), false));
+    for (let at = 0; at < data.length; at += PIECE)
+      parts.push(encode(stage(data.subarray(at, at + PIECE), false), false));
     if (isFinal) parts.push(encode(stage(NOTHING, true), true));
     return concatAll(parts);
   };

@@ -1,22 +1,32 @@
 /** Filters as Python programs describe them: dicts with an "id" and options. */
 import {
   dictFromRecord,
+  forEachEntry,
   getItem,
   type Int,
   intValue,
   isSequence,
+  isStr,
   lengthOf,
   overflowError,
   PyDict,
+  textOf,
   typeError,
+  typeOf,
   type Value,
   valueError,
-  isStr,
-  forEachEntry,
-  textOf,
-  typeOf,
 } from "../../runtime/index.ts";
-import { type Chain, chainOf, FILTER_DELTA, FILTER_LZMA1, FILTER_LZMA2, type Filter, filterId, isBranchFilter, type LzmaFilter } from "./filters.ts";
+import {
+  type Chain,
+  chainOf,
+  FILTER_DELTA,
+  FILTER_LZMA1,
+  FILTER_LZMA2,
+  type Filter,
+  filterId,
+  isBranchFilter,
+  type LzmaFilter,
+} from "./filters.ts";
 import { check } from "./model.ts";
 
 export const PRESET_DEFAULT = 6;
@@ -42,7 +52,11 @@ export function presetFilter(kind: LzmaFilter["kind"], preset: number): LzmaFilt
   return { kind, lc: 3, lp: 0, pb: 2, dictionarySize: 2 ** DICTIONARY_BITS[level], depth };
 }
 
-function optionsOf(entries: ReadonlyMap<string, Value>, filterName: string, known: string): Partial<Record<string, number>> {
+function optionsOf(
+  entries: ReadonlyMap<string, Value>,
+  filterName: string,
+  known: string,
+): Partial<Record<string, number>> {
   const options: Record<string, number> = {};
   for (const [name, value] of entries) {
     const int = intValue(value);
@@ -65,7 +79,8 @@ export function parseFilter(specifier: Value): Filter {
   if (idValue === undefined) throw valueError('Filter specifier must have an "id" entry');
   const id = unsignedArgument(idValue, 64);
   if (id === FILTER_DELTA) return { kind: "delta", distance: optionsOf(entries, "delta", "dist").dist ?? 1 };
-  if (isBranchFilter(id)) return { kind: "branch", id, startOffset: optionsOf(entries, "BCJ", "start_offset").start_offset ?? 0 };
+  if (isBranchFilter(id))
+    return { kind: "branch", id, startOffset: optionsOf(entries, "BCJ", "start_offset").start_offset ?? 0 };
   if (id !== FILTER_LZMA1 && id !== FILTER_LZMA2) throw valueError(`Invalid filter ID: ${id}`);
   // `mode`, `nice_len` and `mf` choose among match finders, and there is one here.
   const options = optionsOf(entries, "LZMA", "preset dict_size lc lp pb mode nice_len mf depth");

@@ -89,7 +89,9 @@ export class SymbolDecoder {
       return length;
     }
     if (this.bit(format.IS_OLDER_THAN_0 + state) === 1) {
-      model.noteRepeat(this.bit(format.IS_OLDER_THAN_1 + state) === 0 ? 1 : 2 + this.bit(format.IS_OLDER_THAN_2 + state));
+      model.noteRepeat(
+        this.bit(format.IS_OLDER_THAN_1 + state) === 0 ? 1 : 2 + this.bit(format.IS_OLDER_THAN_2 + state),
+      );
     } else if (this.bit(format.IS_LONG_REPEAT + state * 16 + phase) === 1) {
       model.noteRepeat(0);
     } else {
@@ -118,7 +120,8 @@ export class SymbolDecoder {
 
   private length(group: number, phase: number): number {
     if (this.bit(group) === 0) return format.MIN_MATCH + this.tree(group + format.SHORT_LENGTHS + phase * 8, 3);
-    if (this.bit(group + 1) === 0) return format.MIN_MATCH + 8 + this.tree(group + format.MEDIUM_LENGTHS + phase * 8, 3);
+    if (this.bit(group + 1) === 0)
+      return format.MIN_MATCH + 8 + this.tree(group + format.MEDIUM_LENGTHS + phase * 8, 3);
     return format.MIN_MATCH + 16 + this.tree(group + format.LONG_LENGTHS, 8);
   }
 

@@ -71,7 +71,8 @@ export class SymbolEncoder {
     const excess = length - format.MIN_MATCH;
     this.bit(group, excess < 8 ? 0 : 1);
     if (excess >= 8) this.bit(group + 1, excess < 16 ? 0 : 1);
-    if (excess < 16) this.tree(group + (excess < 8 ? format.SHORT_LENGTHS : format.MEDIUM_LENGTHS) + phase * 8, 3, excess & 7);
+    if (excess < 16)
+      this.tree(group + (excess < 8 ? format.SHORT_LENGTHS : format.MEDIUM_LENGTHS) + phase * 8, 3, excess & 7);
     else this.tree(group + format.LONG_LENGTHS, 8, excess - 16);
   }
 

@@ -8,7 +8,8 @@ import {
   POLLOUT,
 } from "../../host/index.ts";
 import {
-  catchInterrupts, checkSignals,
+  catchInterrupts,
+  checkSignals,
   type FinalizerTicket,
   interpreter,
   makeError,

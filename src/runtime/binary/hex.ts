@@ -28,7 +28,12 @@ export function hexOf(bytes: Uint8Array): string {
 }
 
 /** The digits, as ASCII. A positive `groupSize` counts groups from the right, a negative one from the left. */
-export function hexWithSeparator(bytes: Uint8Array, sep: Value | undefined, groupSize: number, asText = true): Uint8Array {
+export function hexWithSeparator(
+  bytes: Uint8Array,
+  sep: Value | undefined,
+  groupSize: number,
+  asText = true,
+): Uint8Array {
   const separator = sep === undefined ? 0 : separatorCode(sep, asText);
   const size = sep === undefined || groupSize === 0 ? bytes.length + 1 : Math.abs(groupSize);
   const digits = allocate(bytes.length * 2 + Math.max(Math.ceil(bytes.length / size) - 1, 0));

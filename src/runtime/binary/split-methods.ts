@@ -94,7 +94,11 @@ function partition(flavour: Flavour, self: Binary, value: Value, fromEnd: boolea
     return new PyTuple(fromEnd ? parts.reverse() : parts);
   }
   const middle = flavour.isMutable ? flavour.wrap(copyRange(separator, 0, separator.length)) : value;
-  return new PyTuple([partOf(flavour, self, 0, found), middle, partOf(flavour, self, found + separator.length, length)]);
+  return new PyTuple([
+    partOf(flavour, self, 0, found),
+    middle,
+    partOf(flavour, self, found + separator.length, length),
+  ]);
 }
 
 function joinedPart(item: Value, index: number): Uint8Array {
@@ -143,7 +147,8 @@ export function addSplitMethods(type: TypeBuilder<Binary>, flavour: Flavour): vo
     "rsplit(sep=None, maxsplit=-1) -- As split(), but working from the end.",
     [arg.any, limitArgument],
     (self, sep, limit) => {
-      if (sep === None) return new PyList(pieces(self, (emit) => splitWordsBackwards(self.bytes, limit, emit)).reverse());
+      if (sep === None)
+        return new PyList(pieces(self, (emit) => splitWordsBackwards(self.bytes, limit, emit)).reverse());
       const separator = separatorOf(self, sep);
       return new PyList(pieces(self, (emit) => splitBackwardsAt(self.bytes, separator, limit, emit)).reverse());
     },
@@ -159,8 +164,10 @@ export function addSplitMethods(type: TypeBuilder<Binary>, flavour: Flavour): vo
   type.method("rpartition(sep, /) -- What precedes the last sep, sep, and the rest.", [arg.any], (self, sep) =>
     partition(flavour, self, sep, true),
   );
-  type.method("join(iterable_of_bytes, /) -- Concatenate the items, with this between them.", [arg.any], (self, items) =>
-    join(flavour, self, items),
+  type.method(
+    "join(iterable_of_bytes, /) -- Concatenate the items, with this between them.",
+    [arg.any],
+    (self, items) => join(flavour, self, items),
   );
   type.method("strip(bytes=None, /) -- Drop the given bytes, or white space, at both ends.", [arg.any], (self, set) =>
     strip(flavour, self, set, true, true),

@@ -43,12 +43,18 @@ export function isContiguous(geometry: Geometry, order: Order): boolean {
 }
 
 /** Visits the items' offsets with the last index varying fastest. */
-export function forEachOffset(geometry: Geometry, visit: (offset: number) => void, axis = 0, base = geometry.offset): void {
+export function forEachOffset(
+  geometry: Geometry,
+  visit: (offset: number) => void,
+  axis = 0,
+  base = geometry.offset,
+): void {
   if (axis === geometry.shape.length) {
     visit(base);
     return;
   }
-  for (let i = 0; i < geometry.shape[axis]; i++) forEachOffset(geometry, visit, axis + 1, base + i * geometry.strides[axis]);
+  for (let i = 0; i < geometry.shape[axis]; i++)
+    forEachOffset(geometry, visit, axis + 1, base + i * geometry.strides[axis]);
 }
 
 /** A contiguous copy of the items. */

@@ -5,7 +5,15 @@ import { wrongArgument } from "./parameters.ts";
 import { PyBytes, type PyObject, type Value } from "./values.ts";
 
 /** The request flags that matter here, with the values of `inspect.BufferFlags`. */
-export const BufferFlags = { SIMPLE: 0, WRITABLE: 1, STRIDES: 0x18, C_CONTIGUOUS: 0x38, F_CONTIGUOUS: 0x58, ANY_CONTIGUOUS: 0x98, FULL_RO: 0x11c } as const;
+export const BufferFlags = {
+  SIMPLE: 0,
+  WRITABLE: 1,
+  STRIDES: 0x18,
+  C_CONTIGUOUS: 0x38,
+  F_CONTIGUOUS: 0x58,
+  ANY_CONTIGUOUS: 0x98,
+  FULL_RO: 0x11c,
+} as const;
 
 /** One export. The exporter must not resize until `release` is called. */
 export interface BufferView {

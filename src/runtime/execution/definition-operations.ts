@@ -1,10 +1,10 @@
 /** What generated code calls to make functions and strings, and for a few statements with no better home. */
 import {
   call,
+  compare,
   FunctionDetails,
   isStr,
   isTrue,
-  compare,
   makeError,
   NativeFunction,
   NotImplementedError,

@@ -71,8 +71,12 @@ export function unbound(site: number, slot: number): never {
   const { variables, firstFree, firstInlined } = (activations[thread.depth] as PyFrame).linked.code.template;
   const name = variables[slot];
   const complaint = `variable '${name}' where it is not associated with a value`;
-  if (slot < firstFree || slot >= firstInlined) throw errorWithMessage(UnboundLocalError, `cannot access local ${complaint}`);
-  throw errorWithMessage(NameError, `cannot access free ${complaint} in enclosing scope`).setField("name", strFromText(name));
+  if (slot < firstFree || slot >= firstInlined)
+    throw errorWithMessage(UnboundLocalError, `cannot access local ${complaint}`);
+  throw errorWithMessage(NameError, `cannot access free ${complaint} in enclosing scope`).setField(
+    "name",
+    strFromText(name),
+  );
 }
 
 export function classBuilder(link: Link): Value {

@@ -1,8 +1,8 @@
 /** Starting generators and coroutines, and what `yield from`, `await` and `async for` accept. */
 import {
   CodeFlags,
-  causedBy,
   caught,
+  causedBy,
   defineType,
   isIterator,
   iterate,

@@ -82,7 +82,9 @@ class FrameLocals extends PyObject {
   slotOf(key: Value): number | undefined {
     hashBits(key);
     const { frame } = this;
-    const slots = visibleSlots(frame).filter((slot) => isStr(key) && frame.code.template.variables[slot] === textOf(key));
+    const slots = visibleSlots(frame).filter(
+      (slot) => isStr(key) && frame.code.template.variables[slot] === textOf(key),
+    );
     return slots.findLast((slot) => slotValue(frame, slot) !== undefined) ?? slots[0];
   }
 
@@ -110,13 +112,17 @@ class FrameLocals extends PyObject {
   }
 
   update(other: Value): this {
-    (call(PyDict.prototype.type, other) as PyDict).forEach((key, value) => this.set(key, value));
+    (call(PyDict.prototype.type, other) as PyDict).forEach((key, value) => {
+      this.set(key, value);
+    });
     return this;
   }
 
   list(describe: (key: Value, value: Value) => Value): PyList {
     const items: Value[] = [];
-    snapshot(this.frame).forEach((key, value) => items.push(describe(key, value)));
+    snapshot(this.frame).forEach((key, value) => {
+      items.push(describe(key, value));
+    });
     return new PyList(items);
   }
 }

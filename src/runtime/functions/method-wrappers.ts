@@ -43,7 +43,8 @@ export class StaticMethod extends Wrapper {}
 /** Annotations are fetched from the callable on first use, since evaluating them can fail. */
 function addForwarded(type: TypeBuilder<Wrapper>, name: string): void {
   type.property(name, {
-    get: (self) => instanceDictOf(self).get(name) ?? instanceDictOf(self).setDefault(name, getAttribute(self.callable, name)),
+    get: (self) =>
+      instanceDictOf(self).get(name) ?? instanceDictOf(self).setDefault(name, getAttribute(self.callable, name)),
     set: (self, value) => instanceDictOf(self).set(name, value),
     delete(self) {
       if (instanceDictOf(self).delete(name) !== undefined) return;

@@ -80,8 +80,10 @@ function addMembers(type: TypeBuilder<Property>): void {
     ["fdel", "deleter"],
   ] as const) {
     type.member(member, (self) => self[role]);
-    type.method(`${role}(function, /) -- Return a copy of the property with another ${role}.`, [arg.any], (self, given) =>
-      copyWith(self, { [role]: given }),
+    type.method(
+      `${role}(function, /) -- Return a copy of the property with another ${role}.`,
+      [arg.any],
+      (self, given) => copyWith(self, { [role]: given }),
     );
   }
   const setDoc = (self: Property, doc: Value = None): void => {

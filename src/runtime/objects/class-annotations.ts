@@ -37,7 +37,8 @@ function annotationsOf(type: PyType): Value | undefined {
 function setAnnotations(type: PyType, value?: Value): void {
   const isInBody = checkMutable(type, "__annotations__").dict.has("__annotations__");
   if (!storeInClass(type, isInBody ? "__annotations__" : CACHE_KEY, value)) throw attributeError("__annotations__");
-  for (const name of [FUNCTION_KEY, "__annotate__", ...(isInBody ? [CACHE_KEY] : [])]) storeInClass(type, name, undefined);
+  for (const name of [FUNCTION_KEY, "__annotate__", ...(isInBody ? [CACHE_KEY] : [])])
+    storeInClass(type, name, undefined);
 }
 
 function setAnnotate(type: PyType, value?: Value): void {

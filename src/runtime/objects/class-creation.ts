@@ -1,8 +1,11 @@
 /** Making a class: `type(name, bases, namespace)`, and the `class` statement that leads to it. */
+
+import { updateDict } from "../containers/dict.ts";
 import {
+  arg,
   call,
-  callVector,
   callSpecial,
+  callVector,
   callWithKeywords,
   caught,
   dictType,
@@ -35,9 +38,7 @@ import {
   type Value,
   valueError,
   warn,
-  arg,
 } from "../core/index.ts";
-import { updateDict } from "../containers/dict.ts";
 import { addNote } from "../exceptions/base.ts";
 import { bindArguments } from "../execution/binding.ts";
 import { runCompact } from "../execution/link.ts";

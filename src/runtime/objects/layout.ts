@@ -13,7 +13,8 @@ export function bestBase(bases: readonly Value[]): PyType {
     if (!(base instanceof PyType)) throw typeError("bases must be types");
     if (!base.isSubclassable) throw typeError(`type '${base.displayName}' is not an acceptable base type`);
     if (best !== undefined && extendsFieldsOf(best, base)) continue;
-    if (best !== undefined && !extendsFieldsOf(base, best)) throw typeError("multiple bases have instance lay-out conflict");
+    if (best !== undefined && !extendsFieldsOf(base, best))
+      throw typeError("multiple bases have instance lay-out conflict");
     best = base;
   }
   return best as PyType;
@@ -39,5 +40,7 @@ export function checkSameLayout(old: PyType, replacement: PyType, attribute: str
     old.isWeakReferenceable === replacement.isWeakReferenceable &&
     old.slotNames.join() === replacement.slotNames.join();
   if (isSame) return;
-  throw typeError(`${attribute} assignment: '${replacement.displayName}' object layout differs from '${old.displayName}'`);
+  throw typeError(
+    `${attribute} assignment: '${replacement.displayName}' object layout differs from '${old.displayName}'`,
+  );
 }

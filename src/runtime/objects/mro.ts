@@ -33,7 +33,8 @@ export function computeMro(type: PyType): PyType[] {
   if (order.length === 0) throw typeError("type MRO must not be empty");
   return order.map((entry) => {
     if (!(entry instanceof PyType)) throw typeError(`mro() returned a non-class ('${typeName(entry)}')`);
-    if (!extendsFieldsOf(type, entry)) throw typeError(`mro() returned base with unsuitable layout ('${entry.displayName}')`);
+    if (!extendsFieldsOf(type, entry))
+      throw typeError(`mro() returned base with unsuitable layout ('${entry.displayName}')`);
     return entry;
   });
 }

@@ -1,6 +1,8 @@
 /** How `copy` and `pickle` take apart an object that says nothing special. */
 import {
   arg,
+  attributeName,
+  BoundNativeMethod,
   call,
   callMethod,
   callSpecial,
@@ -10,7 +12,6 @@ import {
   instanceDictOf,
   iterate,
   lacksConstructor,
-  BoundNativeMethod,
   None,
   objectType,
   PyDict,
@@ -24,7 +25,6 @@ import {
   typeOf,
   type Value,
   valueError,
-  attributeName,
 } from "../core/index.ts";
 
 function slotNamesOf(type: PyType): readonly Value[] {
@@ -66,7 +66,8 @@ function constructorArguments(self: Value): [args?: PyTuple, keywords?: PyDict] 
     throw typeError(`__getnewargs__ should return a tuple, not '${typeName(args)}'`);
   }
   if (!(both instanceof PyTuple)) throw typeError(`__getnewargs_ex__ should return a tuple, not '${typeName(both)}'`);
-  if (both.items.length !== 2) throw valueError(`__getnewargs_ex__ should return a tuple of len 2, not ${both.items.length}`);
+  if (both.items.length !== 2)
+    throw valueError(`__getnewargs_ex__ should return a tuple of len 2, not ${both.items.length}`);
   const [args, keywords] = both.items;
   const source = "item of the tuple returned by __getnewargs_ex__ must be a";
   if (!(args instanceof PyTuple)) throw typeError(`first ${source} tuple, not '${typeName(args)}'`);
@@ -94,9 +95,14 @@ function reduce(self: Value, protocol: number): Value {
 export function addPicklingMethods(type: TypeBuilder<Value>): void {
   type.method("__getstate__() -- Return the object's attributes, for pickle.", [], defaultState);
   type.method("__reduce__() -- Describe how to rebuild the object, for pickle.", [], (self) => reduce(self, 0));
-  type.method("__reduce_ex__(protocol, /) -- Describe how to rebuild the object, for pickle.", [arg.int32], (self, protocol) => {
-    const method = findAttribute(self, "__reduce__");
-    const isOwn = method !== undefined && getAttribute(typeOf(self), "__reduce__") !== objectType.lookup("__reduce__");
-    return isOwn ? call(method) : reduce(self, protocol);
-  });
+  type.method(
+    "__reduce_ex__(protocol, /) -- Describe how to rebuild the object, for pickle.",
+    [arg.int32],
+    (self, protocol) => {
+      const method = findAttribute(self, "__reduce__");
+      const isOwn =
+        method !== undefined && getAttribute(typeOf(self), "__reduce__") !== objectType.lookup("__reduce__");
+      return isOwn ? call(method) : reduce(self, protocol);
+    },
+  );
 }
