@@ -152,7 +152,7 @@ export function withStatement(e: Emitter, node: ast.With | ast.AsyncWith, index 
   e.out.block("catch(x)", () => {
     e.out.emit(`${error}=null;${catchInto(e, error)}`);
     const verdict = settle(`${manager}.exit(${error},${e.mark(place)})`, "__aexit__");
-    e.out.emit(`if(!${e.helper("isTrue", verdict.code)}){${reraise(e, error)}}`);
+    e.out.emit(`if(!${e.helper("isTrue", verdict.code)})throw ${e.helper("reraiseFromOrigin", error, e.depth)};`);
     restoreHandled(e, e.handled);
   });
   e.out.block("finally", () =>

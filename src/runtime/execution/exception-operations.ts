@@ -17,6 +17,7 @@ import {
   reprText,
   runtimeError,
   StopAsyncIteration,
+  sites,
   thread,
   typeError,
   typeName,
@@ -43,6 +44,13 @@ export function reraise(error: PyException, depth: number): PyException {
   error.recordedFrame = frameAtDepth(depth);
   error.needsContext = false;
   return error;
+}
+
+/** As `reraise`, with the frame back at the place where the exception reached it, as after `__exit__`. */
+export function reraiseFromOrigin(error: PyException, depth: number): PyException {
+  const { traceback } = error;
+  if (traceback !== undefined && traceback.frame === activations[depth]) sites[depth] = traceback.instruction / 2;
+  return reraise(error, depth);
 }
 
 /** A bare `raise`. */
