@@ -1,9 +1,10 @@
-"""zlib, bz2, binascii and the hashes. The fixed values come from CPython."""
+"""zlib, bz2, lzma, binascii and the hashes. The fixed values come from CPython."""
 
 import binascii
 import bz2
 import hashlib
 import hmac
+import lzma
 import random
 import unittest
 import zlib
@@ -23,7 +24,12 @@ class Compression(unittest.TestCase):
 
     def test_any_cut_of_input_and_output(self):
         rng = random.Random(4)
-        for compress, make in (bz2.compress, bz2.BZ2Decompressor), (zlib.compress, zlib._ZlibDecompressor):
+        for compress, make in [
+            (bz2.compress, bz2.BZ2Decompressor),
+            (zlib.compress, zlib._ZlibDecompressor),
+            (lzma.compress, lzma.LZMADecompressor),
+            (lambda data: lzma.compress(data, lzma.FORMAT_ALONE), lzma.LZMADecompressor),
+        ]:
             for data in samples():
                 stream, decompressor, output = compress(data) + b"tail", make(), b""
                 while not decompressor.eof:
@@ -31,6 +37,15 @@ class Compression(unittest.TestCase):
                     output += decompressor.decompress(stream[:size], rng.randint(0, 500))
                     stream = stream[size:]
                 self.assertEqual((output, decompressor.unused_data + stream), (data, b"tail"))
+
+    def test_lzma_filters(self):
+        stream = bytes.fromhex("e0002000135d0074017c1935f1f1776266a5affdc51ef69a440000")
+        filters = [{"id": lzma.FILTER_X86}, {"id": lzma.FILTER_LZMA2}]
+        self.assertEqual(lzma.decompress(stream, lzma.FORMAT_RAW, filters=filters), b"\xe8\1\0\0\0banana" * 3)
+        code = bytes(random.Random(6).choices(b"\xe8\0\xff\xeb\x48\x01\x40\xf0\xf8\x12\x50", k=4000))
+        for name in "DELTA X86 POWERPC IA64 ARM ARMTHUMB SPARC".split():
+            filters = [{"id": getattr(lzma, "FILTER_" + name)}, {"id": lzma.FILTER_LZMA2, "dict_size": 4096}]
+            self.assertEqual(lzma.decompress(lzma.compress(code, filters=filters)), code)
 
     def test_several_bz2_blocks(self):
         data = random.Random(5).randbytes(50_000) * 5
@@ -41,16 +56,16 @@ class Compression(unittest.TestCase):
 
     def test_damage_is_reported_or_harmless(self):
         data = b"the quick brown fox " * 9
-        for module in zlib, bz2:
+        for module in zlib, bz2, lzma:
             stream = module.compress(data)
             for at in range(len(stream)):
                 damaged = bytearray(stream)
                 damaged[at] ^= 0x10
                 try:
                     self.assertEqual(module.decompress(damaged), data)
-                except (zlib.error, OSError, ValueError):
+                except (zlib.error, lzma.LZMAError, OSError, ValueError):
                     pass
-            self.assertRaises((zlib.error, ValueError), module.decompress, stream[:-1])
+            self.assertRaises((zlib.error, lzma.LZMAError, ValueError), module.decompress, stream[:-1])
 
     def test_copies_and_dictionaries(self):
         first = zlib.compressobj(zdict=b"shared words")

@@ -2,6 +2,8 @@
 
 import pickle
 import re
+import signal
+import sys
 import unittest
 
 
@@ -25,6 +27,16 @@ class Patterns(unittest.TestCase):
 
     def test_long_subjects_need_no_recursion(self):
         self.assertEqual(re.fullmatch("(?:(a)|b)*", "ab" * 200_000).span(1), (399_998, 399_999))
+
+    @unittest.skipIf(sys.platform == "emscripten", "needs signals")
+    def test_a_signal_stops_runaway_backtracking(self):
+        def give_up(*_):
+            raise TimeoutError
+
+        self.addCleanup(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, give_up))
+        with self.assertRaises(TimeoutError):
+            signal.setitimer(signal.ITIMER_REAL, 0.2)
+            re.search("(a+)+b", "a" * 5000)
 
     def test_templates(self):
         self.assertEqual(re.sub(r"(?P<a>\w)(\d)?", r"\2\g<a>\n", "x1y"), "1x\ny\n")

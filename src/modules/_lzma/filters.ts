@@ -1,7 +1,7 @@
 /** Filters and their stored properties. A chain is up to three filters that keep the size, then LZMA1 or LZMA2. */
 import { BAD_OPTIONS, check, checkProperties, type Properties, propertiesByte, propertiesOfByte } from "./model.ts";
 
-export const FILTER_LZMA1 = 0x4000000000000001n;
+export const FILTER_LZMA1: bigint = 0x4000000000000001n;
 export const FILTER_LZMA2 = 0x21;
 export const FILTER_DELTA = 3;
 export const BRANCH_FILTERS = { X86: 4, POWERPC: 5, IA64: 6, ARM: 7, ARMTHUMB: 8, SPARC: 9 } as const;
@@ -26,7 +26,7 @@ export interface Chain {
   readonly last: LzmaFilter;
 }
 
-export function isBranchFilter(id: unknown): id is number {
+export function isBranchFilter(id: number | bigint): boolean {
   return Object.values<unknown>(BRANCH_FILTERS).includes(id);
 }
 
@@ -95,7 +95,7 @@ export function decodeProperties(id: number | bigint, bytes: Uint8Array, message
   }
   if (isBranchFilter(id)) {
     check(bytes.length === 0 || bytes.length === 4, message);
-    return { kind: "branch", id, startOffset: fromLittleEndian(bytes) };
+    return { kind: "branch", id: Number(id), startOffset: fromLittleEndian(bytes) };
   }
   check(bytes.length === 1, message);
   if (id === FILTER_DELTA) return { kind: "delta", distance: bytes[0] + 1 };

@@ -19,6 +19,7 @@ import { SymbolDecoder } from "./symbol-decoder.ts";
 import { SymbolEncoder } from "./symbol-encoder.ts";
 
 const NOTHING = new Uint8Array(0);
+const UNKNOWN = Number.POSITIVE_INFINITY;
 const PIECE = 1 << 16;
 const CODER_HEADER = 5;
 
@@ -36,8 +37,13 @@ const MAX_UNPACKED = (1 << 21) - MAX_MATCH;
 const MAX_PACKED = (1 << 16) - 64;
 
 export class ByteSource extends Source {
-  /** The bytes read through `read`. */
+  /** The bytes read, from all the inputs so far. */
   total = 0;
+
+  skip(count: number): void {
+    this.at += count;
+    this.total += count;
+  }
 
   *peek(): Reading<number> {
     while (this.at === this.input.length) yield;
@@ -51,9 +57,8 @@ export class ByteSource extends Source {
       const part = this.input.subarray(this.at, this.at + count - filled);
       bytes.set(part, filled);
       filled += part.length;
-      this.at += part.length;
+      this.skip(part.length);
     }
-    this.total += count;
     return bytes;
   }
 
@@ -68,39 +73,31 @@ export class ByteSource extends Source {
   }
 }
 
-function* decodeLzma1(source: ByteSource, filter: LzmaFilter, window: Window, size: number): Pieces {
-  const decoder = new SymbolDecoder(new Model(filter), window, yield* source.read(CODER_HEADER));
+/** Either size may be infinite. Without a `packedSize`, the symbols may close with an end marker. */
+function* decodeSymbols(source: ByteSource, model: Model, window: Window, size: number, packedSize: number): Pieces {
+  const mayHaveMarker = packedSize === UNKNOWN;
+  const decoder = new SymbolDecoder(model, window, yield* source.read(CODER_HEADER));
+  packedSize -= CODER_HEADER;
   // The start of a symbol whose end had not come.
   let held: Uint8Array = NOTHING;
-  while (!decoder.hasEnded && (size > 0 || !decoder.isFlushed)) {
+  while (!decoder.hasEnded && (size > 0 || (mayHaveMarker && !decoder.isFlushed))) {
+    check(packedSize >= 0);
     window.reserve(PIECE + MAX_MATCH);
     const start = window.end;
-    const offered = source.input.subarray(source.at, source.at + PIECE);
+    const offered = source.input.subarray(source.at, source.at + Math.min(PIECE, packedSize));
     decoder.input = held.length === 0 ? offered : concatAll([held, offered]);
     decoder.at = 0;
-    // Even a stream of known size may have an end marker.
     const isSatisfied = decoder.decode(start + Math.max(Math.min(size, PIECE), 1));
     const taken = isSatisfied ? Math.max(decoder.at, held.length) : decoder.input.length;
-    source.at += taken - held.length;
+    source.skip(taken - held.length);
+    packedSize -= taken - held.length;
     held = decoder.input.slice(decoder.at, taken);
     size -= window.end - start;
-    check(size >= 0);
+    check(size >= 0 && (isSatisfied || packedSize > 0));
     yield window.bytes.slice(start, window.end);
     if (!isSatisfied) yield* source.peek();
   }
-  check(decoder.isFlushed && (size === 0 || size === Number.POSITIVE_INFINITY));
-}
-
-function unpackChunk(model: Model, window: Window, packed: Uint8Array, size: number): void {
-  check(packed.length >= CODER_HEADER);
-  window.reserve(size + MAX_MATCH);
-  const stop = window.end + size;
-  const decoder = new SymbolDecoder(model, window, packed);
-  // The padding spares the last symbols the slow way that input near its end takes.
-  decoder.input = concatAll([packed, new Uint8Array(32)]);
-  decoder.at = CODER_HEADER;
-  decoder.decode(stop);
-  check(window.end === stop && decoder.at === packed.length && decoder.isFlushed);
+  check(decoder.isFlushed && (size === 0 || size === UNKNOWN) && (mayHaveMarker || packedSize === 0));
 }
 
 function* decodeLzma2(source: ByteSource, window: Window): Pieces {
@@ -125,16 +122,16 @@ function* decodeLzma2(source: ByteSource, window: Window): Pieces {
     if (control >= Control.NEW_PROPERTIES) model = new Model(propertiesOfByte(yield* source.readByte(), CORRUPT));
     else if (control >= Control.NEW_STATE) model &&= new Model(model.properties);
     check(model !== undefined);
-    unpackChunk(model as Model, window, yield* source.read(packedSize), size);
-    yield window.bytes.slice(window.end - size, window.end);
+    yield* decodeSymbols(source, model as Model, window, size, packedSize);
   }
 }
 
 /** @param size The size of the output, if a container tells it. */
-export function* decodeChain(source: ByteSource, { prefilters, last }: Chain, size = Number.POSITIVE_INFINITY): Pieces {
+export function* decodeChain(source: ByteSource, { prefilters, last }: Chain, size = UNKNOWN): Pieces {
   const stage = combineStages(prefilters, -1);
   const window = new Window(Math.max(last.dictionarySize, MIN_DICTIONARY));
-  const pieces = last.kind === "lzma1" ? decodeLzma1(source, last, window, size) : decodeLzma2(source, window);
+  const pieces =
+    last.kind === "lzma1" ? decodeSymbols(source, new Model(last), window, size, UNKNOWN) : decodeLzma2(source, window);
   for (const piece of pieces) yield piece && stage(piece, false);
   yield stage(NOTHING, true);
 }

@@ -40,7 +40,7 @@ const MAX_FILTERS = 4;
 export function unsignedArgument(value: Value, bits: number): Int {
   const int = intValue(value);
   if (int === undefined) throw typeError("an integer is required");
-  if (int < 0) throw overflowError("can't convert negative int to unsigned");
+  if (int < 0) throw valueError("Cannot convert negative int");
   if (int >= 2 ** bits) throw overflowError(`Value too large for uint${bits}_t type`);
   return int;
 }
@@ -80,7 +80,7 @@ export function parseFilter(specifier: Value): Filter {
   const id = unsignedArgument(idValue, 64);
   if (id === FILTER_DELTA) return { kind: "delta", distance: optionsOf(entries, "delta", "dist").dist ?? 1 };
   if (isBranchFilter(id))
-    return { kind: "branch", id, startOffset: optionsOf(entries, "BCJ", "start_offset").start_offset ?? 0 };
+    return { kind: "branch", id: Number(id), startOffset: optionsOf(entries, "BCJ", "start_offset").start_offset ?? 0 };
   if (id !== FILTER_LZMA1 && id !== FILTER_LZMA2) throw valueError(`Invalid filter ID: ${id}`);
   // `mode`, `nice_len` and `mf` choose among match finders, and there is one here.
   const options = optionsOf(entries, "LZMA", "preset dict_size lc lp pb mode nice_len mf depth");

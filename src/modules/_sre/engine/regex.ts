@@ -101,9 +101,8 @@ export class Regex {
     return runProgram(this.ownProgram, input, start, end, mode, mustAdvance);
   }
 
-  private tierFor({ characters, isFrozenBytes, poll }: Input, mode: Mode, reach: number): Tier | undefined {
-    // A running RegExp cannot be interrupted.
-    if (this.ascii.isRefused || poll !== undefined) return undefined;
+  private tierFor({ characters, isFrozenBytes }: Input, mode: Mode, reach: number): Tier | undefined {
+    if (this.ascii.isRefused) return undefined;
     let tier: Tier;
     if (typeof characters === "string") tier = isAsciiSubject(characters) ? this.ascii : this.basicPlane;
     else if (isFrozenBytes && mode === "search") tier = this.latin1;

@@ -8,7 +8,9 @@
  * - It rejects an optional round that takes nothing, where Python accepts one.
  * - Its reference to an unset group matches, and it has no conditionals.
  * - It runs a lookbehind from right to left, which shows in groups and in atomic parts.
+ * - It cannot be interrupted, which matters for a loop that may backtrack exponentially.
  */
+import { AmbiguityCheck } from "./ambiguity.ts";
 import { CharacterSet, isUnicodeWord, unchanged } from "./characters.ts";
 import { At } from "./opcodes.ts";
 import { type Lookaround, minimumWidth, type Repeat, type Sequence, type Term } from "./tree.ts";
@@ -109,7 +111,7 @@ class Translator {
       if (mayBeEmpty) return isLazy ? `(?:|${source})` : `(?:${source}|)`;
       return `(?:${source})?${isLazy ? "?" : ""}`;
     }
-    ensure(!mayBeEmpty);
+    ensure(!mayBeEmpty && new AmbiguityCheck(this.limit).isPlainLoop(body));
     const before = new Set(this.certain);
     const firstClosed = this.closed.length;
     const source = this.sequence(body);

@@ -222,7 +222,8 @@ export function firstCharacters(terms: Sequence): CharacterSet | undefined {
   return members.length === 1 ? members[0] : new CharacterSet((code) => members.some((set) => set.has(code)));
 }
 
-function collectFirst(terms: Sequence, sets: Set<CharacterSet>): boolean {
+/** Adds the sets that a match can start with. Returns false if that cannot be told. */
+export function collectFirst(terms: Sequence, sets: Set<CharacterSet>): boolean {
   for (const term of terms) {
     if (term.kind === "reference" || term.kind === "conditional") return false;
     if (term.kind === "character") sets.add(term.set);
