@@ -99,6 +99,15 @@ class Processes(SystemCase):
         self.assertEqual(os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT).si_status, 127)
         self.assertEqual(os.wait4(child, 0)[:2], (child, 127 << 8))
 
+    def test_a_closed_standard_input_is_reused(self):
+        code = "import gc, os; os.close(0); gc.collect(); os.cpu_count(); print(os.open(os.devnull, os.O_RDONLY))"
+        self.assertEqual(subprocess.check_output([sys.executable, "-c", code]), b"0\n")
+
+    def test_an_environment_that_is_not_utf8_passes_through(self):
+        code = "import os; os.putenv('B', '\\udcfd'); print(ascii(os.environ['A\\udcff']), flush=True); os.execvp('env', ['env'])"
+        lines = subprocess.check_output([sys.executable, "-c", code], env={**os.environ, "A\udcff": "\udcfe"}).splitlines()
+        self.assertLessEqual({b"'\\udcfe'", b"A\xff=\xfe", b"B=\xfd"}, set(lines))
+
     def test_system(self):
         self.assertEqual(os.waitstatus_to_exitcode(os.system("exit 7")), 7)
 

@@ -1,6 +1,6 @@
 import type { Accounts, Group, User } from "../posix.ts";
 import { nodeOs } from "./lazy-require.ts";
-import { hasLibc, invoke, readMemory, readString } from "./libc.ts";
+import { hasLibc, invoke, readMemory, readString, readStringArray } from "./libc.ts";
 
 function stringAt(record: DataView, offset: number): string {
   return readString(record.getBigUint64(offset, true));
@@ -25,12 +25,7 @@ function userAt(address: unknown): User | undefined {
 function groupAt(address: unknown): Group | undefined {
   if (typeof address !== "bigint") return undefined;
   const record = readMemory(address, 32);
-  const members: string[] = [];
-  for (let slot = record.getBigUint64(24, true); ; slot += 8n) {
-    const member = readMemory(slot, 8).getBigUint64(0, true);
-    if (member === 0n) break;
-    members.push(readString(member));
-  }
+  const members = readStringArray(record.getBigUint64(24, true));
   return { name: stringAt(record, 0), password: stringAt(record, 8), gid: record.getUint32(16, true), members };
 }
 

@@ -1,6 +1,10 @@
 import type { Collector } from "../host.ts";
 import { lazyRequire } from "./lazy-require.ts";
 
+/** A process that has stayed this small has no heap worth measuring, and is spared the loading of node:v8. */
+const SMALL_PROCESS_KB = 100 * 1024;
+
+let v8: typeof import("node:v8") | undefined;
 let collectNow: (() => void) | undefined;
 
 /**
@@ -28,13 +32,10 @@ export const nodeCollector: Collector = {
     collectNow();
   },
   heapSize() {
-    try {
-      const { heapUsed, external } = process.memoryUsage();
-      return heapUsed + external;
-    } catch {
-      // That call opens a file, so it fails when descriptors have run out. This one needs a slow module instead.
-      const statistics = lazyRequire<typeof import("node:v8")>("node:v8").getHeapStatistics();
-      return statistics.used_heap_size + statistics.external_memory;
-    }
+    // process.memoryUsage() opens a file: it fails when descriptors run out, and aborts if it is given a standard one.
+    if (collectNow === undefined && process.resourceUsage().maxRSS < SMALL_PROCESS_KB) return 0;
+    v8 ??= lazyRequire<typeof import("node:v8")>("node:v8");
+    const statistics = v8.getHeapStatistics();
+    return statistics.used_heap_size + statistics.external_memory;
   },
 };

@@ -1,24 +1,22 @@
-import fs from "node:fs";
 import type { Environment } from "../host.ts";
-import { decodeOsText, hasEscapedBytes } from "../os-text.ts";
+import { hasEscapedBytes } from "../os-text.ts";
 import { nodeOs } from "./lazy-require.ts";
-import { call, hasLibc } from "./libc.ts";
+import { call, environmentAddress, hasLibc, readStringArray } from "./libc.ts";
 
-/** Node replaces bytes that are not UTF-8. On Linux the value that the process started with can still be had. */
-function exactValue(name: string, value: string): string {
-  if (!value.includes("\ufffd") || !fs.existsSync("/proc/self/environ")) return value;
-  const entries = decodeOsText(fs.readFileSync("/proc/self/environ")).split("\0");
-  const original = entries.find((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1);
-  return original !== undefined && hasEscapedBytes(original) ? original : value;
+/** Node replaces bytes that are not UTF-8, so where it has, the C library is asked instead. */
+function environment(): Map<string, string> {
+  const entries = Object.entries(process.env).map(([name, value = "\ufffd"]) => [name, value] as const);
+  if (!entries.some((entry) => entry.join().includes("\ufffd")) || !hasLibc()) return new Map(entries);
+  const exact = readStringArray(environmentAddress()).map((entry) => /^(.[^=]*)=(.*)$/s.exec(entry));
+  return new Map(exact.flatMap((match) => (match === null ? [] : [[match[1], match[2]] as const])));
 }
 
 export const nodeEnvironment: Environment = {
-  environment() {
-    return new Map(Object.entries(process.env).map(([name, value = ""]) => [name, exactValue(name, value)]));
-  },
+  environment,
   getEnv(name) {
     const value = process.env[name];
-    return typeof value === "string" ? exactValue(name, value) : undefined;
+    if (typeof value !== "string") return undefined;
+    return value.includes("\ufffd") ? environment().get(name) : value;
   },
   setEnv(name, value) {
     if (hasEscapedBytes(name + value) && hasLibc()) call("int setenv(const char *, const char *, int)", name, value, 1);

@@ -112,6 +112,21 @@ export function readString(address: bigint): string {
   return length === 0 ? "" : decodeOsText(new Uint8Array(readMemory(address, length).buffer));
 }
 
+/** The strings of a null-terminated `char *[]`. */
+export function readStringArray(address: bigint): string[] {
+  const strings: string[] = [];
+  for (let slot = address; ; slot += 8n) {
+    const pointer = readMemory(slot, 8).getBigUint64(0, true);
+    if (pointer === 0n) return strings;
+    strings.push(readString(pointer));
+  }
+}
+
+/** The present value of C's `environ`. */
+export function environmentAddress(): bigint {
+  return readMemory(requireLibrary("environ").handle.symbol("environ"), 8).getBigUint64(0, true);
+}
+
 /** A null-terminated `char *[]`, followed in the same block by the strings that it points to. */
 export function stringArray(strings: readonly string[]): Uint8Array {
   const encoded = strings.map(cString);

@@ -2,9 +2,8 @@ import fs from "node:fs";
 import { HostError, hostErrorFromNumber } from "../errno.ts";
 import type { CArgument, Processes, SpawnAction, SpawnRequest } from "../posix.ts";
 import { bytesOf } from "../posix.ts";
-import { nodeEnvironment } from "./environment.ts";
 import { attempt } from "./errors.ts";
-import { call, findFunction, invoke, stringArray } from "./libc.ts";
+import { call, environmentAddress, findFunction, invoke, stringArray } from "./libc.ts";
 
 const POSIX_SPAWN_RESETIDS = 0x01;
 const POSIX_SPAWN_SETPGROUP = 0x02;
@@ -59,8 +58,8 @@ function setAttributes(attributes: Uint8Array, request: SpawnRequest): void {
   spawnCall("int posix_spawnattr_setflags(void *, short)", attributes, flags);
 }
 
-function currentEnvironment(): string[] {
-  return [...nodeEnvironment.environment()].map(([name, value]) => `${name}=${value}`);
+function environmentArgument(entries: readonly string[] | undefined): CArgument {
+  return entries === undefined ? environmentAddress() : stringArray(entries);
 }
 
 function spawn(request: SpawnRequest): number {
@@ -75,7 +74,7 @@ function spawn(request: SpawnRequest): number {
     for (const action of request.actions) addAction(actions, action);
     setAttributes(attributes, request);
     const pid = new Int32Array(1);
-    const environment = stringArray(request.environment ?? currentEnvironment());
+    const environment = environmentArgument(request.environment);
     spawnCall(signature, bytesOf(pid), request.path, actions, attributes, stringArray(request.args), environment);
     return pid[0];
   } finally {
@@ -89,7 +88,7 @@ export const nodeProcesses: Processes = {
   exit: (status) => process.exit(status),
   parentPid: () => process.ppid,
   exec(path, args, environment) {
-    const variables = stringArray(environment ?? currentEnvironment());
+    const variables = environmentArgument(environment);
     call("int execve(const char *, void *, void *)", path, stringArray(args), variables);
     throw new HostError("ENOEXEC", path);
   },
