@@ -48,6 +48,16 @@ class Json(unittest.TestCase):
             for text in document, document[:cut] + rng.choice(["", *',:]}"-.e0 ']) + document[cut + 1 :]:
                 self.assertEqual(outcome(native, text), outcome(pure, text), text)
 
+    def test_objects_with_similar_keys_stay_independent(self):
+        keys = list("abcdefghijkl")
+        variants = [keys, keys, keys[:5], keys + ["m"], keys + ["a"], ["a", "bb"], keys[::-1], keys] * 3
+        document = ",".join("{%s}" % ",".join(f'"{key}":{n}' for n, key in enumerate(names)) for names in variants)
+        objects = json.loads(f"[{document}]")
+        self.assertEqual([list(o.items()) for o in objects], [list({k: n for n, k in enumerate(v)}.items()) for v in variants])
+        del objects[1]["c"]
+        objects[7]["z"] = 0
+        self.assertEqual([(o.get("c"), o.get("z")) for o in (objects[1], objects[7], objects[8])], [(None, None), (2, 0), (2, None)])
+
     def test_numbers_keep_their_kind(self):
         self.assertEqual(repr(json.loads("[-0, -0.0, 1e2, 9007199254740993]")), "[0, -0.0, 100.0, 9007199254740993]")
 

@@ -16,6 +16,7 @@ import {
   stopIterationWith,
   type Value,
 } from "../../runtime/index.ts";
+import { type Shape, Shapes } from "./shapes.ts";
 import { Cursor, QUOTE } from "./strings.ts";
 
 const COMMA = 0x2c;
@@ -28,6 +29,7 @@ const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 const END = -1;
+const NO_KEYS: readonly string[] = [];
 
 /** An integer of this many digits is always exact as a `number`. */
 const SAFE_DIGITS = 15;
@@ -40,6 +42,7 @@ export class Scanner extends PyObject {
   readonly parseFloat: Value;
   readonly parseInt: Value;
   readonly parseConstant: Value;
+  readonly shapes = new Shapes();
 
   constructor(context: Value) {
     super();
@@ -130,12 +133,22 @@ export class Scan extends Cursor {
     return new PyList(items);
   }
 
-  private readKey(): Str {
+  private acceptKey(key: string): boolean {
+    const { units, position } = this;
+    if (this.codeAt(position + key.length) !== QUOTE) return false;
+    for (let index = 0; index < key.length; index++) {
+      if (units.charCodeAt(position + index) !== key.charCodeAt(index)) return false;
+    }
+    this.position += key.length + 1;
+    return true;
+  }
+
+  private readKey(expected?: string): Str {
     if (this.codeAt(this.position) !== QUOTE) {
       throw this.error("Expecting property name enclosed in double quotes", this.position);
     }
     this.position++;
-    const key = this.readString();
+    const key = expected !== undefined && this.acceptKey(expected) ? expected : this.readString();
     if (this.peek() !== COLON) throw this.error("Expecting ':' delimiter", this.position);
     this.position++;
     this.peek();
@@ -145,11 +158,36 @@ export class Scan extends Cursor {
   private readObject(): Value {
     const { objectHook, objectPairsHook } = this.settings;
     if (objectPairsHook !== None) return call(objectPairsHook, this.readPairs());
-    const object = new PyDict();
-    for (let more = this.enter(CLOSE_OBJECT); more; more = this.hasAnotherItem(CLOSE_OBJECT)) {
-      object.set(this.readKey(), this.readValue());
-    }
+    const object = this.enter(CLOSE_OBJECT) ? this.readMembers() : new PyDict();
     return objectHook === None ? object : call(objectHook, object);
+  }
+
+  private readMembers(): PyDict {
+    let key: Str | undefined = this.readKey();
+    const shape = this.settings.shapes.find(key);
+    const keys = shape?.keys ?? NO_KEYS;
+    const values: Value[] = [];
+    while (values.length < keys.length && key === keys[values.length]) {
+      values.push(this.readValue());
+      key = this.hasAnotherItem(CLOSE_OBJECT) ? this.readKey(keys.at(values.length)) : undefined;
+    }
+    if (shape === undefined || key !== undefined || values.length < keys.length) {
+      return this.readOtherMembers(shape, values, key);
+    }
+    shape.misses = 0;
+    return shape.template.withValues(values);
+  }
+
+  /** Finishes an object that left `shape` after `values`, at the key `next` or at its end. */
+  private readOtherMembers(shape: Shape | undefined, values: readonly Value[], next: Str | undefined): PyDict {
+    const object = new PyDict();
+    const keys = shape?.keys ?? NO_KEYS;
+    for (let index = 0; index < values.length; index++) object.set(keys[index], values[index]);
+    for (let key = next; key !== undefined; key = this.hasAnotherItem(CLOSE_OBJECT) ? this.readKey() : undefined) {
+      object.set(key, this.readValue());
+    }
+    this.settings.shapes.learn(object, shape);
+    return object;
   }
 
   private readPairs(): PyList {

@@ -132,7 +132,7 @@ export function writeQuoted(text: Str, limit: number, output: TextWriter): void 
   const length = strLength(text);
   output.write(QUOTE);
   for (let index = 0; index < length; index++) {
-    const code = codePointAt(text, index);
+    const code = typeof text === "string" ? text.charCodeAt(index) : codePointAt(text, index);
     if (code < 0x20 || code > limit || code === QUOTE || code === BACKSLASH) writeEscape(code, output);
     else output.write(code);
   }

@@ -27,13 +27,18 @@ const NO_ENTRIES: never[] = [];
 /** A stored hash below this bound, and not below its negative, is the key's whole hash. */
 export const EXACT_HASH_BOUND = 2 ** 29;
 
+/** Dicts with the same keys can share one. It then never changes: a dict takes a copy before changing its keys. */
+class Positions extends Map<string, number> {
+  isShared = false;
+}
+
 export class PyDict extends PyObject {
   size = 0;
   /** Parallel arrays; a deleted entry is `undefined` in both. Only this class changes them. */
   keys: (Value | undefined)[] = NO_ENTRIES;
   values: (Value | undefined)[] = NO_ENTRIES;
 
-  private positions: Map<string, number> | undefined = undefined;
+  private positions: Positions | undefined = undefined;
   /** Parallel to `keys`, and with a table long enough for all the entries that it has room for. */
   private hashes: Ints | undefined = undefined;
   /** An entry's index plus one under its `tagOf`, or zero where free. Slots of deleted entries stay until the next rebuild. */
@@ -118,7 +123,7 @@ export class PyDict extends PyObject {
     const value = this.values[index] as Value;
     this.keys[index] = undefined;
     this.values[index] = undefined;
-    this.positions?.delete(key as string);
+    this.ownPositions()?.delete(key as string);
     this.size--;
     if (this.cells !== undefined) this.updateCell(key, undefined);
     return value;
@@ -146,6 +151,17 @@ export class PyDict extends PyObject {
   /** The live part of `keys` or `values`, in a new array. */
   liveItems(column: readonly (Value | undefined)[]): Value[] {
     return (column.length === this.size ? column.slice() : column.filter((item) => item !== undefined)) as Value[];
+  }
+
+  /** A dict with these keys, which must be plain strings with none deleted. It takes `values` over. */
+  withValues(values: Value[]): PyDict {
+    const twin = new PyDict();
+    twin.keys = this.keys.slice();
+    twin.values = values;
+    twin.size = this.size;
+    twin.positions = this.positions;
+    if (this.positions !== undefined) this.positions.isShared = true;
+    return twin;
   }
 
   copy(): PyDict {
@@ -214,7 +230,7 @@ export class PyDict extends PyObject {
     this.keys[front] = key;
     this.values[front] = value;
     this.size++;
-    this.positions?.set(key as string, front);
+    this.ownPositions()?.set(key as string, front);
     if (this.hashes !== undefined) this.hashes[front] = hash;
     if (this.table !== undefined) this.place(this.table, hash, front);
     if (this.cells !== undefined) this.updateCell(key, value);
@@ -259,6 +275,11 @@ export class PyDict extends PyObject {
       }
     }
     return -1;
+  }
+
+  private ownPositions(): Positions | undefined {
+    if (this.positions?.isShared) this.positions = new Positions(this.positions);
+    return this.positions;
   }
 
   private indexOfString(key: string): number {
@@ -307,7 +328,7 @@ export class PyDict extends PyObject {
       return;
     }
     if (this.positions !== undefined) {
-      if (typeof key === "string") this.positions.set(key, this.keys.length);
+      if (typeof key === "string") this.ownPositions()?.set(key, this.keys.length);
       else this.positions = undefined;
     }
     this.pushEntry(key, value);
@@ -334,7 +355,7 @@ export class PyDict extends PyObject {
   }
 
   private mapPositions(): boolean {
-    const positions = new Map<string, number>();
+    const positions = new Positions();
     for (let index = 0; index < this.keys.length; index++) {
       const key = this.keys[index];
       if (typeof key === "string") positions.set(key, index);
