@@ -89,6 +89,19 @@ class OptionTest(CommandTest):
         self.assertIn("-m mod", self.output("-h"))
 
 
+class SiteTest(CommandTest):
+    def test_builtins_are_there_without_any_import(self):
+        self.assertEqual(self.output("-c", "print(type(exit).__name__, __loader__.__name__)"), "Quitter BuiltinImporter")
+
+    def test_importing_site_changes_nothing(self):
+        source = "import sys; before = sys.path[:], exit; import site; site.USER_SITE; print(before == (sys.path, exit))"
+        self.assertEqual(self.output("-c", source), "True")
+
+    def test_customisation_runs_before_a_program_that_imports_nothing(self):
+        self.write("sitecustomize.py", "print('first')")
+        self.assertEqual(self.output("-c", "print('second')", PYTHONPATH=self.folder), "first\nsecond")
+
+
 class ExitTest(CommandTest):
     def test_statuses(self):
         for args, status, message in [

@@ -126,3 +126,37 @@ class SourceEncodingTest(unittest.TestCase):
         ]:
             with self.subTest(source), self.assertRaisesRegex(SyntaxError, message):
                 compile(source, "file.py", "exec")
+
+
+class StandardModuleTest(unittest.TestCase):
+    """An import statement may take a quicker way than `importlib.import_module`; the result must be the same."""
+
+    def describe(self, name, load):
+        with mock.patch.dict(sys.modules):
+            sys.modules.pop(name, None)
+            load(name)
+            module = sys.modules[name]
+        return list(vars(module)), vars(module.__spec__), module.__package__, repr(module)
+
+    def test_modules_come_out_as_importlib_makes_them(self):
+        for name in "errno", "genericpath", "colorsys", "wsgiref", "wsgiref.headers":
+            with self.subTest(name):
+                self.assertEqual(self.describe(name, __import__), self.describe(name, importlib.import_module))
+
+    def test_users_file_hides_the_standard_module(self):
+        with tempfile.TemporaryDirectory() as folder, mock.patch.object(sys, "path", [folder, *sys.path]):
+            open(os.path.join(folder, "colorsys.py"), "w").close()
+            self.assertEqual(os.path.dirname(self.describe("colorsys", __import__)[1]["origin"]), folder)
+
+    def test_added_finder_is_asked(self):
+        finder = mock.Mock(**{"find_spec.return_value": None})
+        with mock.patch.object(sys, "meta_path", [finder, *sys.meta_path]):
+            self.describe("colorsys", __import__)
+        finder.find_spec.assert_called_once_with("colorsys", None, None)
+
+    @unittest.skipUnless(sys.implementation.name == "taipan", "CPython loads extensions")
+    def test_compiled_extension_is_explained(self):
+        with tempfile.TemporaryDirectory() as folder, mock.patch.object(sys, "path", [folder]):
+            open(os.path.join(folder, "speedy.cpython-314-x86_64-linux-gnu.so"), "w").close()
+            with self.assertRaisesRegex(ModuleNotFoundError, "speedy.cpython.* is a compiled extension"):
+                import speedy
