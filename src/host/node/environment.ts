@@ -5,7 +5,8 @@ import { call, environmentAddress, hasLibc, readStringArray } from "./libc.ts";
 
 /** Node replaces bytes that are not UTF-8, so where it has, the C library is asked instead. */
 function environment(): Map<string, string> {
-  const entries = Object.entries(process.env).map(([name, value = "\ufffd"]) => [name, value] as const);
+  // A name that was mangled is listed, but is not enumerable and has no value.
+  const entries = Object.getOwnPropertyNames(process.env).map((name) => [name, process.env[name] ?? ""] as const);
   if (!entries.some((entry) => entry.join().includes("\ufffd")) || !hasLibc()) return new Map(entries);
   const exact = readStringArray(environmentAddress()).map((entry) => /^(.[^=]*)=(.*)$/s.exec(entry));
   return new Map(exact.flatMap((match) => (match === null ? [] : [[match[1], match[2]] as const])));
