@@ -146,7 +146,10 @@ export class CompactForm extends Emitter {
     return this.iterate(this.call(callee, { values: args, keywords: [] }, node), node);
   }
 
-  /** A loop in another form reports its end: `undefined` when exhausted, `null` for `break`, or a returned value. */
+  /**
+   * A loop in another form reports its end: `undefined` when exhausted, `null` for `break`, or a returned value. With
+   * `L`, it hands the next turn back.
+   */
   loopHead(entry: LoopEntry, state: readonly Operand[], breakLabel: string): void {
     this.offerLoop(this.code.loops.push(entry) - 1, state, breakLabel);
   }
@@ -155,7 +158,7 @@ export class CompactForm extends Emitter {
     const outcome = this.out.temporary();
     const run = `${this.code.kind === "function" ? "" : "yield*"}${outcome}(${["f", ...codesOf(state)].join(",")})`;
     this.out.emit(`if(--L.program.fuel<0&&(${outcome}=r.hotLoop(f,${index}))){`);
-    this.out.emit(`if((${outcome}=${run})===void 0)break;if(${outcome}===null)break ${breakLabel};return ${outcome}}`);
+    this.out.emit(`if((${outcome}=${run})===void 0)break;if(${outcome}===null)break ${breakLabel};if(${outcome}!==L)return ${outcome}}`);
   }
 
   returnValue(value: Operand): void {

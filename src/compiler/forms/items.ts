@@ -15,6 +15,13 @@ export function slotCase(e: Specializer, self: Operand, slot: string, action: (s
   return { guards: [`(${held}=${receiver(self)}.type?.slots.${slot})!==void 0`], action: action(held) };
 }
 
+/** Inside a `try`, a missing key is an ordinary event, and reaches the handler without the cost of a throw. */
+function dictItem(e: Specializer, dict: string, key: string, result: string, node: ast.Position): string {
+  if (e.catcher === undefined) return `${result}=${e.helperAt(node, "getDictItem", dict, key)};`;
+  const raise = `${e.catcher.error}=${e.helper("handle", e.helper("keyError", key), e.depth)};break ${e.catcher.label};`;
+  return `${e.mark(node)};if((${result}=${dict}.get(${key}))===void 0){${raise}}`;
+}
+
 export function getItem(e: Specializer, container: Operand, key: Operand, node: ast.Position): Operand {
   const kinds = e.seen.left(e.site(node));
   const keyKinds = e.seen.right(e.site(node));
@@ -29,7 +36,7 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
   }
   if (kinds.includes("str")) index(isStr(container), container.code);
   if (kinds.includes("dict")) {
-    const action = `${result}=${e.helperAt(node, "getDictItem", container.code, key.code)};`;
+    const action = dictItem(e, container.code, key.code, result, node);
     cases.push({ guards: [isExactly(e, container, "dict")], action });
   }
   const isGeneral =

@@ -6,7 +6,7 @@
  * their unboxed floats, `c0...` linked constants, `p0...` remembered positions, and `$name` for each helper.
  */
 import type { ast } from "../../syntax/index.ts";
-import type { CodeObject } from "../code-object.ts";
+import type { CodeObject, LoopEntry } from "../code-object.ts";
 import { fixed, type Operand } from "../operand.ts";
 import type { Observations } from "../template.ts";
 import { quote, render, type Statement } from "../writer.ts";
@@ -222,7 +222,11 @@ class SpecializedForm extends GuardedForm {
     this.out.emit(`else ${position}=${this.helper("storeGlobal", "G", quote(name), value)};`);
   }
 
-  override loopHead(): void {
+  /** A loop that runs by itself gives up once its form is outdated, so that a long one does not stay slow. */
+  override loopHead(entry?: LoopEntry): void {
+    if (entry !== undefined && entry === this.code.loops[this.options.loop ?? -1]) {
+      this.out.emit(`if(${this.linked("L.program")}.generation!==${this.linked("L.program.generation")})return L;`);
+    }
     if (this.options.polls) this.out.emit(`if(--T.fuel<0)${this.helper("poll")};`);
   }
 

@@ -1,8 +1,9 @@
 /** `isinstance` and `issubclass`, with the hooks and the duck-typed classes that they honour. */
-import { findAttribute } from "./attributes.ts";
+import { genericGetAttribute, findAttribute } from "./attributes.ts";
 import { isInstance, typeOf, typeType } from "./builtin-types.ts";
 import { callSpecial } from "./calls.ts";
 import { recursionError, typeError } from "./errors.ts";
+import { GetSetDescriptor } from "./native-function.ts";
 import { isTrue } from "./protocols.ts";
 import { PyType } from "./type.ts";
 import { PyObject, PyTuple, type Value } from "./values.ts";
@@ -46,11 +47,18 @@ export function isSubclassOf(derived: Value, classInfo: Value, nesting = 0): boo
   return verdict === undefined ? defaultSubclassCheck(classInfo, derived) : isTrue(verdict);
 }
 
+function mayClaimAnotherClass(value: Value): boolean {
+  if (typeof value !== "object") return false;
+  const { type } = value;
+  if (type.slots.getAttribute !== genericGetAttribute) return true;
+  return type.isHeapType && !(type.lookup("__class__") instanceof GetSetDescriptor);
+}
+
 /** `type.__instancecheck__`. */
 export function defaultInstanceCheck(classInfo: Value, value: Value): boolean {
   if (classInfo instanceof PyType) {
     if (isInstance(value, classInfo)) return true;
-    const claimed = typeof value === "object" ? findAttribute(value, "__class__") : undefined;
+    const claimed = mayClaimAnotherClass(value) ? findAttribute(value, "__class__") : undefined;
     return claimed instanceof PyType && claimed !== typeOf(value) && claimed.isSubtypeOf(classInfo);
   }
   if (!claimedBases(classInfo)) throw typeError("isinstance() arg 2 must be a type, a tuple of types, or a union");

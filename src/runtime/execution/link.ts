@@ -38,6 +38,7 @@ export class Link implements LinkedCode {
   /** Whether names can be read through cells: neither mapping has a say in its lookups. */
   readonly hasPlainNamespaces: boolean;
   private readonly children: (Link | undefined)[] = [];
+  private nameCell: PyCell | undefined = undefined;
   private loops: Map<Factory, unknown> | undefined = undefined;
 
   /** @param builtinsMapping `__builtins__` as given; when it is no dict, `builtins` is an empty one. */
@@ -49,6 +50,12 @@ export class Link implements LinkedCode {
   ) {
     this.program = programOf(code);
     this.hasPlainNamespaces = globals.type === dictType && builtins === builtinsMapping && builtins.type === dictType;
+  }
+
+  /** `__name__`, for each new function. Only code that makes many is worth a cell. */
+  get moduleName(): Value {
+    if (this.body !== undefined) this.nameCell ??= this.globals.cell("__name__");
+    return (this.nameCell === undefined ? this.globals.getName("__name__") : this.nameCell.value) ?? None;
   }
 
   child(index: number): Link {
@@ -144,7 +151,7 @@ export function currentBuiltins(): Value {
 }
 
 export function newFunction(link: Link, closure: readonly PyCell[]): PyFunction {
-  return new PyFunction(link, closure, link.globals.getName("__name__") ?? None);
+  return new PyFunction(link, closure, link.moduleName);
 }
 
 /** Runs a module's code, or that of `exec` or `eval`. */

@@ -69,7 +69,8 @@ export class Program {
   readonly isSimple: boolean;
 
   private isHot = false;
-  private generation = 0;
+  /** Counts how often the specialised forms have been discarded. */
+  generation = 0;
   private misses = 0;
   private needsLocals = false;
   private loopFactories = new Map<string, Factory>();
@@ -147,7 +148,6 @@ export class Program {
   /** Called for each operation that takes the observing path after the profile has changed. */
   noteMiss(): void {
     if (++this.misses < tiering.toleratedMisses || this.generation >= tiering.maxGenerations) return;
-    this.generation++;
     this.discardForms();
   }
 
@@ -159,6 +159,7 @@ export class Program {
   }
 
   private discardForms(): void {
+    this.generation++;
     this.factory = undefined;
     this.loopFactories = new Map();
     this.loopTurns = [];

@@ -50,7 +50,7 @@ export function specializedHelpers(): object {
       inheritedMethod,
       receiverAt,
       storeGlobal,
-      poll: core.poll,
+      poll: core.poll, keyError: core.keyError,
     },
   };
 }
