@@ -6,7 +6,7 @@ import type { CodeTemplate } from "../template.ts";
 import { quote } from "../writer.ts";
 import { getAttribute, lacksOwn, noted } from "./attributes.ts";
 import { isDirect } from "./compact.ts";
-import { type Case, choose, isExactly, isStr, receiver, type Specializer } from "./guards.ts";
+import { type Case, choose, isExactly, isInt, isStr, raw, receiver, type Specializer } from "./guards.ts";
 
 function holdArguments(e: Specializer, { values, keywords }: Arguments): Arguments {
   return { values: values.map((value) => e.hold(value)), keywords };
@@ -104,6 +104,12 @@ function nativeCases(e: Specializer, callee: Operand, args: readonly Operand[], 
     if (kinds.includes("dict")) shortcut(isExactly(e, sized, "dict"), `${sized.code}.size`);
     if (kinds.includes("str")) shortcut(isStr(sized), `${sized.code}.length`);
   }
+  if ((name === "min" || name === "max") && args.length === 2) {
+    const [first, second] = args.map(raw);
+    const choice = `${second}${name === "min" ? "<" : ">"}${first}?${second}:${first}`;
+    cases.push({ guards: [`${callee.code}===${native}`, ...args.map(isInt)], action: `${result}=${choice};` });
+  }
+  if (name === "abs" && args.length === 1) shortcut(isInt(args[0]), `Math.abs(${raw(args[0])})`);
   if (name === "isinstance" && args.length === 2) shortcut(`${receiver(args[0])}.type===${args[1].code}`, "true");
   shortcut(true, `${entry}(${codesOf(args)})??${e.none.code}`);
   return cases;

@@ -10,7 +10,7 @@ import { sequence } from "./operands.ts";
 export function formattedString(e: Emitter, parts: readonly ast.Expr[]): Operand {
   if (parts.length === 0) return e.literal("");
   const pieces = sequence(e, parts, (part) => (part.kind === "FormattedValue" ? field(e, part) : expression(e, part)));
-  return pieces.length === 1 ? pieces[0] : effect(e.helper("joinStrs", arrayOf(pieces)));
+  return pieces.length === 1 ? pieces[0] : effect(e.helper("joinFields", arrayOf(pieces)));
 }
 
 function field(e: Emitter, node: ast.FormattedValue): Operand {

@@ -79,7 +79,7 @@ export function genericSetAttribute(object: Value, name: string, value: Value): 
     if (set === undefined) throw attributeError("__set__");
     set(attribute.value as Value, object, value);
   } else if (type.hasInstanceDict) {
-    setOwnAttribute(object as PyObject, name, attribute.key, value);
+    setOwnAttribute(object as PyObject, name, attribute, value);
   } else {
     throw unwritableAttribute(object, name);
   }

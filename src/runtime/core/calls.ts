@@ -25,7 +25,11 @@ export function call(callee: Value, ...args: Value[]): Value {
 }
 
 export function callVector(callee: Value, args: Value[], names: KeywordNames = NO_KEYWORDS): Value {
-  return asCallee(callee).callVector(args, names);
+  const target = asCallee(callee);
+  if (names.length > 0 || args.length > 3) return target.callVector(args, names);
+  // The positional entry of a hot function needs no binding.
+  if (args.length <= 1) return args.length === 0 ? target.call() : target.call(args[0]);
+  return args.length === 2 ? target.call(args[0], args[1]) : target.call(args[0], args[1], args[2]);
 }
 
 /** `callee(*args, **keywords)`. */

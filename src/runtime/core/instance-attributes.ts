@@ -11,7 +11,7 @@ import { typeName } from "./builtin-types.ts";
 import { PyDict } from "./dict.ts";
 import { typeError } from "./errors.ts";
 import type { Accessors } from "./native-function.ts";
-import { attributeKey } from "./type.ts";
+import { attributeKey, type ClassAttribute } from "./type.ts";
 import { PyFloat, type PyObject, type Value } from "./values.ts";
 
 /** An object seen as its prefixed properties. */
@@ -27,9 +27,11 @@ export function ownAttribute(object: PyObject, name: string, key: string): Value
   return value !== undefined && isSlotName(object, name) ? undefined : value;
 }
 
-export function setOwnAttribute(object: PyObject, name: string, key: string, value: Value): void {
+export function setOwnAttribute(object: PyObject, name: string, attribute: ClassAttribute, value: Value): void {
   if (object.instanceDict !== undefined || isSlotName(object, name)) instanceDictOf(object).setName(name, value);
-  else setProperty(object, key, value);
+  else if (attribute.hasBeenSet) storeOf(object)[attribute.key] = value;
+  else setProperty(object, attribute.key, value);
+  attribute.hasBeenSet = true;
 }
 
 export function getProperty(object: PyObject, key: string): Value | undefined {
@@ -46,7 +48,8 @@ export function boxBareFloats(object: PyObject): void {
 }
 
 export function setProperty(object: PyObject, key: string, value: Value): void {
-  // V8 gives up an object's hidden class after a dozen additions by `object[key] = value`, but not by this route.
+  // V8 gives up an object's hidden class after a dozen additions by `object[key] = value`, but not by this route,
+  // nor along a path of hidden classes that an earlier object has laid.
   if (storeOf(object)[key] !== undefined) storeOf(object)[key] = value;
   else Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
 }

@@ -91,6 +91,8 @@ function tryNumeric(operator: BinaryOperator, a: Value, b: Value, modulus: Value
 }
 
 function overridesReflected(operator: BinaryOperator, base: PyType, subclass: PyType): boolean {
+  const { reflected } = OPERATORS[operator];
+  if (reflected(subclass.slots) === reflected(base.slots)) return false;
   const name = SLOT_METHOD_NAMES[`r${operator}`] as string;
   return subclass.lookup(name) !== base.lookup(name);
 }

@@ -22,6 +22,8 @@ export interface ClassAttribute {
   readonly get: SlotTable["descriptorGet"];
   /** Whether the value takes stores, and so wins over the instance's own attribute. */
   readonly isData: boolean;
+  /** Whether some instance has been given an attribute of this name. */
+  hasBeenSet: boolean;
 }
 
 /** Bounds the cache of a shared type, which `getattr` with ever new names would otherwise grow for good. */
@@ -176,7 +178,7 @@ export class PyType extends PyObject {
     }
     const slots = value === undefined ? undefined : typeOf(value).slots;
     const isData = slots?.descriptorSet !== undefined || slots?.descriptorDelete !== undefined;
-    const attribute = { value, key: attributeKey(name), get: slots?.descriptorGet, isData };
+    const attribute = { value, key: attributeKey(name), get: slots?.descriptorGet, isData, hasBeenSet: false };
     if (this.attributes === undefined || this.attributes.size >= MAX_CACHED_NAMES) this.attributes = new Map();
     this.attributes.set(name, attribute);
     return attribute;

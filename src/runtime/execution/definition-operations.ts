@@ -5,6 +5,7 @@ import {
   FunctionDetails,
   isStr,
   isTrue,
+  joinStrs,
   makeError,
   NativeFunction,
   NotImplementedError,
@@ -53,6 +54,13 @@ export function setTypeParameters(made: PyFunction, parameters: PyTuple): Value 
 /** Compiled annotations serve the formats up to `VALUE_WITH_FAKE_GLOBALS`; `annotationlib` derives the rest. */
 export function checkAnnotationFormat(format: Value): void {
   if (isTrue(compare(format, 2, "gt"))) throw makeError(NotImplementedError);
+}
+
+/** Concatenation would leave a tree of the pieces, which takes several times the memory of the text. */
+export function joinFields(parts: Str[]): Str {
+  if (parts.length < 3) return joinStrs(parts);
+  for (let i = 0; i < parts.length; i++) if (typeof parts[i] !== "string") return joinStrs(parts);
+  return parts.join("");
 }
 
 export function convertField(value: Value, conversion: string): Str {

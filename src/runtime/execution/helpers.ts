@@ -55,7 +55,6 @@ function fromCore(): object {
     isSame: core.isSame,
     isTrue: core.isTrue,
     iterate: core.iterate,
-    joinStrs: core.joinStrs,
     lengthOf: core.lengthOf,
   };
 }
