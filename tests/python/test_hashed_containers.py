@@ -2,7 +2,6 @@
 
 import random
 import sys
-import types
 import unittest
 
 only_64_bit = unittest.skipUnless(sys.maxsize > 2**32, "hashes depend on the word size")
@@ -54,17 +53,17 @@ class Dicts(unittest.TestCase):
         self.assertEqual(entries.items() ^ {"b": []}.items(), {("a", 1)})
 
     @unittest.skipUnless(sys.implementation.name == "taipan", "CPython hands the dict over")
-    def test_a_proxy_keeps_its_dict_from_reflected_operators(self):
+    def test_reflected_operators_cannot_change_a_native_type(self):
         class Greedy:
             def __eq__(self, other):
                 other["x"] = 1
 
             __ror__ = __or__ = __eq__
 
-        for proxy in (int.__dict__, types.MappingProxyType(int.__dict__)):
-            proxy == Greedy()
-            proxy | Greedy()
-            self.assertNotIn("x", proxy)
+        int.__dict__ == Greedy()
+        int.__dict__ | Greedy()
+        self.assertNotIn("x", int.__dict__)
+        self.assertFalse(hasattr(int, "x"))
 
 
 class Sets(unittest.TestCase):

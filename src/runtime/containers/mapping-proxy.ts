@@ -7,13 +7,11 @@ import {
   comparisons,
   contains,
   defineType,
-  dictType,
   getItem,
   hashOf,
   iterate,
   joinStrs,
   lengthOf,
-  type PyDict,
   PyList,
   PyObject,
   PyTuple,
@@ -33,17 +31,7 @@ export class PyMappingProxy extends PyObject {
 }
 
 function unwrap(value: Value): Value {
-  return value instanceof PyMappingProxy ? unwrap(value.mapping) : value;
-}
-
-/**
- * What stands for `operand` in an operation with `other`. A reflected method of `other` would receive the proxied dict
- * itself, which may be a native type's and so shared by all interpreters. It gets a copy.
- */
-function shielded(operand: Value, other: Value): Value {
-  const mapping = unwrap(operand);
-  const isExposed = mapping !== operand && typeOf(mapping) === dictType && typeOf(unwrap(other)) !== dictType;
-  return isExposed ? (mapping as PyDict).copy() : mapping;
+  return value instanceof PyMappingProxy ? value.mapping : value;
 }
 
 export const mappingProxyType = defineType({
@@ -55,14 +43,12 @@ export const mappingProxyType = defineType({
     repr: (self) => joinStrs(["mappingproxy(", repr(self.mapping), ")"]),
     str: (self) => strOf(self.mapping),
     hash: (self) => hashOf(self.mapping),
-    ...comparisons<PyMappingProxy>((self, other, operator) =>
-      compare(shielded(self, other), shielded(other, self), operator),
-    ),
+    ...comparisons<PyMappingProxy>((self, other, operator) => compare(self.mapping, other, operator)),
     iter: (self) => iterate(self.mapping),
     length: (self) => lengthOf(self.mapping),
     contains: (self, key) => contains(self.mapping, key),
     getItem: (self, key) => getItem(self.mapping, key),
-    ...symmetric({ or: (left, right) => binaryOperation("or", shielded(left, right), shielded(right, left)) }),
+    ...symmetric({ or: (left, right) => binaryOperation("or", unwrap(left), unwrap(right)) }),
     ior() {
       throw typeError("'|=' is not supported by mappingproxy; use '|' instead");
     },
