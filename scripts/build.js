@@ -1,8 +1,9 @@
 // Builds dist/. With --dev, redoes only what changed and leaves the library to be compiled as it is imported.
+// It leaves out dist/browser/ too, unless --browser is given.
 import fs from "node:fs";
 import path from "node:path";
 import { buildChunks, buildLoader } from "./build/chunks.js";
-import { buildEntries } from "./build/entries.js";
+import { buildEntries, publicExports } from "./build/entries.js";
 import { digest, dist, readJson, writeFile } from "./build/files.js";
 import { buildLibrary } from "./build/library.js";
 import { precompile } from "./build/precompile.js";
@@ -27,6 +28,10 @@ const problems = [...(await buildChunks(state)), ...(await buildTables(state))];
 writeManifest(state);
 await buildEntries(state, incremental);
 writeFile(STATE_FILE, JSON.stringify(state));
+if (state.chunks.embed && (!incremental || process.argv.includes("--browser"))) {
+  const { buildBrowser } = await import("./build/browser.js");
+  await buildBrowser(state, publicExports(state.chunks.embed));
+}
 
 for (const problem of problems) console.error(`error: ${problem}`);
 // The incremental build succeeds with whatever it could write, so that one broken module stops no other work.

@@ -8,9 +8,20 @@ import { dist, root, writeFile } from "./files.js";
 const CHUNK_ENTRIES = { "index.js": "embed", "io.js": "io/public" };
 const SOURCES = ["src/embed/index.ts", "src/io/public/index.ts", "src/strace/index.ts"];
 
-function writeChunkEntry(file, chunk, { exports }) {
+/** Exports of a chunk that only Taipan's own entry points use. */
+const INTERNAL_EXPORTS = ["serveParent"];
+
+/** The process behind a `PythonWorker`. */
+const WORKER = `const { loadChunk } = require("./loader.cjs");\n
+loadChunk("embed").serveParent(loadChunk("host/worker-process").connectToParent());\n`;
+
+export function publicExports({ exports }) {
+  return exports.filter((name) => !INTERNAL_EXPORTS.includes(name));
+}
+
+function writeChunkEntry(file, chunk, record) {
   const code = `import loader from "./loader.cjs";\n
-export const { ${exports.join(", ")} } = loader.loadChunk("${chunk}");\n`;
+export const { ${publicExports(record).join(", ")} } = loader.loadChunk("${chunk}");\n`;
   writeFile(path.join(dist, file), code);
 }
 
@@ -46,6 +57,7 @@ export async function buildEntries({ chunks }, incremental) {
   for (const [file, chunk] of Object.entries(CHUNK_ENTRIES)) {
     if (chunks[chunk]) writeChunkEntry(file, chunk, chunks[chunk]);
   }
+  writeFile(path.join(dist, "worker.cjs"), WORKER);
   if (incremental) return;
   await bundleStrace();
   writeDeclarations();

@@ -17,7 +17,7 @@ import { currentSession, type Session } from "./session.ts";
 import { toPython } from "./to-python.ts";
 
 /** `setTimeout` takes a signed 32-bit delay. */
-const MAX_DELAY_MS = 2 ** 31 - 1;
+export const MAX_DELAY_MS = 2 ** 31 - 1;
 
 export class PromiseWait extends Suspendable {
   private isWaiting = false;
@@ -88,6 +88,12 @@ export async function drive(session: Session, coroutine: Coroutine, limits: Limi
   }
 }
 
+/** A promise would call a dict's `then` entry and wait for it, beyond every limit. */
+export function asPromiseResult<T>(value: T): T {
+  if (typeof (value as PromiseLike<unknown> | null)?.then !== "function" || value instanceof Promise) return value;
+  throw new TypeError("a dict with a function under 'then' cannot be the result of a promise");
+}
+
 const promises = interpreterState(() => new WeakMap<Coroutine, Promise<unknown>>());
 
 /** A coroutine that leaves Python starts once the present entry has ended, and keeps that entry's limits. */
@@ -97,7 +103,7 @@ export function promiseOf(coroutine: Coroutine): Promise<unknown> {
   const run = async (): Promise<unknown> => {
     await undefined;
     const { result } = await drive(session, coroutine, limits);
-    return session.enter(() => fromPython(result), limits);
+    return asPromiseResult(session.enter(() => fromPython(result), limits));
   };
   if (!promises().has(coroutine)) {
     const promise = run();

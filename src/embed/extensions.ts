@@ -33,6 +33,7 @@ interface Conversion {
 }
 
 const conversions = new WeakMap<Parameter<unknown>, Conversion>();
+const wrappedByOrNone = new WeakMap<Parameter<unknown>, Parameter<unknown>>();
 
 function parameter<T>(check: Converter<unknown>, finish: Conversion["finish"] = (checked) => checked): Parameter<T> {
   const made = {};
@@ -75,7 +76,12 @@ export const arg: Parameters = {
   bytes: parameter((value) => native.bytes(value).slice()),
   rest: parameter(native.rest, (values: Value[]) => fromPython(new PyList(values))),
   restKeywords: parameter(native.restKeywords, (keywords: Value) => fromPython(keywords)),
-  orNone: (given) => parameter(native.orNone(conversionOf(given).check), conversionOf(given).finish),
+  orNone<T>(given: Parameter<T>) {
+    const { check, finish } = conversionOf(given);
+    const optional = parameter<T | undefined>(native.orNone(check), finish);
+    wrappedByOrNone.set(optional, given);
+    return optional;
+  },
 };
 
 export interface ModuleBuilder {
@@ -99,9 +105,21 @@ export function defineModule(name: string, doc: string, setUp: (module: ModuleBu
 }
 
 /** @internal */
-export function installModule(extension: ExtensionModule): void {
+export function definitionOf(extension: ExtensionModule): { doc: string; setUp: (module: ModuleBuilder) => void } {
   const definition = definitions.get(extension);
   if (definition === undefined) throw new TypeError("a module must come from defineModule");
+  return definition;
+}
+
+/** @internal The parameter that `arg.orNone` was given, if it made this one. */
+export function withoutOrNone(given: Parameter<unknown>): Parameter<unknown> | undefined {
+  conversionOf(given);
+  return wrappedByOrNone.get(given);
+}
+
+/** @internal */
+export function installModule(extension: ExtensionModule): void {
+  const definition = definitionOf(extension);
   const module = newModule(extension.name, strFromText(definition.doc));
   const builder = new NativeBuilder(extension.name, module);
   const declare = (

@@ -40,7 +40,7 @@ class ForeignPromise extends Foreign {}
 
 const wrappers = interpreterState(() => new WeakMap<object, Foreign>());
 
-function givesTheEngine(target: object): boolean {
+export function givesTheEngine(target: object): boolean {
   const isFunctionConstructor = typeof target === "function" && /^(Async)?(Generator)?Function$/.test(target.name);
   // biome-ignore lint/security/noGlobalEval: it is compared with, so that it can be refused
   return target === globalThis || target === globalThis.eval || isFunctionConstructor;

@@ -30,7 +30,7 @@ function systemHost(purpose: string): Host {
   return system.host;
 }
 
-function defaultWriter(fd: 1 | 2): (text: string) => void {
+export function defaultWriter(fd: 1 | 2): (text: string) => void {
   const system = assets().system?.();
   if (system) return (text) => writeFully(system.host, fd, new TextEncoder().encode(text));
   return (text) => console[fd === 1 ? "log" : "error"](text.replace(/\n$/, ""));

@@ -4,3 +4,6 @@ export { arg, defineHandle, defineModule, type HandleType, type ModuleBuilder, t
 export { float, kwargs } from "./markers.ts";
 export { Python } from "./python.ts";
 export type * from "./types.ts";
+/** @internal Where a worker starts. The build leaves it out of the package's exports. */
+export { serveParent } from "./worker/guest.ts";
+export { PythonWorker } from "./worker/python-worker.ts";

@@ -23,6 +23,10 @@ const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 const origins = new WeakMap<object, { readonly session: Session; readonly object: PyObject }>();
 const proxies = interpreterState(() => new WeakMap<PyObject, object>());
 
+export function isProxy(value: object): boolean {
+  return origins.has(value);
+}
+
 /** The Python object behind a proxy, or `undefined` for any other JavaScript object. */
 export function proxiedValue(value: object): PyObject | undefined {
   const origin = origins.get(value);

@@ -11,7 +11,7 @@ import {
   strFromText,
   type Value,
 } from "../runtime/index.ts";
-import { drive } from "./awaiting.ts";
+import { asPromiseResult, drive } from "./awaiting.ts";
 import { installModule } from "./extensions.ts";
 import { fromPython } from "./from-python.ts";
 import { Session } from "./session.ts";
@@ -49,7 +49,7 @@ export class Python {
       result = session.enter(() => runCode(code, session.globals), limits);
       if (code.flags & CodeFlags.COROUTINE) ({ result } = await drive(session, result as Coroutine, limits));
     }
-    return session.enter(() => fromPython(result), limits);
+    return asPromiseResult(session.enter(() => fromPython(result), limits));
   }
 
   /** Imports a module by its full name, and returns a proxy of it. */

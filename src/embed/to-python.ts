@@ -44,7 +44,7 @@ export function toPython(value: unknown, copies?: Copies): Value {
 }
 
 /** A literal or `Object.create(null)`, from any realm. */
-function isPlainObject(value: object): boolean {
+export function isPlainObject(value: object): boolean {
   const prototype = Object.getPrototypeOf(value);
   return typeof value === "object" && (prototype === null || Object.getPrototypeOf(prototype) === null);
 }

@@ -41,6 +41,13 @@ export interface PythonOptions {
   readonly maxFileBytes?: number;
 }
 
+export interface PythonWorkerOptions extends Omit<PythonOptions, "stdin"> {
+  /** As for `Python`, and the function may give a promise, which Python waits for. */
+  readonly stdin?: PythonOptions["stdin"] | (() => Promise<string | null | undefined>);
+  /** How far the worker's memory may grow, in MiB; 32 or more. Node only. */
+  readonly maxMemoryMb?: number;
+}
+
 export interface RunOptions {
   /** Variables to set first. Like those that the code sets, they stay for later runs. */
   readonly globals?: Readonly<Record<string, unknown>>;

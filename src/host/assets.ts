@@ -5,6 +5,7 @@
 
 import type { Host } from "./host.ts";
 import type { Volume } from "./sandbox/index.ts";
+import type { WorkerLink, WorkerSettings } from "./worker-link.ts";
 
 export interface Assets {
   /** The exports of a chunk, which is evaluated once. */
@@ -21,6 +22,8 @@ export interface Assets {
   readonly system?: () => System;
   /** The installation's `lib` folder, where there is no system to read it from. */
   readonly library?: Volume;
+  /** Starts another copy of Taipan, apart from this one, that serves its link. */
+  startWorker(settings: WorkerSettings): WorkerLink;
 }
 
 export interface System {

@@ -4,3 +4,4 @@ export type * from "./host.ts";
 export * from "./os-text.ts";
 export * from "./posix.ts";
 export * from "./utf16.ts";
+export type * from "./worker-link.ts";

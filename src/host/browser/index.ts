@@ -1,0 +1,2 @@
+export { packedVolume } from "./packed-volume.ts";
+export { connectToPage, startWebWorker } from "./web-worker.ts";
