@@ -4,12 +4,14 @@ import path from "node:path";
 import { parseArgs } from "node:util";
 import { root } from "../scripts/build/files.js";
 import { pyodideCommand, run, taipanCommand } from "../scripts/processes.js";
+import { measureEmbedding } from "./embedding.js";
 import { measureLines } from "./lines.js";
 import { Report } from "./report.js";
 import { measureStartUp } from "./start-up.js";
 
 const HARNESS = path.join(root, "bench/harness");
 const PROGRAMS = path.join(root, "bench/programs");
+const OTHER_BENCHMARKS = ["lines", "start-up", "embedding"];
 
 /** What runs from a pyperformance checkout when no benchmark is named. */
 const PYPERFORMANCE_SELECTION = `
@@ -43,7 +45,7 @@ function selectNames() {
   if (names.length > 0) return names;
   if (checkout) return PYPERFORMANCE_SELECTION.trim().split(/\s+/);
   const programs = fs.readdirSync(PROGRAMS).filter((file) => file.endsWith(".py"));
-  return [...programs.map((file) => path.basename(file, ".py")), "lines", "start-up"];
+  return [...programs.map((file) => path.basename(file, ".py")), ...OTHER_BENCHMARKS];
 }
 
 function findScript(name) {
@@ -82,7 +84,7 @@ for (const interpreter of interpreters) {
   if (!(interpreter in COMMANDS)) fail(`--on takes ${Object.keys(COMMANDS).join(", ")}; not ${interpreter}`);
 }
 const selected = selectNames();
-const scripts = selected.filter((name) => name !== "lines" && name !== "start-up").map(findScript);
+const scripts = selected.filter((name) => !OTHER_BENCHMARKS.includes(name)).map(findScript);
 if (scripts.length > 0) {
   const report = new Report(interpreters);
   for (const script of scripts) {
@@ -94,3 +96,4 @@ if (scripts.length > 0) {
 }
 if (selected.includes("lines")) await measureLines();
 if (selected.includes("start-up")) measureStartUp(interpreters.map((name) => [name, COMMANDS[name]]));
+if (selected.includes("embedding")) await measureEmbedding();
