@@ -111,7 +111,7 @@ function runAsFile(filename: string, code: PyCode): void {
 }
 
 function runSource(filename: string, content: Uint8Array): void {
-  const source = decodeScript(content, strFromText(filename), true);
+  const source = decodeScript(content, strFromText(filename));
   prepareForSource(source);
   runAsFile(filename, compileSource(source, strFromText(filename), "exec"));
 }

@@ -104,7 +104,7 @@ export function decodeSource(source: Uint8Array, filename: Str, isScript = false
 
 /** As `decodeSource`, for the program that the command runs. CPython names the line of a null byte there. */
 export function decodeScript(source: Uint8Array, filename: Str): string {
-  const text = decodeSource(source, filename);
+  const text = decodeSource(source, filename, true);
   const position = text.indexOf("\0");
   if (position < 0) return text;
   const lines = text.slice(0, position).split(/\r\n?|\n/);
