@@ -8,6 +8,7 @@ import {
   findLineEnd,
   giveBackBuffer,
   joinBytes,
+  Slab,
   trimmed,
 } from "./bytes.ts";
 import { BlockingError, badState, closedError, invalidValue, StreamError, unsupported } from "./errors.ts";
@@ -28,6 +29,7 @@ export class BufferedStream implements ByteStream {
   readonly canRead: boolean;
   readonly canWrite: boolean;
   private buffer: Uint8Array = EMPTY_BYTES;
+  private readonly slab = new Slab();
   private cursor = 0;
   private filled = 0;
   private rawCursor = 0;
@@ -97,7 +99,8 @@ export class BufferedStream implements ByteStream {
 
   /** A small file is decoded straight from the window, with no copy. */
   readRest(): Uint8Array | null {
-    if (this.cursor < this.filled || this.canWrite || !this.raw.allowsReadAhead) return this.read(-1);
+    const isSmall = this.raw.allowsReadAhead && this.raw.initialSize < this.size;
+    if (!isSmall || this.cursor < this.filled || this.canWrite) return this.read(-1);
     this.checkOpen("read of closed file");
     this.exclusively(() => this.refill(this.size));
     if (!this.raw.reachedEnd) return this.read(-1);
@@ -237,7 +240,7 @@ export class BufferedStream implements ByteStream {
 
   private take(count: number): Uint8Array {
     this.cursor += count;
-    return copyOf(this.buffer, this.cursor - count, this.cursor);
+    return this.slab.copyOf(this.buffer, this.cursor - count, this.cursor);
   }
 
   private moveInto(target: Uint8Array, at: number): number {

@@ -44,6 +44,31 @@ export function copyOf(source: Uint8Array, start: number, end: number): Uint8Arr
   return copy;
 }
 
+/** The engine keeps arrays up to this long on its own heap; a longer one costs ten times as much to make. */
+const MAX_CHEAP_ARRAY = 64;
+const SLAB_SIZE = 4096;
+
+/** Makes copies of middling length, such as lines, as pieces of larger blocks. Each stream has its own. */
+export class Slab {
+  private block: Uint8Array = EMPTY_BYTES;
+  private memory: ArrayBufferLike = EMPTY_BYTES.buffer;
+  private used = 0;
+
+  copyOf(source: Uint8Array, start: number, end: number): Uint8Array {
+    const length = end - start;
+    if (length <= MAX_CHEAP_ARRAY || length > SLAB_SIZE / 8) return copyOf(source, start, end);
+    if (this.used + length > this.block.length) {
+      this.memory = new ArrayBuffer(SLAB_SIZE);
+      this.block = new Uint8Array(this.memory);
+      this.used = 0;
+    }
+    const { block, used } = this;
+    for (let index = 0; index < length; index++) block[used + index] = source[start + index];
+    this.used += length;
+    return new Uint8Array(this.memory, used, length);
+  }
+}
+
 export function resized(bytes: Uint8Array, size: number, used: number): Uint8Array {
   const copy = allocateBytes(size);
   copyBytes(bytes, 0, used, copy, 0);

@@ -1,5 +1,5 @@
 import { SEEK_CUR, SEEK_END, SEEK_SET } from "../host/index.ts";
-import { copyBytes, copyOf, EMPTY_BYTES, findLineEnd, resized } from "./bytes.ts";
+import { copyBytes, copyOf, EMPTY_BYTES, findLineEnd, resized, Slab } from "./bytes.ts";
 import { closedError, invalidValue } from "./errors.ts";
 
 /** A byte stream in memory. The position may lie past the end; writing there fills the gap with zeros. */
@@ -7,6 +7,7 @@ export class MemoryBytes {
   closed = false;
   length = 0;
   position = 0;
+  private readonly slab = new Slab();
   /** Zero from `length` on. */
   private storage: Uint8Array = EMPTY_BYTES;
   /** Whether `storage` is someone else's, to be copied before it is changed. */
@@ -115,7 +116,7 @@ export class MemoryBytes {
   private take(count: number): Uint8Array {
     if (count === 0) return EMPTY_BYTES;
     this.position += count;
-    return copyOf(this.storage, this.position - count, this.position);
+    return this.slab.copyOf(this.storage, this.position - count, this.position);
   }
 
   private reserve(size: number): void {

@@ -67,6 +67,10 @@ export class RawFile implements RawStream {
     else if (this.seekable()) host.seek(fd, 0, SEEK_END);
   }
 
+  get initialSize(): number {
+    return this.summary.size;
+  }
+
   get defaultBufferSize(): number {
     return Math.max(Math.min(this.summary.blockSize, MAX_DEFAULT_BUFFER_SIZE), DEFAULT_BUFFER_SIZE);
   }

@@ -5,6 +5,8 @@ export interface RawStream {
   readonly closed: boolean;
   /** Whether reading more than was asked for neither waits nor takes data from another reader. */
   readonly allowsReadAhead: boolean;
+  /** How large it was when opened, if it allows reading ahead. */
+  readonly initialSize: number;
   /** Whether the latest read is known to have met the end, which spares another to find that out. */
   readonly reachedEnd: boolean;
   /** Reads into `target[start:end]` with at most one call to the system. */

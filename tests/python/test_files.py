@@ -56,6 +56,18 @@ class Opening(FileCase):
             os.read(file.fileno(), 2)
             self.assertEqual((file.tell(), file.seek(1), file.read(1)), (3, 1, b"b"))
 
+    def test_binary_lines_outlive_the_buffer(self):
+        lines = [bytes([65 + length % 26]) * length + b"\n" for length in range(0, 900, 7)]
+        with open(self.put(b"".join(lines)), "rb", 1000) as file:
+            self.assertEqual(list(file), lines)
+
+    def test_a_file_that_grew_is_read_whole(self):
+        with open(self.put(b"old")) as file, open(self.path, "ab", 0) as other:
+            other.write(b"er")
+            self.assertEqual(file.read(), "older")
+            other.write(b"!")
+            self.assertEqual(file.read(), "!")
+
     def test_one_byte_order_mark(self):
         for mode in "wa":
             with open(self.path, mode, encoding="utf-16") as file:

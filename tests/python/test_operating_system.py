@@ -34,6 +34,10 @@ class Paths(SystemCase):
         self.assertRaises(UnicodeEncodeError, os.stat, "\ud800")
         self.assertRaisesRegex(ValueError, "stat: embedded null character in path", os.stat, "\0")
 
+    def test_stat_says_why_a_file_is_not_there(self):
+        self.assertRaises(FileNotFoundError, os.stat, os.path.join(self.folder, "missing"))
+        self.assertRaises(NotADirectoryError, os.stat, os.path.join(self.make("a"), "below"))
+
     def test_an_error_names_both_files(self):
         with self.assertRaises(FileExistsError) as caught:
             os.link(first := self.make("a"), second := self.make("b"))

@@ -18,7 +18,7 @@ const CASES = {
   "open(small, 'rb').read()": SMALL_READ,
   "Path(small).read_text()": SMALL_READ,
   "Path(small).read_bytes()": SMALL_READ,
-  "open(large).read()": { ...ONE_FILE, read: 3 },
+  "open(large).read()": { ...ONE_FILE, read: 2 },
   "with open(large) as file: sum(1 for line in file)": { ...ONE_FILE, read: BUFFERS + 1 },
   "with open(large, 'rb') as file: sum(1 for line in file)": { ...ONE_FILE, read: BUFFERS + 1 },
   "open(out, 'w').write(line)": { ...ONE_FILE, write: 1 },

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import * as constants from "../constants.ts";
 import { HostError } from "../errno.ts";
-import type { DirectoryEntry, FileSystem, FileTimes } from "../host.ts";
+import type { DirectoryEntry, FileStatus, FileSystem, FileTimes } from "../host.ts";
 import { decodeOsText, hasEscapedBytes } from "../os-text.ts";
 import { bytesOf } from "../posix.ts";
 import { noteOpened } from "./descriptors.ts";
@@ -79,6 +79,33 @@ function setTimes(file: string | number, times: FileTimes | undefined, followLin
   });
 }
 
+let quietMeansMissing: boolean | undefined;
+
+/** Some releases of Node also keep quiet about ENOTDIR when told not to throw for a missing file. */
+function probeQuietStat(): boolean {
+  try {
+    return fs.statSync(`${process.execPath}/.`, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    return true;
+  }
+}
+
+/** Looking for a file that is not there is ordinary, and capturing stacks would cost several times the call. */
+function stat(path: string, followLinks: boolean): FileStatus {
+  const examine = followLinks ? fs.statSync : fs.lstatSync;
+  const stats = attempt(path, () => examine(nodePath(path), { bigint: true, throwIfNoEntry: false }));
+  if (stats !== undefined) return fileStatus(stats);
+  quietMeansMissing ??= probeQuietStat();
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    if (quietMeansMissing) throw new HostError("ENOENT", path);
+    return fileStatus(attempt(path, () => examine(nodePath(path), { bigint: true })));
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
 function cwd(): string {
   // process.cwd() remembers its answer, though the directory may since have been renamed or removed.
   return decodeOsText(attempt(undefined, () => fs.realpathSync.native(".", "buffer")));
@@ -109,10 +136,7 @@ export const nodeFileSystem: FileSystem = {
       throw hostErrorFrom(error, path);
     }
   },
-  stat(path, followLinks) {
-    const stat = followLinks ? fs.statSync : fs.lstatSync;
-    return fileStatus(attempt(path, () => stat(nodePath(path), { bigint: true })));
-  },
+  stat,
   modeOf(path, followLinks) {
     try {
       return (followLinks ? fs.statSync : fs.lstatSync)(nodePath(path), { throwIfNoEntry: false })?.mode ?? 0;

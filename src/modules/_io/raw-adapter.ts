@@ -38,6 +38,10 @@ export class RawAdapter implements RawStream {
     return this.native?.isUntouched === true && this.native.openFile.allowsReadAhead;
   }
 
+  get initialSize(): number {
+    return this.native?.file?.initialSize ?? 0;
+  }
+
   get reachedEnd(): boolean {
     return this.native?.file?.reachedEnd ?? false;
   }

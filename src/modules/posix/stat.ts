@@ -22,17 +22,17 @@ export const statResult = defineStructSequence({
   },
 });
 
-function wholeSeconds(ns: bigint): number {
-  return Number(ns / NS_PER_SECOND) - (ns % NS_PER_SECOND < 0n ? 1 : 0);
-}
-
-function floatSeconds(ns: bigint): PyFloat {
-  const seconds = wholeSeconds(ns);
-  return new PyFloat(seconds + Number(ns - BigInt(seconds) * NS_PER_SECOND) * 1e-9);
+/** A time in the three forms that a result holds. */
+function timeForms(ns: bigint): [whole: number, float: PyFloat, ns: Value] {
+  const remainder = Number(ns % NS_PER_SECOND);
+  const seconds = Number(ns / NS_PER_SECOND) - (remainder < 0 ? 1 : 0);
+  return [seconds, new PyFloat(seconds + (remainder < 0 ? remainder + 1e9 : remainder) * 1e-9), normalizeInt(ns)];
 }
 
 export function makeStatResult(status: FileStatus): Value {
-  const times = [status.accessedNs, status.modifiedNs, status.changedNs];
+  const accessed = timeForms(status.accessedNs);
+  const modified = timeForms(status.modifiedNs);
+  const changed = timeForms(status.changedNs);
   return statResult.create([
     status.mode,
     normalizeInt(status.inode),
@@ -41,9 +41,15 @@ export function makeStatResult(status: FileStatus): Value {
     status.uid,
     status.gid,
     status.size,
-    ...times.map(wholeSeconds),
-    ...times.map(floatSeconds),
-    ...times.map(normalizeInt),
+    accessed[0],
+    modified[0],
+    changed[0],
+    accessed[1],
+    modified[1],
+    changed[1],
+    accessed[2],
+    modified[2],
+    changed[2],
     status.blockSize,
     status.blocks,
     normalizeInt(status.specialDevice),
