@@ -43,7 +43,7 @@ const SPELLINGS: Readonly<Record<string, readonly string[]>> = {
   clone: ["clone3"],
 };
 const STAT_AT = ["newfstatat", "fstatat64", "statx"];
-const ENGINE_CALLS = ["futex", "getpid", "gettid", "sched_yield", "clock_gettime", "getrusage"];
+const ENGINE_CALLS = ["futex", "getpid", "gettid", "sched_yield", "clock_gettime", "getrusage", "rt_sigaction"];
 const MEMORY_CALLS = ["brk", "mmap", "munmap", "mremap", "mprotect", "pkey_mprotect", "madvise"];
 
 export function groupOf(name: string, args: readonly string[]): string {

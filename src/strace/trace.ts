@@ -7,7 +7,7 @@ export const SECTION_MARKER = "@section ";
 export interface CallFilter {
   /** Leave out calls that only manage memory. */
   readonly ignoreMemory?: boolean;
-  /** Leave out the calls with which a JavaScript engine runs its compiler and collector threads. */
+  /** Leave out the calls with which a JavaScript engine runs its own threads, and Taipan looks for signals. */
   readonly ignoreEngine?: boolean;
 }
 
