@@ -93,7 +93,9 @@ export async function buildBrowser({ chunks }, exported) {
   const names = Object.keys(chunks).filter((name) => !NODE_CHUNKS.includes(name));
   const code = await Promise.all(names.map(async (name) => [name, await minifyChunk(name)]));
   const core = coreChunks(chunks);
-  const later = code.filter(([name]) => !core.has(name)).map(([name, text]) => [`chunks/${name}.js`, Buffer.from(text)]);
+  const later = code
+    .filter(([name]) => !core.has(name))
+    .map(([name, text]) => [`chunks/${name}.js`, Buffer.from(text)]);
   const packs = divide([...later, ...readAssets()]).map(writePack);
   const image = {
     loader: await bundleLoader(),

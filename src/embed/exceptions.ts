@@ -4,13 +4,17 @@ import {
   errorFrom,
   errorWithMessage,
   formatExceptionPlainly,
+  getAttribute,
   importModule,
   interpreter,
   interpreterState,
   isExceptionType,
+  None,
   newExceptionClass,
   type PyCode,
   type PyException,
+  PyList,
+  PyTuple,
   type Str,
   sourceTextOf,
   strFromText,
@@ -52,16 +56,29 @@ function chainOf(error: PyException): Set<PyException> {
   return chain;
 }
 
-/** Lets tracebacks show the lines of code that came from no file. */
-function registerSources(error: PyException): void {
+/** Formats with `linecache` knowing the lines of code that came from no file, whatever name it was given. */
+function formatWithSources(error: PyException): string {
   const codes = new Set<PyCode>();
   for (const link of chainOf(error)) {
     for (let entry = link.traceback; entry !== undefined; entry = entry.inner) codes.add(entry.frame.code);
   }
   const linecache = importModule("linecache");
+  const cache = getAttribute(linecache, "cache");
+  const names = new Set<Str>();
   for (const code of codes) {
     const text = sourceTextOf(code);
-    if (text !== undefined) callMethod(linecache, "_register_code", code, strFromText(text), code.filename);
+    if (text === undefined) continue;
+    callMethod(linecache, "_register_code", code, strFromText(text), code.filename);
+    if (textOf(code.filename).startsWith("<")) continue;
+    // A name like a file's is looked up only in this cache, where an entry with no time is not checked against the disk.
+    const lines = new PyList(text.split(/\r\n?|\n/).map((line) => strFromText(`${line}\n`)));
+    callMethod(cache, "__setitem__", code.filename, new PyTuple([text.length, None, lines, code.filename]));
+    names.add(code.filename);
+  }
+  try {
+    return textOf(callMethod("", "join", callMethod(importModule("traceback"), "format_exception", error)) as Str);
+  } finally {
+    for (const name of names) callMethod(cache, "pop", name, None);
   }
 }
 
@@ -71,8 +88,7 @@ function formatException(error: PyException): string {
   let text: string | undefined;
   try {
     errorFrom(() => {
-      registerSources(error);
-      text = textOf(callMethod("", "join", callMethod(importModule("traceback"), "format_exception", error)) as Str);
+      text = formatWithSources(error);
     });
   } catch (thrown) {
     if (!(thrown instanceof Termination)) throw thrown;

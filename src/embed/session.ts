@@ -1,6 +1,7 @@
 /** One embedded interpreter, and the two crossings: TypeScript entering Python, and Python calling out. */
 import { assets } from "../host/assets.ts";
 import type { Sandbox } from "../host/sandbox/index.ts";
+import { flushFiles } from "../modules/_io/index.ts";
 import {
   beginInterpreter,
   callVector,
@@ -36,6 +37,12 @@ const sessions = interpreterState((): { session?: Session } => ({}));
 /** The session of the running interpreter. */
 export function currentSession(): Session {
   return sessions().session as Session;
+}
+
+/** An interpreter may be dropped after any run, so nothing is left in a buffer. */
+function flushEverything(): void {
+  flushQuietly();
+  flushFiles();
 }
 
 export class Session implements Supervisor {
@@ -116,7 +123,7 @@ export class Session implements Supervisor {
     } catch (thrown) {
       outcome = { error: pythonErrorFrom(caught(thrown, depth)) };
     }
-    if (isOutermost) flushQuietly();
+    if (isOutermost) flushEverything();
     if ("error" in outcome) throw outcome.error;
     this.limits?.checkOutput();
     return outcome.value;
@@ -143,7 +150,7 @@ export class Session implements Supervisor {
           modules.copy().forEach((name, module) => {
             if (isUnfinished(module)) modules.delete(name);
           });
-          flushQuietly();
+          flushEverything();
         }),
       );
     } catch {

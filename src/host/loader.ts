@@ -112,7 +112,8 @@ export const nodeAssets: Assets = {
   compilerHash: manifest.compilerHash,
   prefix: __dirname,
   system: () => (loadChunk("host/node") as typeof import("./node/index.ts")).nodeSystem(),
-  startWorker: (settings) => (loadChunk("host/worker-process") as typeof import("./worker-process.ts")).startWorker(settings),
+  startWorker: (settings) =>
+    (loadChunk("host/worker-process") as typeof import("./worker-process.ts")).startWorker(settings),
 };
 
 (loadChunk("host/assets") as typeof import("./assets.ts")).installAssets(nodeAssets);

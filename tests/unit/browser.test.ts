@@ -99,6 +99,8 @@ test("esbuild's bundle runs on a page that is not isolated, and on a worker", as
     return [
       py.import("textwrap").dedent("  a"),
       py.run("import unicodedata, zlib; unicodedata.name('é'), zlib.crc32('é'.encode('cp1252'))"),
+      py.run("print('kept', end='', file=open('log', 'w')); open('log').read()"),
+      await worker.run("def down(n): return n and 1 + down(n - 1)\\ndown(900)"),
       await failure(py.runAsync("while True: pass", { timeoutMs: 20 })),
       await worker.run("await twice(21)", { globals: { twice: (n) => n * 2 } }),
       await failure(worker.run("7 ** 300_000_000", { timeoutMs: 20 })),
@@ -106,5 +108,14 @@ test("esbuild's bundle runs on a page that is not isolated, and on a worker", as
     ];
   })()`);
   const timedOut = "Python timed out after 20 ms";
-  assert.deepEqual(results, ["a", ["LATIN SMALL LETTER E WITH ACUTE", 198489425], timedOut, 42, timedOut, 2]);
+  assert.deepEqual(results, [
+    "a",
+    ["LATIN SMALL LETTER E WITH ACUTE", 198489425],
+    "kept",
+    900,
+    timedOut,
+    42,
+    timedOut,
+    2,
+  ]);
 });

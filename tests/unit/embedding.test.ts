@@ -67,6 +67,10 @@ test("an exception has its type, message and traceback", () => {
       raises("ZeroDivisionError", /^division by zero$/)(error) &&
       error.traceback.includes("1 + 1 / n\n               ~~^~~"),
   );
+  assert.throws(
+    () => new Python().run("n = 0\n1 / n", { filename: "job.py" }),
+    (error) => error.traceback.includes('"job.py", line 2, in <module>\n    1 / n\n'),
+  );
   assert.throws(() => new Python().run("1 +"), raises("SyntaxError"));
   assert.throws(() => new Python().run("def f(): f()\nf()"), raises("RecursionError"));
   assert.throws(() => new Python().run("raise SystemExit(3)"), raises("SystemExit", /3/));
@@ -140,6 +144,12 @@ test("a module written in TypeScript checks its arguments as a built-in does", (
     assert.throws(() => py.run(forgery), raises("TypeError"));
   }
   assert.deepEqual(py.run("import gc; gc.get_referents(c)"), []);
+});
+
+test("what a run wrote can be read, though the file was not closed", () => {
+  const py = new Python();
+  py.run("print('kept', file=open('log', 'w'))");
+  assert.equal(new TextDecoder().decode(py.readFile("log")), "kept\n");
 });
 
 test("closing ends the interpreter as a program ends", () => {

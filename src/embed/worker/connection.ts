@@ -3,12 +3,12 @@ import { assets } from "../../host/assets.ts";
 import type { WorkerLink } from "../../host/index.ts";
 import { MAX_DELAY_MS } from "../awaiting.ts";
 import { LimitError } from "../errors.ts";
-import { describeModule, handleTypeId } from "./modules.ts";
 import { givesTheEngine } from "../foreign.ts";
 import { defaultWriter } from "../grants.ts";
 import { Handle } from "../handles.ts";
 import { isProxy } from "../proxies.ts";
 import type { AsyncRunOptions, PythonValue, PythonWorkerOptions } from "../types.ts";
+import { describeModule, handleTypeId } from "./modules.ts";
 import { type Call, type Message, type Notice, Peer } from "./peer.ts";
 import { decode, describeError, rebuildError, type Wire } from "./wire.ts";
 

@@ -1,9 +1,9 @@
 /** The worker's side: an ordinary `Python`, driven by messages. */
 import type { ParentLink } from "../../host/index.ts";
 import { defineHandle, type HandleType } from "../extensions.ts";
-import { buildModule, type ModuleDescription } from "./modules.ts";
 import { Python } from "../python.ts";
 import type { PythonOptions, PythonValue } from "../types.ts";
+import { buildModule, type ModuleDescription } from "./modules.ts";
 import { type Call, type Message, type Notice, Peer, type Reply } from "./peer.ts";
 import { describeError, encode, rebuildError, type Wire } from "./wire.ts";
 

@@ -22,7 +22,7 @@ import { pairType } from "./pair.ts";
 import { stringIOType } from "./string-io.ts";
 import { optionalName, textIOType } from "./text-io.ts";
 
-export { openDescriptor, settleForgottenFiles } from "./lifetime.ts";
+export { flushFiles, openDescriptor, settleForgottenFiles } from "./lifetime.ts";
 export { createStandardStream } from "./open.ts";
 export { localeEncoding } from "./text-codecs.ts";
 

@@ -157,7 +157,15 @@ function anyWriterIsSuspect(path: string | undefined): boolean {
 
 /** Closes the forgotten files whose data someone is about to look for: at this path, or anywhere. */
 export function settleForgottenFiles(path?: string): void {
-  if (openStreams().writers.size > 0 && anyWriterIsSuspect(path)) collectGarbage();
+  if (interpreter().host.collector === undefined) flushFiles();
+  else if (openStreams().writers.size > 0 && anyWriterIsSuspect(path)) collectGarbage();
+}
+
+/** Writes out every file's data, where there is no telling which are forgotten. Closing reports the errors. */
+export function flushFiles(): void {
+  for (const stream of openStreams().writers) {
+    if (stream.hasUnwrittenData && stream.path !== undefined) suppress(Exception, () => callMethod(stream, "flush"));
+  }
 }
 
 /** `Host.open`, after giving forgotten files their due. */
