@@ -101,6 +101,18 @@ export abstract class Emitter {
     return "";
   }
 
+  /** Told that the innermost loop has been written. */
+  loopEnd(): void {}
+
+  /** The result of a call that could suspend a thread. */
+  outcomeOf(call: string): string {
+    return call;
+  }
+
+  nextItem(iterator: string): string {
+    return `${iterator}.next()`;
+  }
+
   /** Calls a helper that cannot raise. */
   helper(name: string, ...args: string[]): string {
     return `${this.runtime(name)}(${args.join(",")})`;

@@ -1,3 +1,4 @@
+export type { ResumableSource } from "./forms/resumable.ts";
 export type { SpecializeOptions } from "./forms/specialized.ts";
 export type * from "./template.ts";
 export { Unit } from "./unit.ts";

@@ -57,6 +57,11 @@ export class BufferedStream implements ByteStream {
     return this.dirtyEnd > this.dirtyStart;
   }
 
+  /** A view of what has been read ahead. */
+  get unread(): Uint8Array {
+    return this.buffer.subarray(this.cursor, this.filled);
+  }
+
   /** What was read ahead can still be had after the raw stream has closed. */
   checkOpen(message: string): void {
     if (this.cursor === this.filled && this.raw.closed) throw closedError(message);

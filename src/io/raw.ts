@@ -27,6 +27,8 @@ export interface RawFileOptions {
   readonly isPrivate: boolean;
   /** Runs when a signal interrupts a call, before it is tried again. */
   readonly onInterrupt?: () => void;
+  /** Stands in for the host's calls where they can block: on anything but a regular file. */
+  readonly blockingTransfers?: Pick<Host, "read" | "write">;
 }
 
 /** A descriptor, unbuffered. It is examined once, at the start, and that answers most later questions about it. */
@@ -40,6 +42,7 @@ export class RawFile implements RawStream {
   readonly summary: FileSummary;
   readonly fd: number;
   private readonly onInterrupt: (() => void) | undefined;
+  private readonly transfers: Pick<Host, "read" | "write">;
   private canSeek: boolean | undefined;
   /** An appending file starts at its end, but moving there is put off, since writing has no need of it. */
   private owesSeekToEnd = false;
@@ -59,6 +62,7 @@ export class RawFile implements RawStream {
     const type = this.summary.mode & S_IFMT;
     if (type === S_IFDIR) throw new HostError("EISDIR");
     this.allowsReadAhead = type === S_IFREG;
+    this.transfers = type === S_IFREG ? host : (options.blockingTransfers ?? host);
     this.canSeek = type === S_IFREG ? true : type === S_IFIFO || type === S_IFSOCK ? false : undefined;
     this.isPrivate = options.isPrivate && type === S_IFREG;
     this.offset = !this.isPrivate ? -1 : mode.access === "a" ? this.summary.size : 0;
@@ -114,7 +118,7 @@ export class RawFile implements RawStream {
     this.checkReadable();
     for (;;) {
       try {
-        const count = this.host.read(this.positioned(), target, start, end - start);
+        const count = this.transfers.read(this.positioned(), target, start, end - start);
         if (this.offset >= 0) this.offset += count;
         // Files under /proc and the like claim no size, and a short read from them means nothing.
         this.reachedEnd = count === 0 || (count < end - start && this.offset === this.summary.size);
@@ -153,7 +157,7 @@ export class RawFile implements RawStream {
     this.checkWritable();
     for (;;) {
       try {
-        const count = this.host.write(this.fd, source, start, end - start);
+        const count = this.transfers.write(this.fd, source, start, end - start);
         if (count > 0) this.owesSeekToEnd = false;
         if (this.offset >= 0) this.offset = this.mode.access === "a" ? -1 : this.offset + count;
         return count;

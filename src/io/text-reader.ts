@@ -34,6 +34,10 @@ export class TextReader {
     this.decoder = newline === null || newline === "" ? new NewlineDecoder(decoder, newline === null) : decoder;
   }
 
+  get unread(): string {
+    return this.decoded.slice(this.used);
+  }
+
   /** The next line if it lies wholly in the text at hand, and otherwise "". */
   bufferedLine(): string {
     if (!this.splitsAtLineFeed) return "";

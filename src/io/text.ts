@@ -57,6 +57,11 @@ export class TextStream {
     return this.reader?.hasDecoded ?? false;
   }
 
+  /** The text that has been decoded ahead. */
+  get unread(): string {
+    return this.reader?.unread ?? "";
+  }
+
   get hasUnwrittenData(): boolean {
     return this.writer !== null && this.writer.waiting > 0;
   }

@@ -8,7 +8,6 @@ import {
   equals,
   guardRepr,
   hashOf,
-  interpreterState,
   isStr,
   type KeywordNames,
   keyError,
@@ -18,10 +17,13 @@ import {
   PyIterator,
   PyObject,
   PyTuple,
+  perform,
   reprText,
   runtimeError,
+  type Steps,
   type Str,
   strFromText,
+  threadState,
   typeError,
   unhashable,
   type Value,
@@ -51,6 +53,10 @@ class Context extends PyObject {
     return this.values;
   }
 
+  methodSteps(name: string, args: Value[], names: KeywordNames): Steps | undefined {
+    return name === "run" ? runSteps(this, args, names) : undefined;
+  }
+
   assign(variable: ContextVariable, value: Value | undefined): void {
     const values = this.isShared ? new Map(this.values) : (this.values as Map<ContextVariable, Value>);
     if (value === undefined) values.delete(variable);
@@ -73,7 +79,7 @@ class Token extends PyObject {
 }
 
 /** The context of the running thread. */
-const running = interpreterState(() => ({ context: new Context() }));
+const running = threadState(() => ({ context: new Context() }));
 
 /** `variable.get()` for native code, with no default. */
 export function contextValue(variable: Value): Value | undefined {
@@ -224,18 +230,35 @@ const contextType = defineType<Context>({
   },
 });
 
-function run(context: Context, args: Value[], names: KeywordNames): Value {
+/** Makes the context current, and gives the way to undo that. */
+function enter(context: Context, args: Value[], names: KeywordNames): () => void {
   if (args.length === names.length) throw typeError("run() missing 1 required positional argument");
   if (context.isEntered) throw runtimeError(`cannot enter context: ${reprText(context)} is already entered`);
   const state = running();
   const outer = state.context;
   state.context = context;
   context.isEntered = true;
+  return () => {
+    context.isEntered = false;
+    state.context = outer;
+  };
+}
+
+function run(context: Context, args: Value[], names: KeywordNames): Value {
+  const leave = enter(context, args, names);
   try {
     return callVector(args[0], args.slice(1), names);
   } finally {
-    context.isEntered = false;
-    state.context = outer;
+    leave();
+  }
+}
+
+function* runSteps(context: Context, args: Value[], names: KeywordNames): Steps {
+  const leave = enter(context, args, names);
+  try {
+    return yield* perform(args[0], args.slice(1), names);
+  } finally {
+    leave();
   }
 }
 

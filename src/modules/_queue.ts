@@ -1,21 +1,17 @@
 import {
   arg,
-  call,
-  callMethod,
   checkArrayLength,
   defineModule,
   defineType,
-  importAttribute,
   instantiate,
   interpreterState,
-  isTrue,
   makeError,
   None,
   newExceptionClass,
-  PyFloat,
   PyObject,
   type Value,
   valueError,
+  waitUntil,
 } from "../runtime/index.ts";
 import { timeoutSeconds } from "./_thread/index.ts";
 
@@ -25,8 +21,6 @@ class SimpleQueue extends PyObject {
   /** New items go on one stack and old ones come off the other, which is refilled when it runs out. */
   private incoming: Value[] = [];
   private outgoing: Value[] = [];
-  /** A held lock for each blocked `get`, oldest first. */
-  private readonly waiters: Value[] = [];
 
   get size(): number {
     return this.incoming.length + this.outgoing.length;
@@ -34,34 +28,20 @@ class SimpleQueue extends PyObject {
 
   put(item: Value): void {
     checkArrayLength(this.incoming.push(item));
-    const waiter = this.waiters.shift();
-    if (waiter !== undefined) callMethod(waiter, "release");
   }
 
-  /** Waits for an item for so many seconds, or without end if that is -1. */
+  /** Waits for an item for so many seconds. */
   get(seconds: number): Value {
-    while (this.size === 0) {
-      if (seconds === 0 || !this.wait(seconds)) throw makeError(emptyError());
-    }
+    const isReady = (): boolean => this.size > 0;
+    if (!isReady() && (seconds === 0 || !waitUntil({ isReady }, seconds * 1000))) throw makeError(emptyError());
     if (this.outgoing.length === 0) [this.outgoing, this.incoming] = [this.incoming.reverse(), this.outgoing];
     return this.outgoing.pop() as Value;
-  }
-
-  private wait(seconds: number): boolean {
-    const lock = call(importAttribute("_thread", "allocate_lock"));
-    callMethod(lock, "acquire");
-    this.waiters.push(lock);
-    try {
-      return isTrue(callMethod(lock, "acquire", true, new PyFloat(seconds)));
-    } finally {
-      if (this.waiters.includes(lock)) this.waiters.splice(this.waiters.indexOf(lock), 1);
-    }
   }
 }
 
 function patience(block: boolean, timeout: Value): number {
   if (!block) return 0;
-  if (timeout === None) return -1;
+  if (timeout === None) return Infinity;
   const seconds = timeoutSeconds(timeout);
   if (seconds < 0) throw valueError("'timeout' must be a non-negative number");
   return seconds;

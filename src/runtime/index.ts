@@ -11,4 +11,5 @@ export * from "./numbers/index.ts";
 export * from "./objects/index.ts";
 export * from "./system/index.ts";
 export * from "./text/index.ts";
+export * from "./threads/index.ts";
 export * from "./typing/index.ts";

@@ -158,7 +158,9 @@ export class CompactForm extends Emitter {
     const outcome = this.out.temporary();
     const run = `${this.code.kind === "function" ? "" : "yield*"}${outcome}(${["f", ...codesOf(state)].join(",")})`;
     this.out.emit(`if(--L.program.fuel<0&&(${outcome}=r.hotLoop(f,${index}))){`);
-    this.out.emit(`if((${outcome}=${run})===void 0)break;if(${outcome}===null)break ${breakLabel};if(${outcome}!==L)return ${outcome}}`);
+    this.out.emit(
+      `if((${outcome}=${run})===void 0)break;if(${outcome}===null)break ${breakLabel};if(${outcome}!==L)return ${outcome}}`,
+    );
   }
 
   returnValue(value: Operand): void {
@@ -176,7 +178,7 @@ export function iterationOver(emitter: Emitter, iterator: Operand, node: ast.Pos
     iterator,
     next(exit) {
       emitter.out.emit(`${emitter.mark(node)};`);
-      const item = emitter.save(`${iterator.code}.next()`);
+      const item = emitter.save(emitter.nextItem(iterator.code));
       emitter.out.emit(`if(${item.code}===void 0)${exit};`);
       return item;
     },

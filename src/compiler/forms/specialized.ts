@@ -25,6 +25,8 @@ export interface SpecializeOptions {
   /** Compiles just this loop, to take over from a running compact frame. */
   readonly loop?: number;
   readonly namesAreGlobals?: boolean;
+  /** Makes the loop a generator that yields `null` when its green thread's turn is over. */
+  readonly pauses?: boolean;
 }
 
 /** The body of a factory that takes `r` and `L`, and gives the function or the loop. */
@@ -159,8 +161,8 @@ class SpecializedForm extends GuardedForm {
     const slots = [...this.usedSlots];
     const load = slots.map((slot) => `var v${slot}=v[${slot}];`).join("");
     const store = slots.map((slot) => `v[${slot}]=${this.readLocal(slot, undefined).code};`).join("");
-    const setUp = `const d=f.depth,v=f.locals,h=f.handling;${load}${this.floatDeclarations()}${this.out.declarations()}`;
-    const star = this.code.kind === "function" ? "" : "*";
+    const setUp = `let d=f.depth;const v=f.locals,h=f.handling;${load}${this.floatDeclarations()}${this.out.declarations()}`;
+    const star = this.code.kind === "function" && !this.options.pauses ? "" : "*";
     return `return(function${star} ${this.title}_loop(f,s0,s1){${setUp}\ntry{${exit}:{${body}\nreturn}return null}finally{${store}}})`;
   }
 
@@ -228,6 +230,7 @@ class SpecializedForm extends GuardedForm {
       this.out.emit(`if(${this.linked("L.program")}.generation!==${this.linked("L.program.generation")})return L;`);
     }
     if (this.options.polls) this.out.emit(`if(--T.fuel<0)${this.helper("poll")};`);
+    if (this.options.pauses) this.out.emit("if(T.mustYield){yield null;d=f.depth}");
   }
 
   /** A function leaves through the end of its body, so that `finally` blocks run before its frame is popped. */

@@ -140,7 +140,7 @@ export function withStatement(e: Emitter, node: ast.With | ast.AsyncWith, index 
   const { context_expr: place, optional_vars: target } = node.items[index];
   const isAsync = node.kind === "AsyncWith";
   const settle = (call: string, role: "__aenter__" | "__aexit__"): Operand =>
-    isAsync ? awaitValue(e, effect(call), place, role) : e.save(call);
+    isAsync ? awaitValue(e, effect(call), place, role) : e.save(e.outcomeOf(call));
   const manager = e.save(e.helperAt(place, "contextOf", expression(e, place).code, String(isAsync))).code;
   const entered = settle(`${manager}.enter()`, "__aenter__");
   const error = e.save("void 0").code;

@@ -25,6 +25,7 @@ function writeLoop(e: Emitter, turn: Turn, entry: LoopEntry, state: readonly Ope
     e.loopHead(entry, state, breakLabel);
     e.conditionally(() => turn(e, state));
   });
+  e.loopEnd();
   e.loop = outer;
 }
 

@@ -21,12 +21,15 @@ import {
   PyObject,
   PyTuple,
   type PyType,
+  perform,
   positionalsOf,
   reduction,
   repr,
+  type Steps,
   type Str,
   strFromText,
   strOf,
+  textOf,
   toTuple,
   tupleOf,
   typeError,
@@ -70,6 +73,20 @@ class PartialCall extends PyObject {
     if (this.type !== partialType || this.placeholders > 0 || this.keywords.size > 0) return super.call(...args);
     if (stored.length === 1) return this.callable.call(stored[0], ...args);
     return stored.length === 2 ? this.callable.call(stored[0], stored[1], ...args) : super.call(...args);
+  }
+
+  callSteps(args: Value[], names: KeywordNames): Steps | undefined {
+    const count = args.length - names.length;
+    if (count < this.placeholders || !this.keywords.keys.every((key) => typeof key === "string")) return undefined;
+    const keywords = this.keywords.copy();
+    keywords.merge(keywordsOf(args, names));
+    const all = this.merge(args, count);
+    const allNames: string[] = [];
+    keywords.forEach((key, value) => {
+      allNames.push(textOf(key as Str));
+      all.push(value);
+    });
+    return perform(this.callable, all, allNames);
   }
 
   /** The stored arguments with the first `count` of `given`: in the placeholders' positions, then after them. */

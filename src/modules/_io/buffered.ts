@@ -9,10 +9,12 @@ import {
   getAttribute,
   hasIndex,
   instantiate,
+  type KeywordNames,
   None,
   PyBytes,
   type PyType,
   reprText,
+  type Steps,
   type Str,
   suppress,
   type TypeBuilder,
@@ -24,6 +26,7 @@ import {
 } from "../../runtime/index.ts";
 import { bufferedBaseType, checkAbility } from "./base.ts";
 import { bytesIOType } from "./bytes-io.ts";
+import { bufferedLineSteps, bufferedSteps } from "./cooperation.ts";
 import { finallyDo, osError, unsupported } from "./errors.ts";
 import { PyLayer } from "./layer.ts";
 import { track, untrack } from "./lifetime.ts";
@@ -52,6 +55,14 @@ export class PyBuffered extends PyLayer {
     untrack(this);
     stream.release();
     return true;
+  }
+
+  methodSteps(name: string, args: Value[], names: KeywordNames): Steps | undefined {
+    return bufferedSteps(this, name, args, names);
+  }
+
+  nextSteps(): Steps | undefined {
+    return bufferedLineSteps(this);
   }
 
   get attached(): BufferedStream {

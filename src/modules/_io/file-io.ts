@@ -7,6 +7,7 @@ import {
   callMethod,
   caught,
   checkSignals,
+  cooperativeTransfers,
   defineType,
   Exception,
   findAttribute,
@@ -98,7 +99,12 @@ export function initFileIO(
     ? withFilename(name, () => openDescriptor(host, path, mode.flags, 0o666))
     : (given ?? callOpener(opener, name, mode.flags));
   try {
-    self.file = new RawFile(host, fd, mode, { ownsDescriptor: closefd, isPrivate, onInterrupt: checkSignals });
+    self.file = new RawFile(host, fd, mode, {
+      ownsDescriptor: closefd,
+      isPrivate,
+      onInterrupt: checkSignals,
+      blockingTransfers: cooperativeTransfers,
+    });
     if (self.isUntouched) storeOf(self).$name = name;
     else setAttribute(self, "name", name);
   } catch (thrown) {

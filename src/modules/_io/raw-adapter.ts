@@ -1,4 +1,4 @@
-import { copyOf, joinBytes, type RawFile, type RawStream } from "../../io/index.ts";
+import { BlockingError, copyOf, joinBytes, type RawFile, type RawStream } from "../../io/index.ts";
 import {
   callMethod,
   caught,
@@ -9,6 +9,8 @@ import {
   isTrue,
   None,
   PyBytes,
+  performMethod,
+  type Steps,
   thread,
   toSize,
   typeError,
@@ -25,6 +27,13 @@ import { callUninterrupted, memoryViewOf, toPythonInt } from "./support.ts";
 export class RawAdapter implements RawStream {
   private readonly native: PyFileIO | undefined;
   private scratch: Uint8Array | undefined = undefined;
+
+  /** Whether transfers may have to wait; absent until a green thread asks. See `cooperation.ts` for the next three. */
+  mayWait: boolean | undefined = undefined;
+  /** The outcomes of reads made ahead: data, none at the end of the stream, or `null` if nothing was ready. */
+  readonly fetched: (Uint8Array | null)[] = [];
+  /** Output yet to be sent, while that is being put off or under way. */
+  private held: Uint8Array[] | undefined = undefined;
 
   constructor(readonly object: Value) {
     this.native = object instanceof PyFileIO && object.type === fileIOType ? object : undefined;
@@ -47,6 +56,7 @@ export class RawAdapter implements RawStream {
   }
 
   readInto(target: Uint8Array, start: number, end: number): number | null {
+    if (this.fetched.length > 0) return this.takeFetched(target, start, end);
     const file = this.fileFor("readinto");
     if (file !== undefined) return file.readInto(target, start, end);
     const size = end - start;
@@ -63,6 +73,57 @@ export class RawAdapter implements RawStream {
   }
 
   readAll(): Uint8Array | null {
+    if (this.fetched.length === 0) return this.readRest();
+    const pieces = this.fetched.splice(0);
+    if (pieces.at(-1)?.length) pieces.push(this.readRest());
+    return pieces.every((piece) => piece === null) ? null : joinBytes(pieces.filter((piece) => piece !== null));
+  }
+
+  /** Reads once, ahead of need. */
+  *fetch(size: number): Steps<Uint8Array | null> {
+    const room = new Uint8Array(size);
+    const result = yield* performMethod(this.object, "readinto", memoryViewOf(room, false));
+    const count = checkedCount("readinto", result, size);
+    const piece = count === null ? null : copyOf(room, 0, count);
+    this.fetched.push(piece);
+    return piece;
+  }
+
+  /** Standard streams never make a thread wait, and a non-blocking one must report at once what it could not take. */
+  get canHoldWrites(): boolean {
+    const file = this.native?.file;
+    return this.held === undefined && (file === undefined || (file.fd > 2 && file.host.isBlocking(file.fd)));
+  }
+
+  /** Keeps what is written from now on, until `sendHeld` has sent it all. */
+  holdWrites(): void {
+    this.held = [];
+  }
+
+  *sendHeld(): Steps<void> {
+    const held = this.held ?? [];
+    try {
+      for (let piece = held.shift(); piece !== undefined; piece = held.shift()) {
+        const result = yield* performMethod(this.object, "write", memoryViewOf(piece, true));
+        const count = checkedCount("write", result, piece.length);
+        if (count === null) throw new BlockingError("write could not complete without blocking", 0);
+        if (count < piece.length) held.unshift(piece.subarray(count));
+      }
+    } finally {
+      this.held = undefined;
+    }
+  }
+
+  private takeFetched(target: Uint8Array, start: number, end: number): number | null {
+    const piece = this.fetched.shift() as Uint8Array | null;
+    if (piece === null) return null;
+    const count = Math.min(piece.length, end - start);
+    target.set(piece.subarray(0, count), start);
+    if (count < piece.length) this.fetched.unshift(piece.subarray(count));
+    return count;
+  }
+
+  private readRest(): Uint8Array | null {
     const file = this.fileFor("readall");
     if (file !== undefined) return file.readAll();
     if (findAttribute(this.object, "readall") !== undefined) return this.readBy("readall");
@@ -75,6 +136,10 @@ export class RawAdapter implements RawStream {
   }
 
   write(source: Uint8Array, start: number, end: number): number | null {
+    if (this.held !== undefined) {
+      this.held.push(copyOf(source, start, end));
+      return end - start;
+    }
     const file = this.fileFor("write");
     const count = file ? file.write(source, start, end) : this.writeByMethod(copyOf(source, start, end));
     // A signal may be what cut the write short, and the next one could block for good.

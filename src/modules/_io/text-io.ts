@@ -17,10 +17,12 @@ import {
   intValue,
   isStr,
   isTrue,
+  type KeywordNames,
   None,
   normalizeInt,
   PyFloat,
   reprText,
+  type Steps,
   type Str,
   strFromText,
   suppress,
@@ -38,6 +40,7 @@ import {
 import { textBaseType } from "./base.ts";
 import { isWorthTracking, PyBuffered } from "./buffered.ts";
 import { BytesAdapter } from "./bytes-adapter.ts";
+import { textLineSteps, textSteps } from "./cooperation.ts";
 import { finallyDo, unsupported } from "./errors.ts";
 import { PyLayer } from "./layer.ts";
 import { track, untrack } from "./lifetime.ts";
@@ -68,6 +71,15 @@ export class PyTextIO extends PyLayer {
     if (!(buffer instanceof PyLayer && buffer.closeIfIdle())) return false;
     untrack(this);
     return true;
+  }
+
+  methodSteps(name: string, args: Value[], names: KeywordNames): Steps | undefined {
+    const { buffer } = this;
+    return buffer instanceof PyBuffered && names.length === 0 ? textSteps(this, buffer, name, args) : undefined;
+  }
+
+  nextSteps(): Steps | undefined {
+    return this.buffer instanceof PyBuffered ? textLineSteps(this, this.buffer) : undefined;
   }
 
   get initialized(): TextStream {

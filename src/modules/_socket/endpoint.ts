@@ -8,11 +8,14 @@ import {
   POLLOUT,
 } from "../../host/index.ts";
 import {
+  callProgress,
   catchInterrupts,
   checkSignals,
   type FinalizerTicket,
+  hasThreads,
   interpreter,
   makeError,
+  monotonicMs,
   PyObject,
   TimeoutError,
 } from "../../runtime/index.ts";
@@ -21,10 +24,6 @@ import { ADDRESS_SIZE } from "./addresses.ts";
 import { CONSTANTS } from "./constants.ts";
 
 export const CLOSED = -1;
-
-function nowMs(): number {
-  return Number(interpreter().host.monotonicNs()) / 1e6;
-}
 
 /** Room for the system to write an address or an option into, and for its length. */
 export class OutBuffer {
@@ -85,28 +84,39 @@ export class PySocket extends PyObject {
 
   /** When an operation that starts now must end, in monotonic milliseconds; undefined if it is not timed. */
   deadline(): number | undefined {
-    return this.timeout ? nowMs() + this.timeout * 1000 : undefined;
+    return this.timeout ? monotonicMs() + this.timeout * 1000 : undefined;
+  }
+
+  /** Whether a call that would block in the system must wait in the scheduler instead. */
+  waitsForThreads(flags: number): boolean {
+    return this.timeout === undefined && (flags & CONSTANTS.MSG_DONTWAIT) === 0 && hasThreads() && this.isBlocking;
+  }
+
+  /** False for a descriptor that was made non-blocking behind the socket's back, or is closed. */
+  private get isBlocking(): boolean {
+    return this.fd !== CLOSED && interpreter().host.isBlocking(this.fd);
   }
 
   /** Runs a call that may block, once the socket is ready for it, and again after a signal or a false alarm. */
-  whenReady(events: number, action: () => number, deadline = this.deadline()): number {
+  whenReady(events: number, action: () => number, flags = 0, deadline = this.deadline()): number {
     catchInterrupts();
+    const waitsFirst = deadline !== undefined || this.waitsForThreads(flags);
     for (;;) {
-      if (deadline !== undefined) this.wait(events, deadline);
+      if (waitsFirst) this.wait(events, deadline);
       try {
         return action();
       } catch (thrown) {
         if (isHostError(thrown, "EINTR")) checkSignals();
-        else if (deadline === undefined || !isHostError(thrown, "EAGAIN")) throw thrown;
+        else if (!waitsFirst || !isHostError(thrown, "EAGAIN")) throw thrown;
       }
     }
   }
 
   connect(address: Uint8Array): void {
     const deadline = this.deadline();
+    const call = callProgress();
     try {
-      this.invoke("int connect(int, void *, int)", address, address.length);
-      return;
+      if (call.progress++ === 0) return void this.invoke("int connect(int, void *, int)", address, address.length);
     } catch (thrown) {
       // An interrupted attempt goes on in the background, as a non-blocking one does.
       if (isHostError(thrown, "EINTR")) checkSignals();
@@ -120,7 +130,10 @@ export class PySocket extends PyObject {
 
   private wait(events: number, deadline: number | undefined): void {
     if (this.fd === CLOSED) throw new HostError("EBADF");
-    const [ready] = waitFor([{ fd: this.fd, events }], deadline === undefined ? -1 : Math.max(deadline - nowMs(), 0));
+    const [ready] = waitFor(
+      [{ fd: this.fd, events }],
+      deadline === undefined ? -1 : Math.max(deadline - monotonicMs(), 0),
+    );
     if (ready === 0) throw makeError(TimeoutError, "timed out");
   }
 }

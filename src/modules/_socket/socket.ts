@@ -3,6 +3,7 @@ import { allocateBytes, trimmed } from "../../io/index.ts";
 import {
   arg,
   audit,
+  callProgress,
   checkSignals,
   defineType,
   hasIndex,
@@ -132,8 +133,17 @@ function connectForErrno(self: PySocket, value: Value): number {
 function receive(self: PySocket, target: Uint8Array, flags: number, sender?: OutBuffer): number {
   if (target.length === 0 && sender === undefined) return 0;
   const pointers = () => sender?.pointers ?? [null, null];
-  return self.whenReady(POLLIN, () =>
-    self.invoke("long recvfrom(int, void *, size_t, int, void *, void *)", target, target.length, flags, ...pointers()),
+  return self.whenReady(
+    POLLIN,
+    () =>
+      self.invoke(
+        "long recvfrom(int, void *, size_t, int, void *, void *)",
+        target,
+        target.length,
+        flags,
+        ...pointers(),
+      ),
+    flags,
   );
 }
 
@@ -157,20 +167,23 @@ function send(
   deadline = self.deadline(),
 ): number {
   const signature = "long sendto(int, void *, size_t, int, void *, int)";
+  // Being ready promises room for some of the data, not for all.
+  const allFlags = self.waitsForThreads(flags) ? flags | CONSTANTS.MSG_DONTWAIT : flags;
   return self.whenReady(
     POLLOUT,
-    () => self.invoke(signature, data, data.length, flags, address ?? null, address?.length ?? 0),
+    () => self.invoke(signature, data, data.length, allFlags, address ?? null, address?.length ?? 0),
+    flags,
     deadline,
   );
 }
 
 function sendAll(self: PySocket, data: Uint8Array, flags: number): void {
   const deadline = self.deadline();
-  let sent = 0;
+  const call = callProgress();
   do {
-    sent += send(self, data.subarray(sent), flags, undefined, deadline);
+    call.progress += send(self, data.subarray(call.progress), flags, undefined, deadline);
     checkSignals();
-  } while (sent < data.length);
+  } while (call.progress < data.length);
 }
 
 function sendTo(self: PySocket, args: Value[]): number {

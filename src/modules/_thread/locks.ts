@@ -1,16 +1,18 @@
 import {
   addressText,
   arg,
+  currentThread,
   defineType,
+  endTurnSoon,
+  type GreenThread,
+  giveWayIfDue,
   instantiate,
-  MAIN_THREAD_ID,
   overflowError,
   PyFloat,
   PyObject,
   PyTuple,
   type PyType,
   runtimeError,
-  sleepWithSignals,
   strFromText,
   type TypeBuilder,
   toIndex,
@@ -18,18 +20,37 @@ import {
   typeError,
   type Value,
   valueError,
+  waitUntil,
 } from "../../runtime/index.ts";
 
 export const TIMEOUT_MAX = 9223372036;
 const FOR_EVER = -1;
 
-export class Lock extends PyObject {
+abstract class Contended extends PyObject {
+  abstract readonly isLocked: boolean;
+  /** Whether a thread has waited for it since it was last released. */
+  isWanted = false;
+  private heldBy: GreenThread | undefined = undefined;
+
+  /** The thread that is sure to release it. A plain `acquire` promises nothing: the lock may serve as a signal. */
+  set holder(holder: GreenThread | undefined) {
+    if (this.heldBy !== undefined) this.heldBy.heldLocks--;
+    if (holder !== undefined) holder.heldLocks++;
+    this.heldBy = holder;
+  }
+}
+
+export class Lock extends Contended {
   isLocked = false;
 }
 
-class ReentrantLock extends PyObject {
+class ReentrantLock extends Contended {
   owner = 0;
   count = 0;
+
+  get isLocked(): boolean {
+    return this.count > 0;
+  }
 }
 
 export function timeoutSeconds(value: Value): number {
@@ -46,15 +67,25 @@ function patience(blocking: boolean, timeout: number): number {
   return blocking ? timeout : 0;
 }
 
-/** With a single thread, nobody can release a lock while its acquirer waits. */
-function waitInVain(seconds: number): false {
-  if (seconds === FOR_EVER) throw runtimeError("deadlock: the lock is held, and no other thread can release it");
-  if (seconds > 0) sleepWithSignals(seconds * 1000);
-  return false;
+function awaitFree(lock: Contended, seconds: number): boolean {
+  if (seconds === 0) return !lock.isLocked;
+  giveWayIfDue();
+  if (!lock.isLocked) return true;
+  const isReady = (): boolean => {
+    lock.isWanted ||= lock.isLocked;
+    return !lock.isLocked;
+  };
+  return waitUntil({ isReady }, seconds === FOR_EVER ? Infinity : seconds * 1000);
+}
+
+/** Without a change of turn, a thread that takes the lock again and again would keep it from the others. */
+function noteFreed(lock: Contended): void {
+  if (lock.isWanted) endTurnSoon();
+  lock.isWanted = false;
 }
 
 function acquireLock(lock: Lock, seconds: number): boolean {
-  if (lock.isLocked) return waitInVain(seconds);
+  if (!awaitFree(lock, seconds)) return false;
   lock.isLocked = true;
   return true;
 }
@@ -62,27 +93,34 @@ function acquireLock(lock: Lock, seconds: number): boolean {
 function releaseLock(lock: Lock): void {
   if (!lock.isLocked) throw runtimeError("release unlocked lock");
   lock.isLocked = false;
+  lock.holder = undefined;
+  noteFreed(lock);
+}
+
+function isOwned(lock: ReentrantLock): boolean {
+  return lock.count > 0 && lock.owner === currentThread().id;
 }
 
 function acquireReentrant(lock: ReentrantLock, seconds: number): boolean {
-  if (lock.count > 0 && lock.owner !== MAIN_THREAD_ID) return waitInVain(seconds);
-  lock.owner = MAIN_THREAD_ID;
+  if (!isOwned(lock)) {
+    if (!awaitFree(lock, seconds)) return false;
+    lock.owner = currentThread().id;
+    lock.holder = currentThread();
+  }
   lock.count++;
   return true;
 }
 
-function isOwned(lock: ReentrantLock): boolean {
-  return lock.count > 0 && lock.owner === MAIN_THREAD_ID;
-}
-
 function releaseReentrant(lock: ReentrantLock): void {
   if (!isOwned(lock)) throw runtimeError("cannot release un-acquired lock");
-  if (--lock.count === 0) lock.owner = 0;
+  if (--lock.count === 0) resetReentrant(lock);
 }
 
 function resetReentrant(lock: ReentrantLock): void {
   lock.owner = 0;
   lock.count = 0;
+  lock.holder = undefined;
+  noteFreed(lock);
 }
 
 function addLockMethods<Self>(
@@ -110,7 +148,12 @@ export const lockType: PyType = defineType({
   slots: { repr: (self) => `<${self.isLocked ? "locked" : "unlocked"} _thread.lock object at ${addressText(self)}>` },
   members: (type) => {
     type.new("()", [], () => new Lock());
-    addLockMethods(type, ["acquire", "acquire_lock", "__enter__"], acquireLock, releaseLock);
+    addLockMethods(type, ["acquire", "acquire_lock"], acquireLock, releaseLock);
+    type.method("__enter__() -- Take the lock.", [], (self) => {
+      acquireLock(self, FOR_EVER);
+      self.holder = currentThread();
+      return true;
+    });
     type.method("release_lock() -- Release the lock.", [], releaseLock);
     for (const name of ["locked", "locked_lock"]) {
       type.method(`${name}() -- Tell whether the lock is held.`, [], (self) => self.isLocked);
@@ -148,7 +191,8 @@ export const reentrantLockType: PyType = defineType({
     });
     type.method("_acquire_restore(state, /)", [arg.instance(tupleType, PyTuple)], (self, { items }) => {
       if (items.length !== 2) throw typeError("_acquire_restore() argument 1 must be sequence of length 2");
-      if (self.count > 0) waitInVain(FOR_EVER);
+      awaitFree(self, FOR_EVER);
+      self.holder = currentThread();
       [self.count, self.owner] = items.map(arg.size);
     });
   },

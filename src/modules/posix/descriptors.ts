@@ -4,6 +4,7 @@ import { allocateBytes, joinBytes, trimmed } from "../../io/index.ts";
 import {
   arg,
   audit,
+  cooperativeTransfers,
   isSequence,
   type ModuleBuilder,
   None,
@@ -44,11 +45,13 @@ export function addDescriptorFunctions(module: ModuleBuilder, host: Host): void 
   function readInto(fd: number, target: Uint8Array, at?: number): number {
     // Node answers an empty read without looking at the descriptor.
     if (target.length === 0) host.summarize(fd);
-    return retrying(() => host.read(fd, target, 0, target.length, at));
+    const source = at === undefined ? cooperativeTransfers : host;
+    return retrying(() => source.read(fd, target, 0, target.length, at));
   }
 
   function write(fd: number, data: Uint8Array, at?: number): number {
-    return retrying(() => host.write(fd, data, 0, data.length, at));
+    const sink = at === undefined ? cooperativeTransfers : host;
+    return retrying(() => sink.write(fd, data, 0, data.length, at));
   }
 
   function scatter(fd: number, buffers: Value, at?: number): number {

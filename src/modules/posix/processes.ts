@@ -3,6 +3,7 @@ import {
   arg,
   audit,
   callMethod,
+  callProgress,
   checkSignals,
   defineStructSequence,
   findAttribute,
@@ -195,8 +196,12 @@ export function addProcessFunctions(module: ModuleBuilder, host: Host): void {
   );
   module.function("system(command) -- Run a shell command; return its wait status.", [arg.any], (command) => {
     const args = ["sh", "-c", osText(command)];
-    audit("os.system", command);
-    return wait(spawn({ path: "/bin/sh", args, actions: [] }), 0)[1];
+    const call = callProgress();
+    if (call.progress === 0) {
+      audit("os.system", command);
+      call.progress = spawn({ path: "/bin/sh", args, actions: [] });
+    }
+    return wait(call.progress, 0)[1];
   });
   module.function("kill(pid, signal, /) -- Send a signal to a process.", [int32, int32], (pid, signal) => {
     audit("os.kill", pid, signal);

@@ -4,12 +4,14 @@ import { bytesOf } from "../../host/index.ts";
 import {
   arg,
   defineStructSequence,
+  hasThreads,
   type ModuleBuilder,
   None,
   PyTuple,
   prepareToWait,
   type Value,
   valueError,
+  waitUntil,
 } from "../../runtime/index.ts";
 import { posixCalls, retrying } from "../shared/os.ts";
 
@@ -19,6 +21,8 @@ const CONSTANTS = {
   P_ALL: 0, P_PID: 1, P_PGID: 2, P_PIDFD: 3,
   CLD_EXITED: 1, CLD_KILLED: 2, CLD_DUMPED: 3, CLD_TRAPPED: 4, CLD_STOPPED: 5, CLD_CONTINUED: 6,
 };
+
+const WAITID = "int waitid(int, int, void *, int)";
 
 const waitidResult = defineStructSequence({
   name: "posix.waitid_result",
@@ -50,12 +54,32 @@ export function exitCodeOf(status: number): number {
   throw valueError(`unknown wait status: ${status}`);
 }
 
+/** Lets other threads run until a `waitid` with these arguments would return or fail at once. */
+function awaitEvent(kind: number, id: number, options: number): void {
+  if (options & CONSTANTS.WNOHANG || !hasThreads()) return;
+  const peek = options | CONSTANTS.WNOHANG | CONSTANTS.WNOWAIT;
+  const isReady = (): boolean => {
+    const info = new Int32Array(32);
+    const [, , , , pid] = posixCalls().callUnchecked(WAITID, kind, id, bytesOf(info), peek) === 0 ? info : [];
+    return pid !== 0;
+  };
+  waitUntil({ isReady, isExternal: true });
+}
+
+/** The same for `waitpid`. */
+function awaitChild(pid: number, options: number): void {
+  const kind = pid === -1 ? CONSTANTS.P_ALL : pid > 0 ? CONSTANTS.P_PID : CONSTANTS.P_PGID;
+  awaitEvent(kind, Math.abs(pid), options | CONSTANTS.WEXITED);
+}
+
 export function wait(pid: number, options: number): [number, number] {
+  awaitChild(pid, options);
   prepareToWait();
   return retrying(() => posixCalls().wait(pid, options));
 }
 
 function waitWithUsage(pid: number, options: number): Value {
+  awaitChild(pid, options);
   const status = new Int32Array(1);
   let child = 0;
   const usage = loadChunk<typeof import("../resource.ts")>("modules/resource").readUsage((record) => {
@@ -67,8 +91,9 @@ function waitWithUsage(pid: number, options: number): Value {
 }
 
 function waitForEvent(kind: number, id: number, options: number): Value {
+  awaitEvent(kind, id, options);
   const info = new Int32Array(32);
-  retrying(() => posixCalls().call("int waitid(int, int, void *, int)", kind, id, bytesOf(info), options));
+  retrying(() => posixCalls().call(WAITID, kind, id, bytesOf(info), options));
   const [signal, , code, , pid, uid, status] = info;
   return pid === 0 ? None : waitidResult.create([pid, uid >>> 0, signal, status, code]);
 }

@@ -19,10 +19,12 @@ import {
   findAttribute,
   findSpecial,
   hasIndex,
+  hasThreads,
   interpreter,
   intValue,
   isStr,
   makeError,
+  monotonicMs,
   None,
   OSError,
   overflowError,
@@ -37,6 +39,7 @@ import {
   typeName,
   type Value,
   valueError,
+  waitUntil,
   warn,
 } from "../../runtime/index.ts";
 
@@ -66,6 +69,7 @@ export function retrying<Result>(action: () => Result): Result {
 /** `Host.poll`, going on with the time that is left after a signal. */
 export function waitFor(requests: readonly PollRequest[], timeoutMs: number): number[] {
   const { host } = interpreter();
+  if (timeoutMs !== 0 && hasThreads()) return waitAmongThreads(requests, timeoutMs < 0 ? Infinity : timeoutMs);
   const start = host.monotonicNs();
   if (timeoutMs !== 0) prepareToWait();
   for (let remaining = timeoutMs; ; ) {
@@ -76,6 +80,14 @@ export function waitFor(requests: readonly PollRequest[], timeoutMs: number): nu
       checkSignals();
       if (timeoutMs >= 0) remaining = Math.max(timeoutMs - Number(host.monotonicNs() - start) / 1e6, 0);
     }
+  }
+}
+
+function waitAmongThreads(descriptors: readonly PollRequest[], timeoutMs: number): number[] {
+  const deadline = monotonicMs() + timeoutMs;
+  for (;;) {
+    const results = waitFor(descriptors, 0);
+    if (results.some(Boolean) || !waitUntil({ descriptors }, deadline - monotonicMs())) return results;
   }
 }
 

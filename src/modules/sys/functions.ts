@@ -10,7 +10,6 @@ import {
   interpreter,
   intValue,
   isInstance,
-  MAIN_THREAD_ID,
   type ModuleBuilder,
   makeError,
   None,
@@ -28,6 +27,8 @@ import {
   suppress,
   systemState,
   thread,
+  threadFrames,
+  threads,
   typeError,
   typeName,
   typeOf,
@@ -38,9 +39,14 @@ import {
 } from "../../runtime/index.ts";
 import { makeFlags, SMALLEST_MAX_STR_DIGITS } from "./attributes.ts";
 
-function byThread(value: Value | undefined): PyDict {
+/** Maps each thread's id to what `pick` finds in its frames, which come innermost last. */
+function byThread(pick: (frames: PyFrame[]) => Value | undefined): PyDict {
   const dict = new PyDict();
-  if (value !== undefined) dict.set(MAIN_THREAD_ID, value);
+  const { main, others } = threads();
+  for (const owner of [main, ...others]) {
+    const value = pick(threadFrames(owner));
+    if (value !== undefined) dict.set(owner.id, value);
+  }
   return dict;
 }
 
@@ -76,9 +82,11 @@ export function addFrameFunctions(module: ModuleBuilder): void {
     audit("sys._getframemodulename", depth);
     return frameAt(Math.max(0, depth))?.callee.moduleName ?? None;
   });
-  module.function("_current_frames() -- Map each thread's id to its frame.", [], () => byThread(frameAt(0)));
+  module.function("_current_frames() -- Map each thread's id to its frame.", [], () =>
+    byThread((frames) => frames.at(-1)),
+  );
   module.function("_current_exceptions() -- Map each thread's id to the exception it handles.", [], () =>
-    byThread(handledException() ?? None),
+    byThread((frames) => frames.findLast((frame) => frame.handling)?.handling ?? None),
   );
   module.function("is_finalizing() -- Tell whether the interpreter is ending.", [], () => systemState().isFinalizing);
 }

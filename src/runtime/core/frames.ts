@@ -29,6 +29,8 @@ export const thread = {
   limit: 0,
   /** Counts down to the next `poll`. */
   fuel: 0,
+  /** Set when the running green thread should let others have a turn. */
+  mustYield: false,
   tracer: undefined as Tracer | undefined,
   /** `limit`, or -1 while there is a tracer: the one test by which specialised code knows to go the slow way. */
   gate: 0,

@@ -40,6 +40,9 @@ export class Interpreter {
    */
   poll: (() => void) | undefined = undefined;
 
+  /** Lets other threads run. Unlike `poll`, it is never called in the middle of native work. */
+  preempt: (() => void) | undefined = undefined;
+
   tracer: Tracer | undefined = undefined;
 
   constructor(readonly host: Host) {}
@@ -101,10 +104,15 @@ const STEPS_BETWEEN_POLLS = 4096;
 
 /** Counts a step of native work that could go on without end, so that a timeout or a signal can stop it. */
 export function tick(): void {
-  if (--thread.fuel < 0) poll();
+  if (--thread.fuel < 0) refuel();
 }
 
 export function poll(): void {
+  refuel();
+  interpreter().preempt?.();
+}
+
+function refuel(): void {
   thread.fuel = STEPS_BETWEEN_POLLS;
   interpreter().poll?.();
 }

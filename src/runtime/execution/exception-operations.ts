@@ -128,10 +128,10 @@ export class GroupSplit {
 }
 
 /** The two methods of a context manager, bound before either is called. */
-class Context {
+export class Context {
   constructor(
-    private readonly enterMethod: Value,
-    private readonly exitMethod: Value,
+    readonly enterMethod: Value,
+    readonly exitMethod: Value,
   ) {}
 
   enter(): Value {

@@ -87,9 +87,9 @@ export class Link implements LinkedCode {
   }
 
   /** The specialised form of a loop that `frame` is running, if it has one by now. */
-  hotLoop(frame: PyFrame, index: number): unknown {
+  hotLoop(frame: PyFrame, index: number, pauses = false): unknown {
     poll();
-    const factory = this.hasPlainNamespaces && this.program.warmLoop(index, frame.namespace === this.globals);
+    const factory = this.hasPlainNamespaces && this.program.warmLoop(index, frame.namespace === this.globals, pauses);
     if (!factory) return undefined;
     this.loops ??= new Map();
     if (!this.loops.has(factory)) this.loops.set(factory, factory(helpers(), this));

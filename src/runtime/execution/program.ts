@@ -133,15 +133,15 @@ export class Program {
   }
 
   /** Called when a turn of a loop finds the fuel gone. Gives the loop's own form once it has earned one. */
-  warmLoop(loop: number, namesAreGlobals: boolean): Factory | undefined {
+  warmLoop(loop: number, namesAreGlobals: boolean, pauses: boolean): Factory | undefined {
     if (!this.advance()) return undefined;
     const turns = this.loopTurns[loop] ?? 0;
     if (turns < tiering.loopTurns) {
       this.loopTurns[loop] = turns + 1;
       return undefined;
     }
-    const key = `${loop}${namesAreGlobals ? "g" : ""}`;
-    if (!this.loopFactories.has(key)) this.loopFactories.set(key, this.specialize({ loop, namesAreGlobals }));
+    const key = `${loop}${namesAreGlobals ? "g" : ""}${pauses ? "p" : ""}`;
+    if (!this.loopFactories.has(key)) this.loopFactories.set(key, this.specialize({ loop, namesAreGlobals, pauses }));
     return this.loopFactories.get(key);
   }
 
@@ -182,7 +182,7 @@ export class Program {
     return this.isHot;
   }
 
-  private specialize(target: Pick<SpecializeOptions, "loop" | "namesAreGlobals">): Factory {
+  private specialize(target: Pick<SpecializeOptions, "loop" | "namesAreGlobals" | "pauses">): Factory {
     const { template } = this;
     const observations = this.profile as Profile;
     if (this.factory === undefined && this.loopFactories.size === 0) observations.hasChanged = false;
@@ -194,7 +194,7 @@ export class Program {
   }
 }
 
-function evaluate<T>(parameters: string, body: string): T {
+export function evaluate<T>(parameters: string, body: string): T {
   try {
     return new Function(parameters, `"use strict";${body}`) as T;
   } catch (thrown) {

@@ -1,6 +1,7 @@
 /** An interpreter's start and end. Both run inside `Interpreter.run`. */
 import { callMethod, getAttribute, interpreter, None, type PyList, type PyModule } from "../core/index.ts";
 import { runCode } from "../execution/index.ts";
+import { exitThreads } from "../threads/scheduler.ts";
 import type { Config } from "./config.ts";
 import { reportUnraisable, runUnraisable } from "./display.ts";
 import { findFrozen, frozenCode } from "./frozen.ts";
@@ -122,6 +123,7 @@ export function stopInterpreter(): boolean {
   }
   hooks().runExitFunctions?.();
   systemState().isFinalizing = true;
+  exitThreads();
   runShutdownStage(hooks().shutdown.finalize);
   const isComplete = flushAtExit();
   runShutdownStage(hooks().shutdown.flush);

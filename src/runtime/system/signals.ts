@@ -10,6 +10,8 @@ import {
   None,
   type Value,
 } from "../core/index.ts";
+import { hasThreads, isMainThread } from "../threads/state.ts";
+import { waitUntil } from "../threads/waiting.ts";
 import { unlessHostFails } from "./raw-files.ts";
 
 export const SIG_DFL = 0;
@@ -99,6 +101,7 @@ export function collectSignals(): Set<number> {
 
 /** Runs the handlers of the signals that have arrived. If one raises, the rest wait for the next look. */
 export function checkSignals(): void {
+  if (!isMainThread()) return;
   const pending = collectSignals();
   if (pending.size === 0) return;
   for (const signal of [...pending].sort((a, b) => a - b)) {
@@ -114,6 +117,10 @@ export function prepareToWait(): void {
 
 /** Sleeps for the whole time, running signal handlers on the way. */
 export function sleepWithSignals(milliseconds: number): void {
+  if (hasThreads()) {
+    waitUntil({}, milliseconds);
+    return;
+  }
   const { host } = interpreter();
   const start = host.monotonicNs();
   if (milliseconds >= SHORTEST_WATCHED_SLEEP_MS) catchInterrupts();

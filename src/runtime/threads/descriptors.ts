@@ -1,0 +1,48 @@
+/** Reading and writing descriptors that may block, without holding up other threads. */
+import { type Host, POLLIN, POLLOUT, S_IFIFO, S_IFMT, S_IFSOCK } from "../../host/index.ts";
+import { interpreter } from "../core/index.ts";
+import { hasThreads } from "./state.ts";
+import { callProgress, waitUntil } from "./waiting.ts";
+
+/** What a pipe or a socket that is ready for writing takes without blocking. */
+const PIPE_ROOM = 4096;
+const SOCKET_ROOM = 16384;
+const LAST_STANDARD_STREAM = 2;
+
+function mustCooperate(host: Host): boolean {
+  return hasThreads() && (host.posix?.signals.isAvailable() ?? false);
+}
+
+function awaitDescriptor(host: Host, fd: number, events: number): void {
+  const descriptors = [{ fd, events }];
+  while (host.poll(descriptors, 0)[0] === 0 && host.isBlocking(fd)) waitUntil({ descriptors });
+}
+
+function read(fd: number, target: Uint8Array, start: number, length: number): number {
+  const { host } = interpreter();
+  if (length > 0 && mustCooperate(host)) awaitDescriptor(host, fd, POLLIN);
+  return host.read(fd, target, start, length);
+}
+
+/** The standard streams are written in one go, since every thread shares their buffers. */
+function write(fd: number, source: Uint8Array, start: number, length: number): number {
+  const { host } = interpreter();
+  const room = fd > LAST_STANDARD_STREAM && length > 0 && mustCooperate(host) ? roomIn(host, fd) : undefined;
+  if (room === undefined) return host.write(fd, source, start, length);
+  const call = callProgress();
+  while (call.progress < length) {
+    awaitDescriptor(host, fd, POLLOUT);
+    call.progress += host.write(fd, source, start + call.progress, Math.min(room, length - call.progress));
+  }
+  return length;
+}
+
+/** Absent if the write is better made whole, since it cannot block. */
+function roomIn(host: Host, fd: number): number | undefined {
+  const type = host.summarize(fd).mode & S_IFMT;
+  if ((type !== S_IFIFO && type !== S_IFSOCK) || !host.isBlocking(fd)) return undefined;
+  return type === S_IFIFO ? PIPE_ROOM : SOCKET_ROOM;
+}
+
+/** As the host's calls of the same names. */
+export const cooperativeTransfers: Pick<Host, "read" | "write"> = { read, write };

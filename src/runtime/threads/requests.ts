@@ -1,0 +1,184 @@
+/** From a call to the steps that make it in a way that can be suspended. */
+
+import { CallableIterator } from "../containers/iterators.ts";
+import {
+  activations,
+  BoundNativeMethod,
+  bindAttribute,
+  callVector,
+  caught,
+  checkInitResult,
+  construct,
+  equals,
+  getAttribute,
+  interpreter,
+  isInstance,
+  isIterator,
+  type KeywordNames,
+  lacksConstructor,
+  NativeCallable,
+  NativeMethod,
+  NO_KEYWORDS,
+  None,
+  PyFunction,
+  PyMethod,
+  type PyObject,
+  PyType,
+  poll,
+  recursionError,
+  StopIteration,
+  sites,
+  stopIterationWith,
+  thread,
+  typeOf,
+  type Value,
+} from "../core/index.ts";
+import { bindArguments } from "../execution/binding.ts";
+import { type Link, newFrame } from "../execution/link.ts";
+import type { Locals } from "../execution/program.ts";
+import { PyGenerator } from "../functions/generator.ts";
+import { generatorMethodSteps, newThreadGenerator, resumeSteps } from "./generators.ts";
+import { type Habits, habitsOf } from "./habits.ts";
+import { isRestartable, readsToEnd, restartingSteps } from "./restartable.ts";
+import { currentThread, Request, type Steps, type Suspensible } from "./state.ts";
+
+const FUEL_PER_CALL = 16;
+
+/** Counts work towards the next poll, and tells whether the thread's turn is over. */
+export function spend(fuel: number): boolean {
+  thread.fuel -= fuel;
+  if (thread.fuel < 0) poll();
+  return thread.mustYield;
+}
+
+/** A call, for use inside steps: `yield* perform(...)`. */
+export function* perform(callee: Value, args: Value[], names: KeywordNames = NO_KEYWORDS): Steps<Value> {
+  const steps = stepsOfCall(callee, args, names);
+  return steps === undefined ? callVector(callee, args, names) : yield new Request(steps);
+}
+
+export function performMethod(object: Value, name: string, ...args: Value[]): Steps<Value> {
+  return perform(getAttribute(object, name), args);
+}
+
+/** Gives `undefined` for a call that is to be made in the ordinary way. */
+export function stepsOfCall(callee: Value, args: Value[], names: KeywordNames): Steps | undefined {
+  if (typeof callee !== "object") return undefined;
+  if (callee instanceof PyFunction) return stepsOfFunction(callee, args, names);
+  if (callee instanceof PyMethod) return stepsOfCall(callee.callable, [callee.self, ...args], names);
+  if (callee instanceof BoundNativeMethod) return stepsOfNative(callee.method, [callee.self, ...args], names);
+  if (callee instanceof NativeCallable) return stepsOfNative(callee, args, names);
+  const method = callee.type.lookup("__call__");
+  if (method instanceof PyFunction) return stepsOfFunction(method, [callee, ...args], names);
+  if (callee instanceof PyType) return stepsOfClass(callee, args, names);
+  return (callee as Suspensible).callSteps?.(args, names);
+}
+
+function stepsOfFunction(callee: PyFunction, args: Value[], names: KeywordNames): Steps | undefined {
+  const { program } = callee.linked as Link;
+  const { kind, isFunction } = program.template;
+  if (!isFunction || (kind !== "function" && kind !== "generator")) return undefined;
+  const habits = habitsOf(program);
+  if (habits.isQuiet || habits.body === null) return undefined;
+  return functionSteps(callee, habits, args, names);
+}
+
+function* functionSteps(callee: PyFunction, habits: Habits, args: Value[], names: KeywordNames): Steps {
+  if (spend(FUEL_PER_CALL)) yield null;
+  const link = callee.linked as Link;
+  const { body } = habits;
+  if (body === null) return callee.callVector(args, names);
+  const frame = newFrame(callee, bindArguments(callee, args, names));
+  const locals = frame.locals as Locals;
+  const { constants, template } = link.program;
+  if (template.kind === "generator") {
+    return newThreadGenerator(frame, habits, (run) => body(frame, locals, link, constants, run));
+  }
+  if (thread.depth >= thread.limit) throw recursionError();
+  frame.depth = ++thread.depth;
+  activations[frame.depth] = frame;
+  sites[frame.depth] = 0;
+  const self = currentThread();
+  const { waitCount } = self;
+  thread.tracer?.enter(frame, "start");
+  let result: Value;
+  try {
+    result = (yield* body(frame, locals, link, constants, habits)) as Value;
+  } finally {
+    habits.noteRun(self.waitCount === waitCount);
+  }
+  thread.tracer?.leave(frame, "return", result);
+  frame.site = sites[frame.depth];
+  activations[frame.depth] = undefined;
+  thread.depth = frame.depth - 1;
+  return result;
+}
+
+function stepsOfNative(callee: NativeCallable, args: Value[], names: KeywordNames): Steps | undefined {
+  if (isRestartable(callee) && !readsToEnd(callee, args)) return restartingSteps(callee, args, names);
+  const [self] = args;
+  if (typeof self !== "object" || args.length === names.length) return undefined;
+  if (!(callee instanceof NativeMethod)) return stepsOfBuiltin(callee, args, names);
+  if (!isInstance(self, callee.owner)) return undefined;
+  if (self instanceof PyGenerator)
+    return names.length === 0 ? generatorMethodSteps(self, callee.name, args) : undefined;
+  return (self as Suspensible).methodSteps?.(callee.name, args.slice(1), names);
+}
+
+function stepsOfBuiltin(callee: NativeCallable, args: Value[], names: KeywordNames): Steps | undefined {
+  if (callee.name !== "next" || callee !== interpreter().builtins.getName("next")) return undefined;
+  const [iterator, fallback] = args;
+  if (args.length > 2 || names.length > 0 || !isIterator(iterator)) return undefined;
+  const method = iterator.type.lookup("__next__");
+  if (fallback === undefined && method instanceof PyFunction) return stepsOfFunction(method, [iterator], names);
+  const steps = stepsOfNext(iterator);
+  return steps && itemOrStop(iterator, steps, fallback);
+}
+
+export function* itemOrStop(iterator: PyObject, steps: Steps, fallback: Value | undefined): Steps {
+  const item = (yield* steps) ?? fallback;
+  if (item === undefined) throw stopIterationWith(iterator.takeReturnValue?.() ?? None);
+  return item;
+}
+
+function stepsOfClass(type: PyType, args: Value[], names: KeywordNames): Steps | undefined {
+  const init = type.lookup("__init__");
+  if (type.type.slots.call !== construct || !(init instanceof PyFunction) || lacksConstructor(type)) return undefined;
+  if (habitsOf((init.linked as Link).program).isQuiet) return undefined;
+  return constructionSteps(type, args, names);
+}
+
+function* constructionSteps(type: PyType, args: Value[], names: KeywordNames): Steps {
+  const instance = yield* perform(bindAttribute(type.attribute("__new__"), undefined, type), [type, ...args], names);
+  if (!isInstance(instance, type)) return instance;
+  const actual = typeOf(instance);
+  checkInitResult(yield* perform(bindAttribute(actual.attribute("__init__"), instance, actual), args, names));
+  return instance;
+}
+
+/** Steps that give an iterator's next item, or `undefined` at its end. */
+export function stepsOfNext(iterator: PyObject): Steps | undefined {
+  if (iterator instanceof PyGenerator) return resumeSteps(iterator, None, undefined);
+  if (iterator instanceof CallableIterator) return iterator.callable && sentinelSteps(iterator, iterator.callable);
+  const method = iterator.type.isHeapType ? iterator.type.lookup("__next__") : undefined;
+  if (!(method instanceof PyFunction)) return (iterator as Suspensible).nextSteps?.();
+  const steps = stepsOfFunction(method, [iterator], NO_KEYWORDS);
+  return steps && untilStopped(steps);
+}
+
+function* untilStopped(steps: Steps): Steps {
+  const height = thread.depth - thread.base;
+  try {
+    return yield* steps;
+  } catch (thrown) {
+    caught(thrown, thread.base + height, StopIteration);
+    return undefined;
+  }
+}
+
+function* sentinelSteps(iterator: CallableIterator, callable: Value): Steps {
+  const item = yield* untilStopped(perform(callable, []));
+  if (item !== undefined && iterator.callable !== undefined && !equals(iterator.sentinel, item)) return item;
+  iterator.callable = undefined;
+  return undefined;
+}

@@ -1,0 +1,237 @@
+/**
+ * Runs green threads. There is no loop of its own at the bottom of the stack: a thread that must wait and cannot be
+ * suspended, as the main one never can, gives turns to the others from where it stands, and is *pinned* meanwhile.
+ */
+import {
+  activations,
+  frameAtDepth,
+  interpreter,
+  None,
+  type PyFrame,
+  RuntimeWarning,
+  runtimeError,
+  sites,
+  thread,
+  type Value,
+  warn,
+  watchThread,
+} from "../core/index.ts";
+import { checkSignals } from "../system/signals.ts";
+import { systemState } from "../system/state.ts";
+import { idle, pollDescriptors } from "./idling.ts";
+import { GreenThread, monotonicMs, Request, type Steps, type Threads, threads, type Wait } from "./state.ts";
+
+/** While threads are ready to run, descriptors are looked at this often. */
+const DESCRIPTOR_POLL_MS = 1;
+/** How long a pinned thread keeps its turn if it is likely to reach a better place to give way. */
+const GRACE_MS = 100;
+/** How long it does so while it holds a lock or runs an import, which a thread pinned above it could never get past. */
+const CRITICAL_GRACE_MS = 2000;
+const STARVATION_WARNING_MS = 10_000;
+
+const CANNOT_SUSPEND = "this thread cannot be suspended inside a call from native code";
+
+export function startThread(steps: Steps): GreenThread {
+  const state = threads();
+  const started = new GreenThread(++state.lastId);
+  started.stack.push(steps);
+  if (state.others.size === 0) state.turnStart = monotonicMs();
+  state.others.add(started);
+  interpreter().preempt = preempt;
+  return started;
+}
+
+/** Abandons the threads that are left as the interpreter ends. */
+export function exitThreads(): void {
+  threads().others.clear();
+  interpreter().preempt = undefined;
+}
+
+/** A thread's Python stack, innermost frame last. */
+export function threadFrames(owner: GreenThread): PyFrame[] {
+  if (!owner.isPinned) return owner.frames;
+  const { base, depth } = owner === threads().current ? thread : owner;
+  const ownBase = thread.base;
+  thread.base = base;
+  const frames = Array.from({ length: depth - base }, (_, index) => frameAtDepth(base + index + 1) as PyFrame);
+  thread.base = ownBase;
+  for (const [index, frame] of frames.entries()) frame.back = frames[index - 1];
+  return frames;
+}
+
+/** Called now and then from running Python code. */
+export function preempt(isUrgent = false): void {
+  const state = threads();
+  if (state.others.size === 0) return;
+  const elapsed = monotonicMs() - state.turnStart;
+  if (!isUrgent && elapsed < systemState().switchInterval * 1000) return;
+  thread.mustYield = true;
+  if (state.current !== state.main && elapsed < GRACE_MS) return;
+  if (elapsed < CRITICAL_GRACE_MS && (state.current.heldLocks > 0 || isImporting())) return;
+  pollDescriptors(state, 0);
+  runRound(state, undefined);
+  beginTurn(state);
+}
+
+function isImporting(): boolean {
+  for (let depth = thread.depth; depth > thread.base; depth--) {
+    const { code, globals } = (activations[depth] as PyFrame).linked;
+    if (code.name === "<module>" && globals.getName("__name__") !== "__main__") return true;
+  }
+  return false;
+}
+
+function beginTurn(state: Threads): void {
+  state.turnStart = monotonicMs();
+  thread.mustYield = false;
+}
+
+/** Runs other threads until the running one's wait is over. */
+export function serveUntil(wait: Wait): void {
+  const state = threads();
+  const self = state.current;
+  // A signal handler may wait while the code it interrupted is waiting.
+  const outerWait = self.wait;
+  self.wait = wait;
+  try {
+    for (let naps = 0; ; ) {
+      const didRun = runRound(state, wait);
+      interpreter().poll?.();
+      checkSignals();
+      if (wait.isOverAt(monotonicMs())) return;
+      if (self !== state.main) watchStarvation(state, didRun);
+      if (!didRun) idle(state, naps++);
+      else if (monotonicMs() - state.lastDescriptorPoll >= DESCRIPTOR_POLL_MS) pollDescriptors(state, 0);
+      if (didRun) naps = 0;
+    }
+  } finally {
+    self.wait = outerWait;
+    beginTurn(state);
+  }
+}
+
+/** Gives a turn to each thread that is ready, stopping early once `wait` is met. Tells whether any ran. */
+function runRound(state: Threads, wait: Wait | undefined): boolean {
+  let didRun = false;
+  const now = monotonicMs();
+  for (const other of [...state.others]) {
+    if (other.isPinned || !state.others.has(other) || other.wait?.isOverAt(now) === false) continue;
+    state.others.delete(other);
+    state.others.add(other);
+    runTurn(state, other);
+    didRun = true;
+    if (wait?.isMet) break;
+  }
+  return didRun;
+}
+
+/** A waiting thread holds up those pinned under it. Refuses a wait that only they could end, and reports a long one. */
+function watchStarvation(state: Threads, didRun: boolean): void {
+  const self = state.current;
+  const everyone = [state.main, ...state.others];
+  const canGoOn = (other: GreenThread): boolean => other.wait === undefined || other.wait.isMet;
+  const servable = everyone.filter((other) => other === self || !other.isPinned);
+  if (!didRun && !servable.some((other) => canGoOn(other) || other.wait?.canEndAlone)) {
+    throw runtimeError(`deadlock: ${CANNOT_SUSPEND}, and only a thread that it holds up could end its wait`);
+  }
+  const now = monotonicMs();
+  const isHeldUp = (other: GreenThread): boolean =>
+    other.isPinned && other !== self && other.wait?.isOverAt(now) !== false;
+  if (!everyone.some(isHeldUp)) return;
+  self.starvingSince ??= now;
+  if (now - self.starvingSince < STARVATION_WARNING_MS) return;
+  self.starvingSince = Infinity;
+  warn(RuntimeWarning, `${CANNOT_SUSPEND}, and its wait is holding up other threads`);
+}
+
+/** Runs a thread on top of the present one until it is suspended or ends. */
+function runTurn(state: Threads, next: GreenThread): void {
+  const outer = state.current;
+  outer.base = thread.base;
+  outer.depth = thread.depth;
+  outer.tracer = interpreter().tracer;
+  switchTo(state, next, thread.depth);
+  next.isPinned = true;
+  next.wait = undefined;
+  next.starvingSince = undefined;
+  pushFrames(next);
+  beginTurn(state);
+  let isSuspended = false;
+  try {
+    isSuspended = advance(next);
+  } finally {
+    next.isPinned = false;
+    next.tracer = interpreter().tracer;
+    if (isSuspended) popFrames(next);
+    else retire(state, next);
+    thread.depth = outer.depth;
+    switchTo(state, outer, outer.base);
+  }
+}
+
+function switchTo(state: Threads, next: GreenThread, base: number): void {
+  const python = interpreter();
+  state.current = next;
+  thread.base = base;
+  thread.limit = base + python.recursionLimit;
+  python.tracer = next.tracer;
+  watchThread(next.tracer);
+}
+
+function pushFrames(owner: GreenThread): void {
+  for (const frame of owner.frames) {
+    frame.depth = ++thread.depth;
+    activations[frame.depth] = frame;
+    sites[frame.depth] = frame.site;
+  }
+  owner.frames = [];
+}
+
+function popFrames(owner: GreenThread): void {
+  let back: PyFrame | undefined;
+  for (let depth = thread.base + 1; depth <= thread.depth; depth++) {
+    const frame = activations[depth] as PyFrame;
+    activations[depth] = undefined;
+    frame.site = sites[depth];
+    frame.back = back;
+    owner.frames.push(frame);
+    back = frame;
+  }
+}
+
+function retire(state: Threads, ended: GreenThread): void {
+  ended.isDone = true;
+  ended.states = [];
+  ended.tracer = undefined;
+  state.others.delete(ended);
+}
+
+/** Drives a thread's stack of steps. Tells whether it was suspended, rather than ended. */
+function advance(owner: GreenThread): boolean {
+  const { stack } = owner;
+  let value: Value | undefined = None;
+  let failure: { thrown: unknown } | undefined;
+  while (stack.length > 0) {
+    const top = stack[stack.length - 1];
+    let step: ReturnType<Steps["next"]>;
+    try {
+      step = failure === undefined ? top.next(value as Value) : top.throw(failure.thrown);
+      failure = undefined;
+    } catch (thrown) {
+      stack.pop();
+      failure = { thrown };
+      continue;
+    }
+    if (step.done) {
+      stack.pop();
+      value = step.value;
+    } else if (step.value instanceof Request) {
+      stack.push(step.value.steps);
+    } else {
+      owner.wait = step.value ?? undefined;
+      return true;
+    }
+  }
+  if (failure !== undefined) throw failure.thrown;
+  return false;
+}
