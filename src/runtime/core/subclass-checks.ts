@@ -1,5 +1,5 @@
 /** `isinstance` and `issubclass`, with the hooks and the duck-typed classes that they honour. */
-import { genericGetAttribute, findAttribute } from "./attributes.ts";
+import { findAttribute, genericGetAttribute } from "./attributes.ts";
 import { isInstance, typeOf, typeType } from "./builtin-types.ts";
 import { callSpecial } from "./calls.ts";
 import { recursionError, typeError } from "./errors.ts";

@@ -1,0 +1,72 @@
+/** What generated code uses of the rest of the runtime, as it is. */
+export { getDictItem } from "../containers/dict.ts";
+export { newSet, setFromConstants } from "../containers/set-algebra.ts";
+export {
+  activations,
+  afterLeftDeclined,
+  asCallee,
+  binaryOperation,
+  callVector,
+  checkInitResult,
+  compare,
+  compareMirrored,
+  deleteAttribute,
+  deleteItem,
+  dictType,
+  floatType,
+  formatValue,
+  getAttribute,
+  getItem,
+  inplaceOperation,
+  isSame,
+  isTrue,
+  iterate,
+  keyError,
+  lengthOf,
+  listType,
+  moduleType,
+  None,
+  NotImplemented,
+  PyCell,
+  PyDict,
+  PyFloat,
+  PyFrame,
+  PyList,
+  PySlice,
+  PyTuple,
+  poll,
+  rangeType,
+  setAttribute,
+  sites,
+  strFromText,
+  thread,
+  tupleType,
+} from "../core/index.ts";
+export { AsyncItem } from "../functions/async-generator.ts";
+export { asyncIterator, asyncStep, awaitOn, delegateTo, newResumable } from "../functions/awaiting.ts";
+export { releaseGenerator } from "../functions/generator.ts";
+export { realPower } from "../numbers/exponential.ts";
+export { floatFloorDiv, floatMod } from "../numbers/float-arithmetic.ts";
+export {
+  intAnd,
+  intFloorDiv,
+  intMod,
+  intOr,
+  intPow,
+  intShiftLeft,
+  intShiftRight,
+  intXor,
+} from "../numbers/int-arithmetic.ts";
+export { callSuper, inheritedMethod } from "../objects/super.ts";
+export { importFrom, importName, importStar } from "../system/imports.ts";
+export {
+  genericBaseFor,
+  makeInterpolation,
+  makeParamSpec,
+  makeTypeAlias,
+  makeTypeVar,
+  makeTypeVarTuple,
+  setTypeParameterDefault,
+} from "../typing/index.ts";
+export { declaredDefault, defaultArgument, refuseCount, restTuple } from "./binding.ts";
+export { NO_CELLS, newFrame } from "./link.ts";
