@@ -11,6 +11,7 @@ import {
   strFromText,
   type TypeBuilder,
   toIndex,
+  typeError,
   type Value,
 } from "../../runtime/index.ts";
 import type { Cursor } from "./compiled.ts";
@@ -55,7 +56,8 @@ function groupOf(self: PyMatch, key: Value): Value {
 }
 
 function addMethods(type: TypeBuilder<PyMatch>): void {
-  type.method("group(*args) -- What a group matched; a tuple for several groups.", [arg.rest], (self, keys) => {
+  type.method("group(*args) -- What a group matched; a tuple for several groups.", arg.vector, (self, keys, names) => {
+    if (names.length > 0) throw typeError("Match.group() takes no keyword arguments");
     return keys.length > 1 ? new PyTuple(keys.map((key) => groupOf(self, key))) : groupOf(self, keys[0] ?? 0);
   });
   type.method("groups(default=None) -- What each group matched, from group 1 on.", [arg.any], (self, fallback) => {
