@@ -13,7 +13,8 @@ import {
   typeName,
   type Value,
 } from "../core/index.ts";
-import { isExceptionClass, isGroup, membersOf, type Partition, subgroup } from "./groups.ts";
+import { isExceptionType } from "../execution/exception-operations.ts";
+import { isGroup, membersOf, type Partition, subgroup } from "./groups.ts";
 
 /** Divides `error` between one clause and the later ones. A naked exception that matches is wrapped in a group. */
 export function matchExceptStar(error: PyException | undefined, classInfo: Value): Partition {
@@ -31,7 +32,7 @@ export function matchExceptStar(error: PyException | undefined, classInfo: Value
 
 function caughtTypes(classInfo: Value): readonly PyType[] {
   const types = classInfo instanceof PyTuple ? classInfo.items : [classInfo];
-  if (!types.every(isExceptionClass)) {
+  if (!types.every(isExceptionType)) {
     throw typeError("catching classes that do not inherit from BaseException is not allowed");
   }
   if (types.some((type) => type.isSubtypeOf(BaseExceptionGroup))) {

@@ -1,7 +1,6 @@
 /** Exception groups. */
 import {
   arg,
-  BaseException,
   BaseExceptionGroup,
   call,
   callMethod,
@@ -35,6 +34,7 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
+import { isExceptionType } from "../execution/exception-operations.ts";
 import { implementWithFields } from "./fields.ts";
 
 /** It has two bases, so it is a class, and each interpreter has its own. */
@@ -127,14 +127,10 @@ function describe(group: PyException): Str {
 
 type Matcher = (error: PyException) => boolean;
 
-export function isExceptionClass(value: Value): value is PyType {
-  return value instanceof PyType && value.isSubtypeOf(BaseException);
-}
-
 function matcherFor(condition: Value): Matcher {
   if (isCallable(condition) && !(condition instanceof PyType)) return (error) => isTrue(call(condition, error));
   const types = condition instanceof PyTuple ? condition.items : [condition];
-  if (types.every(isExceptionClass)) return (error) => types.some((type) => error.type.isSubtypeOf(type));
+  if (types.every(isExceptionType)) return (error) => types.some((type) => error.type.isSubtypeOf(type));
   throw typeError("expected an exception type, a tuple of exception types, or a callable (other than a class)");
 }
 

@@ -7,4 +7,4 @@ import "./unicode-errors.ts";
 
 export { addNote } from "./base.ts";
 export { combineExceptStar, matchExceptStar } from "./except-star.ts";
-export { exceptionGroupType, isExceptionClass } from "./groups.ts";
+export { exceptionGroupType } from "./groups.ts";
