@@ -1,3 +1,5 @@
+import type { HostError } from "./errno.ts";
+
 /** The calls that only a host with a real operating system offers. */
 export interface PosixCalls extends Processes, Accounts {
   /**
@@ -7,6 +9,8 @@ export interface PosixCalls extends Processes, Accounts {
   call(signature: string, ...args: CArgument[]): number;
   /** Calls a function that has some other way of reporting failure. */
   callUnchecked(signature: string, ...args: CArgument[]): unknown;
+  /** What `errno` says after such a call has failed. */
+  lastError(): HostError;
   /** Calls a function that returns a pointer; 0 is null. */
   callForAddress(signature: string, ...args: CArgument[]): bigint;
   /** Where a buffer is. The caller must keep it reachable for as long as the address is in use. */

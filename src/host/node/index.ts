@@ -7,7 +7,7 @@ import { nodeDescriptors } from "./descriptors.ts";
 import { nodeEnvironment } from "./environment.ts";
 import { nodeFileSystem } from "./file-system.ts";
 import { lazyRequire } from "./lazy-require.ts";
-import { addressOf, call, callForAddress, invoke, readMemory, readString } from "./libc.ts";
+import { addressOf, call, callForAddress, invoke, lastError, readMemory, readString } from "./libc.ts";
 import { nodeProcesses } from "./processes.ts";
 import { nodeSignals } from "./signals.ts";
 import { runWithin } from "./watchdog.ts";
@@ -31,6 +31,7 @@ export function createNodeHost(): Host {
       ...nodeAccounts,
       call,
       callUnchecked: invoke,
+      lastError,
       callForAddress,
       addressOf,
       readMemory,

@@ -94,6 +94,10 @@ export function call(signature: string, ...args: CArgument[]): number {
   return result;
 }
 
+export function lastError(): HostError {
+  return hostErrorFromNumber(requireLibrary("errno").koffi.errno());
+}
+
 export function callForAddress(signature: string, ...args: CArgument[]): bigint {
   return (invoke(signature, ...args) as bigint | null) ?? 0n;
 }

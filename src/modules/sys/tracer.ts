@@ -11,6 +11,8 @@ import {
   type PyFrame,
   PyTuple,
   type Tracer,
+  threadState,
+  threads,
   type Value,
   watchThread,
 } from "../../runtime/index.ts";
@@ -37,30 +39,34 @@ export class Tool {
   disabled = new WeakMap<PyCode, Set<string>>();
 }
 
+export const threadWatchers = threadState(() => ({
+  trace: None as Value,
+  profile: None as Value,
+  /** Code that a callback runs is not watched. */
+  isInCallback: false,
+}));
+
 class Watchers implements Tracer {
-  trace: Value = None;
-  profile: Value = None;
   readonly tools = Array.from({ length: TOOL_COUNT }, () => new Tool());
   readonly disable = objectType.call();
-  /** Code that a callback runs is not watched. */
-  isInCallback = false;
 
   /** Call after any change, so that code pays for events only while somebody wants them. */
   refresh(): void {
     const hasTool = this.tools.some(({ events, localEvents }) => events !== 0 || localEvents.size > 0);
-    const isWanted = this.trace !== None || this.profile !== None || hasTool;
-    interpreter().tracer = isWanted && !this.isInCallback ? this : undefined;
+    const isWanted = threadWatchers().trace !== None || threadWatchers().profile !== None || hasTool;
+    if (isWanted) threads().onSwitch ??= () => this.refresh();
+    interpreter().tracer = isWanted && !threadWatchers().isInCallback ? this : undefined;
     watchThread(interpreter().tracer);
   }
 
   withCallbackState<T>(isInCallback: boolean, action: () => T): T {
-    const before = this.isInCallback;
-    this.isInCallback = isInCallback;
+    const before = threadWatchers().isInCallback;
+    threadWatchers().isInCallback = isInCallback;
     this.refresh();
     try {
       return action();
     } finally {
-      this.isInCallback = before;
+      threadWatchers().isInCallback = before;
       this.refresh();
     }
   }
@@ -69,7 +75,7 @@ class Watchers implements Tracer {
     if (typeof how === "object") this.monitor("PY_THROW", frame, how);
     else this.monitor(how === "start" ? "PY_START" : "PY_RESUME", frame);
     this.notifyProfiler(frame, "call", None);
-    if (this.trace !== None) this.notifyTraceFunction(this.trace, frame, "call", None);
+    if (threadWatchers().trace !== None) this.notifyTraceFunction(threadWatchers().trace, frame, "call", None);
   }
 
   line(frame: PyFrame, line: number): void {
@@ -107,7 +113,7 @@ class Watchers implements Tracer {
 
   private notifyFrame(frame: PyFrame, event: string, argument: Value): void {
     const local = frame.tracing?.get("f_trace") ?? None;
-    if (this.trace !== None && local !== None) this.notifyTraceFunction(local, frame, event, argument);
+    if (threadWatchers().trace !== None && local !== None) this.notifyTraceFunction(local, frame, event, argument);
   }
 
   /** A function that fails is removed. Otherwise its result, unless `None`, traces the frame from here on. */
@@ -117,18 +123,18 @@ class Watchers implements Tracer {
       result = this.withCallbackState(true, () => call(callback, frame, event, argument));
     } finally {
       if (result !== None) frame.tracing = (frame.tracing ?? new Map<string, Value>()).set("f_trace", result ?? None);
-      if (result === undefined) this.trace = None;
+      if (result === undefined) threadWatchers().trace = None;
       this.refresh();
     }
   }
 
   private notifyProfiler(frame: PyFrame, event: string, argument: Value): void {
-    const { profile } = this;
+    const { profile } = threadWatchers();
     if (profile === None) return;
     try {
       this.withCallbackState(true, () => call(profile, frame, event, argument));
     } catch (thrown) {
-      this.profile = None;
+      threadWatchers().profile = None;
       this.refresh();
       throw thrown;
     }

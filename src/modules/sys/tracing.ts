@@ -13,12 +13,13 @@ import {
   objectType,
   PyCode,
   PyTuple,
+  threads,
   toSize,
   tupleType,
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { EVENTS, eventBit, TOOL_COUNT, Tool, watchers } from "./tracer.ts";
+import { EVENTS, eventBit, TOOL_COUNT, Tool, threadWatchers, watchers } from "./tracer.ts";
 
 function toolId(value: Value): number {
   const id = toSize(value);
@@ -99,11 +100,15 @@ export function addTracing(module: ModuleBuilder): void {
   for (const kind of ["trace", "profile"] as const) {
     const install = (callback: Value): void => {
       audit(`sys.set${kind}`);
-      watchers()[kind] = callback;
+      threadWatchers()[kind] = callback;
       applyChange();
     };
-    module.function(`get${kind}() -- Return the ${kind} function, or None.`, [], () => watchers()[kind]);
-    module.function(`set${kind}(function, /) -- Set the ${kind} function.`, [arg.any], install);
+    module.function(`get${kind}() -- Return the ${kind} function, or None.`, [], () => threadWatchers()[kind]);
+    module.function(`set${kind}(function, /) -- Set it for every thread.`, [arg.any], (callback) => {
+      const { main, others } = threads();
+      for (const owner of [main, ...others]) threadWatchers(owner)[kind] = callback;
+      install(callback);
+    });
     module.function(`_set${kind}allthreads(function, /) -- Set the ${kind} function.`, [arg.any], install);
   }
   module.function(

@@ -149,7 +149,6 @@ function runTurn(state: Threads, next: GreenThread): void {
   const outer = state.current;
   outer.base = thread.base;
   outer.depth = thread.depth;
-  outer.tracer = interpreter().tracer;
   switchTo(state, next, thread.depth);
   next.isPinned = true;
   next.wait = undefined;
@@ -161,7 +160,6 @@ function runTurn(state: Threads, next: GreenThread): void {
     isSuspended = advance(next);
   } finally {
     next.isPinned = false;
-    next.tracer = interpreter().tracer;
     if (isSuspended) popFrames(next);
     else retire(state, next);
     thread.depth = outer.depth;
@@ -174,8 +172,8 @@ function switchTo(state: Threads, next: GreenThread, base: number): void {
   state.current = next;
   thread.base = base;
   thread.limit = base + python.recursionLimit;
-  python.tracer = next.tracer;
-  watchThread(next.tracer);
+  state.onSwitch?.();
+  watchThread(python.tracer);
 }
 
 function pushFrames(owner: GreenThread): void {
@@ -202,7 +200,6 @@ function popFrames(owner: GreenThread): void {
 function retire(state: Threads, ended: GreenThread): void {
   ended.isDone = true;
   ended.states = [];
-  ended.tracer = undefined;
   state.others.delete(ended);
 }
 

@@ -6,7 +6,6 @@ import {
   type KeywordNames,
   type PyFrame,
   type PyObject,
-  type Tracer,
   type Value,
 } from "../core/index.ts";
 import { MAIN_THREAD_ID } from "../system/state.ts";
@@ -91,7 +90,6 @@ export class GreenThread {
   waitCount = 0;
   /** How many locks it has taken in ways that promise a release. */
   heldLocks = 0;
-  tracer: Tracer | undefined = undefined;
   states: unknown[] = [];
 
   constructor(readonly id: number) {}
@@ -106,6 +104,8 @@ export class Threads {
   /** When the current thread's turn began. */
   turnStart = 0;
   lastDescriptorPoll = 0;
+  /** Called when `current` has changed, to bring in that thread's trace and profile functions. */
+  onSwitch: (() => void) | undefined = undefined;
 
   constructor() {
     this.main.isPinned = true;
