@@ -6,6 +6,7 @@ import { buildChunks, buildLoader } from "./build/chunks.js";
 import { buildEntries, publicExports } from "./build/entries.js";
 import { digest, dist, readJson, writeFile } from "./build/files.js";
 import { buildLibrary } from "./build/library.js";
+import { buildNotices } from "./build/notices.js";
 import { precompile } from "./build/precompile.js";
 import { buildTables } from "./build/tables.js";
 
@@ -24,6 +25,7 @@ if (!incremental) fs.rmSync(dist, { recursive: true, force: true });
 const state = readJson(STATE_FILE, {});
 await buildLoader(state);
 await buildLibrary(state);
+buildNotices();
 const problems = [...(await buildChunks(state)), ...(await buildTables(state))];
 writeManifest(state);
 await buildEntries(state, incremental);

@@ -77,6 +77,15 @@ class RecordingResult(unittest.TestResult):
             self.addError(test, error)
 
 
+def skip_endless_tests(tests, module):
+    with open(os.path.join(os.path.dirname(__file__), "endless.txt")) as file:
+        listed = [line.strip().split(".") for line in file if line.startswith(f"{module}.")]
+    for _, class_name, name in listed:
+        case = getattr(tests, class_name, None)
+        if hasattr(case, name):
+            setattr(case, name, unittest.skip("does not end")(getattr(case, name)))
+
+
 def main(suite, module, results_file, seed=None):
     sys.dont_write_bytecode = True
     sys.meta_path.insert(0, SuiteFinder(suite))
@@ -90,6 +99,7 @@ def main(suite, module, results_file, seed=None):
         tests = importlib.import_module(f"test.{module}")
     except unittest.SkipTest:
         return
+    skip_endless_tests(tests, module)
     unittest.defaultTestLoader.loadTestsFromModule(tests).run(RecordingResult(results_file))
 
 

@@ -1,0 +1,16 @@
+// Writes the licences of the packages whose code or data is built into dist/.
+import fs from "node:fs";
+import path from "node:path";
+import { dist, root, writeFile } from "./files.js";
+
+const BUNDLED = ["@noble/hashes", "fflate", "pako"];
+const UNICODE = `The tables in data/ are derived from the Unicode Character Database, copyright Unicode, Inc., used
+under the Unicode License v3: https://www.unicode.org/license.txt\n`;
+
+export function buildNotices() {
+  const licences = BUNDLED.map((name) => {
+    const text = fs.readFileSync(path.join(root, "node_modules", name, "LICENSE"), "utf8");
+    return `${name}\n${"=".repeat(name.length)}\n\n${text}`;
+  });
+  writeFile(path.join(dist, "THIRD_PARTY_NOTICES.txt"), [...licences, UNICODE].join("\n\n"));
+}
