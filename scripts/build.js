@@ -30,12 +30,12 @@ const problems = [...(await buildChunks(state)), ...(await buildTables(state))];
 writeManifest(state);
 await buildEntries(state, incremental);
 writeFile(STATE_FILE, JSON.stringify(state));
-if (state.chunks.embed && (!incremental || process.argv.includes("--browser"))) {
-  const { buildBrowser } = await import("./build/browser.js");
-  await buildBrowser(state, publicExports(state.chunks.embed));
-}
 
 for (const problem of problems) console.error(`error: ${problem}`);
 // The incremental build succeeds with whatever it could write, so that one broken module stops no other work.
 if (problems.length > 0 && !incremental) process.exit(1);
 if (!incremental) await precompile();
+if (state.chunks.embed && (!incremental || process.argv.includes("--browser"))) {
+  const { buildBrowser } = await import("./build/browser.js");
+  await buildBrowser(state, publicExports(state.chunks.embed));
+}

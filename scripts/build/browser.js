@@ -2,6 +2,7 @@
 //
 // Code travels as text, which a bundler passes through untouched and a page can hand to a worker.
 import fs from "node:fs";
+import { createRequire } from "node:module";
 import path from "node:path";
 import { deflateRawSync } from "node:zlib";
 import { build, transform } from "esbuild";
@@ -44,17 +45,34 @@ function coreChunks(chunks) {
   return names;
 }
 
-/** Tables, and the library as source, which is far smaller than its compiled form. */
+/** Compiled files are nearly three times the size of their source, so only those that most programs need are sent. */
+const COMMON_IMPORTS = `
+import collections, dataclasses, importlib, json, os, random, re, sys, traceback, typing
+try: sys.pathh
+except AttributeError as error: traceback.format_exception(error)
+[getattr(module, "__file__", None) or "" for module in list(sys.modules.values())]`;
+
+function listCommonCompiledFiles() {
+  const { Python } = createRequire(import.meta.url)(path.join(dist, "loader.cjs")).loadChunk("embed");
+  return new Python()
+    .run(COMMON_IMPORTS)
+    .filter((file) => file.endsWith(".py"))
+    .map((file) => file.replace(/^\/usr\/(.*)\/(.*)\.py$/, "$1/__pycache__/$2.taipan-314.pyc"))
+    .filter((name) => fs.existsSync(path.join(dist, name)));
+}
+
+/** The tables and the library. */
 function readAssets() {
   return ["data", "lib"]
     .flatMap((folder) => listFiles(path.join(dist, folder)).map((name) => `${folder}/${name}`))
     .filter((name) => !name.includes("__pycache__"))
+    .concat([...new Set(listCommonCompiledFiles())].sort())
     .map((name) => [name, fs.readFileSync(path.join(dist, name))]);
 }
 
 /** Files that are needed together: a package of the library, or else one file. Codecs are needed one at a time. */
 function groupOf(name) {
-  return name.match(/^lib\/[^/]+\/(?!encodings\/)[^/]+\//)?.[0] ?? name;
+  return name.match(/^lib\/[^/]+\/(?!encodings\/|__pycache__\/)[^/]+\//)?.[0] ?? name;
 }
 
 /** Divides [name, content] pairs into packs. */
