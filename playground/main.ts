@@ -55,10 +55,9 @@ let nextPython = startPython();
 
 /** Returns what to show as the status. */
 async function execute(python: PythonWorker, signal: AbortSignal): Promise<string> {
-  const started = performance.now();
   try {
     await python.run(editor.state.doc.toString(), { filename: "main.py", signal });
-    return `Finished in ${Math.round(performance.now() - started)} ms`;
+    return "Finished";
   } catch (error) {
     if (signal.aborted) return "Stopped";
     if (error instanceof PythonError && error.type === "SystemExit") return `Exited ${error.message}`;

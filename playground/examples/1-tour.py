@@ -4,7 +4,8 @@ from collections import Counter
 from fractions import Fraction
 
 print(f"2 ** 100 is {2 ** 100:,}")
-print("1 + 1/2 + ... + 1/10 is", sum(Fraction(1, n) for n in range(1, 11)))
+harmonic = sum(Fraction(1, n) for n in range(1, 11))
+print("1 + 1/2 + ... + 1/10 is", harmonic)
 
 letters = Counter("the inland taipan".replace(" ", ""))
 for letter, count in letters.most_common(4):
