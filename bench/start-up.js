@@ -10,8 +10,8 @@ const PROGRAMS = { pass: "pass", imports: "import json, re, argparse, logging, d
 
 function timeOnce([program, ...args]) {
   const started = performance.now();
-  const { status, stderr, error } = spawnSync(program, args, { encoding: "utf8" });
-  if (status !== 0) throw new Error(`${[program, ...args].join(" ")} failed: ${error ?? stderr}`);
+  const { status, signal, stderr, error } = spawnSync(program, args, { encoding: "utf8" });
+  if (status !== 0) throw new Error(`${[program, ...args].join(" ")} failed: ${error ?? signal ?? stderr}`);
   return performance.now() - started;
 }
 
