@@ -111,9 +111,16 @@ export function grantedHost(options: PythonOptions, supervisor: Supervisor): San
   const { host, closeFiles } = options.host
     ? { host: openHost(options, supervisor), closeFiles() {} }
     : closedHost(options, supervisor);
-  const sleep = (milliseconds: number): void => {
-    host.sleep(Math.max(0, Math.min(milliseconds, Math.ceil(supervisor.limits?.remainingMs ?? Infinity) + 1)));
+  const untilDeadline = (milliseconds: number): number =>
+    Math.max(0, Math.min(milliseconds, Math.ceil(supervisor.limits?.remainingMs ?? Infinity) + 1));
+  const sleep: Host["sleep"] = (milliseconds) => {
+    host.sleep(untilDeadline(milliseconds));
     supervisor.limits?.check();
   };
-  return { host: { ...host, sleep }, closeFiles };
+  const poll: Host["poll"] = (requests, timeoutMs) => {
+    const results = host.poll(requests, timeoutMs < 0 ? timeoutMs : untilDeadline(timeoutMs));
+    supervisor.limits?.check();
+    return results;
+  };
+  return { host: { ...host, sleep, poll }, closeFiles };
 }

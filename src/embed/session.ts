@@ -4,6 +4,7 @@ import type { Sandbox } from "../host/sandbox/index.ts";
 import { flushFiles } from "../modules/_io/index.ts";
 import {
   beginInterpreter,
+  callMethod,
   callVector,
   caught,
   defaultConfig,
@@ -137,7 +138,7 @@ export class Session implements Supervisor {
     return outcome.value;
   }
 
-  /** A stopped run skips its `finally` blocks, so imports that it had begun are withdrawn here. */
+  /** A stopped run skips its `finally` blocks, so the imports and the event loop that it had begun are withdrawn here. */
   private recover(): void {
     const { modules } = this.interpreter;
     const isUnfinished = (module: Value): boolean =>
@@ -150,6 +151,8 @@ export class Session implements Supervisor {
           modules.copy().forEach((name, module) => {
             if (isUnfinished(module)) modules.delete(name);
           });
+          const events = modules.get("asyncio.events");
+          if (events !== undefined) callMethod(events, "_set_running_loop", None);
           flushEverything();
         }),
       );

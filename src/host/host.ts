@@ -1,4 +1,4 @@
-import type { PosixCalls } from "./posix.ts";
+import type { PosixCalls, User } from "./posix.ts";
 
 /**
  * Everything that Python can reach outside the interpreter.
@@ -14,10 +14,20 @@ export interface Host extends FileSystem, Descriptors, Environment, Clocks {
   randomBytes(target: Uint8Array): void;
   /** Processes, users, terminals and the like. Absent unless the whole system is granted. */
   readonly posix: PosixCalls | undefined;
-  /** Present if Python is confined, and so may not be trusted. `prefix` is where it sees the installation. */
-  readonly sandbox?: { readonly prefix: string };
+  /** Present if Python is confined, and so may not be trusted. */
+  readonly sandbox?: Confinement;
   /** Absent where the engine's garbage collector cannot be told to run. */
   readonly collector?: Collector;
+}
+
+/** What a confined interpreter has in place of the system's own. */
+export interface Confinement {
+  /** Where it sees the installation. */
+  readonly prefix: string;
+  /** The only user that it knows of. */
+  readonly user: User;
+  /** Two descriptors joined in memory, which is all that `asyncio` needs of sockets. */
+  socketPair(): [number, number];
 }
 
 export interface Collector {

@@ -61,6 +61,24 @@ pathlib.Path("moved").read_bytes(), pkg.greeting.text, os.listdir("/tmp")`;
   assert.deepEqual(py.listFiles(), ["moved", "pkg/"]);
 });
 
+test("the guest has a user, a home, and enough of sockets for asyncio", () => {
+  const source = `
+import asyncio, getpass, pathlib, site, socket, sysconfig
+async def later(value, seconds):
+    await asyncio.sleep(seconds)
+    return value
+async def main():
+    left, right = socket.socketpair()
+    reader, writer = await asyncio.open_connection(sock=left)
+    asyncio.get_running_loop().call_later(0.01, right.send, b"line\\n")
+    return await asyncio.gather(later(1, 0.01), reader.readline(), asyncio.to_thread(len, "abc"))
+asyncio.run(main()), getpass.getuser(), str(pathlib.Path.home()), site.ENABLE_USER_SITE`;
+  const py = new Python();
+  assert.deepEqual(py.run(source), [[1, new TextEncoder().encode("line\n"), 3], "python", "/home/python", false]);
+  assert.throws(() => py.run("asyncio.run(later(1, 999))", { timeoutMs: 50 }), isLimit("time"));
+  assert.equal(py.run("asyncio.run(later(2, 0))"), 2);
+});
+
 test("no path leads out of a mount", () => {
   const py = new Python({ mounts: { "/mnt": { path: shared, writable: true } } });
   assert.equal(py.run("open('/mnt/inside').read()"), "data");

@@ -4,17 +4,21 @@ import {
   O_APPEND,
   O_NONBLOCK,
   O_RDONLY,
+  O_RDWR,
   O_WRONLY,
+  POLLERR,
+  POLLHUP,
   POLLNVAL,
   S_IFIFO,
   S_IFMT,
+  S_IFSOCK,
   SEEK_CUR,
   SEEK_END,
   SEEK_SET,
 } from "../constants.ts";
-import { HostError } from "../errno.ts";
-import type { Descriptors } from "../host.ts";
-import { pipeEnds } from "./streams.ts";
+import { HostError, isHostError } from "../errno.ts";
+import type { Descriptors, PollRequest } from "../host.ts";
+import { pipeEnds, socketEnds } from "./streams.ts";
 import type { OpenFile } from "./volume.ts";
 
 const MAX_DESCRIPTORS = 256;
@@ -38,7 +42,7 @@ export class DescriptorTable {
   add(open: () => OpenFile, flags: number, path?: string): number {
     const fd = this.lowestFree();
     const file = open();
-    const isStream = (file.status().mode & S_IFMT) === S_IFIFO;
+    const isStream = [S_IFIFO, S_IFSOCK].includes(file.status().mode & S_IFMT);
     this.slots[fd] = { file, path, isStream, flags, offset: 0, users: 1 };
     return fd;
   }
@@ -53,8 +57,13 @@ export class DescriptorTable {
     for (const [fd, description] of this.slots.entries()) if (description) this.close(fd);
   }
 
+  socketPair(): [number, number] {
+    const [first, second] = socketEnds();
+    return [this.add(() => first, O_RDWR), this.add(() => second, O_RDWR)];
+  }
+
   /** The table as a host's calls. */
-  calls(): Descriptors {
+  calls(sleep: (milliseconds: number) => void): Descriptors {
     return {
       close: (fd) => this.close(fd),
       read: (fd, target, start, length, position) => this.read(fd, target.subarray(start, start + length), position),
@@ -76,9 +85,21 @@ export class DescriptorTable {
         const description = this.get(fd);
         description.flags = isOn ? description.flags & ~O_NONBLOCK : description.flags | O_NONBLOCK;
       },
-      // No call here ever waits, so every descriptor counts as ready.
-      poll: (requests) => requests.map(({ fd, events }) => (this.slots[fd] ? events : POLLNVAL)),
+      poll: (requests, timeoutMs) => {
+        const results = requests.map((request) => this.readyEvents(request));
+        if (timeoutMs === 0 || results.some((events) => events !== 0)) return results;
+        // Nothing else runs meanwhile, so only the time can end the wait.
+        if (timeoutMs < 0) throw new HostError("EDEADLK");
+        sleep(timeoutMs);
+        return results;
+      },
     };
+  }
+
+  private readyEvents({ fd, events }: PollRequest): number {
+    const file = this.slots[fd]?.file;
+    if (file === undefined) return POLLNVAL;
+    return (file.readiness?.() ?? events) & (events | POLLHUP | POLLERR);
   }
 
   private lowestFree(): number {
@@ -103,7 +124,7 @@ export class DescriptorTable {
 
   private read(fd: number, target: Uint8Array, position: number | undefined): number {
     const description = this.permitted(fd, O_WRONLY);
-    const count = description.file.read(target, checkOffset(position ?? description.offset));
+    const count = transfer(description, "read", target, position);
     if (position === undefined) description.offset += count;
     return count;
   }
@@ -111,7 +132,7 @@ export class DescriptorTable {
   private write(fd: number, source: Uint8Array, position: number | undefined): number {
     const description = this.permitted(fd, O_RDONLY);
     if (description.flags & O_APPEND) description.offset = description.file.status().size;
-    const count = description.file.write(source, checkOffset(position ?? description.offset));
+    const count = transfer(description, "write", source, position);
     if (position === undefined) description.offset += count;
     return count;
   }
@@ -142,6 +163,14 @@ export class DescriptorTable {
     if (this.slots[target] !== undefined) this.close(target);
     this.slots[target] = description;
     return target;
+  }
+}
+
+function transfer(description: Description, way: "read" | "write", bytes: Uint8Array, position?: number): number {
+  try {
+    return description.file[way](bytes, checkOffset(position ?? description.offset));
+  } catch (thrown) {
+    throw description.flags & O_NONBLOCK && isHostError(thrown, "EDEADLK") ? new HostError("EAGAIN") : thrown;
   }
 }
 

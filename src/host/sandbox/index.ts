@@ -6,7 +6,7 @@ import { sandboxFileSystem } from "./file-system.ts";
 import { MemoryVolume } from "./memory-volume.ts";
 import { Namespace } from "./namespace.ts";
 import { devices } from "./streams.ts";
-import { nowNs, type OpenFile, type Volume } from "./volume.ts";
+import { nowNs, type OpenFile, USER_ID, type Volume } from "./volume.ts";
 
 export { folderVolume } from "./folder-volume.ts";
 export { reader, stream } from "./streams.ts";
@@ -14,6 +14,7 @@ export * from "./volume.ts";
 
 const PREFIX = "/usr";
 const HOME = "/home/python";
+const USER = { name: "python", password: "x", uid: USER_ID, gid: USER_ID, comment: "", home: HOME, shell: "" };
 /** The most that `getRandomValues` fills at once. */
 const RANDOM_CHUNK = 65536;
 
@@ -76,7 +77,7 @@ export function createSandbox(options: SandboxOptions): Sandbox {
   for (const [fd, file] of options.streams.entries()) descriptors.add(() => file, fd === 0 ? O_RDONLY : O_WRONLY);
   const host: Host = {
     ...sandboxFileSystem(tree, descriptors),
-    ...descriptors.calls(),
+    ...descriptors.calls(sleep),
     ...privateEnvironment(options.environment),
     ...clocks,
     systemName: () => ({ system: "Linux", node: "taipan", release: "0", version: "0", machine: "js" }),
@@ -86,7 +87,7 @@ export function createSandbox(options: SandboxOptions): Sandbox {
     randomBytes,
     posix: undefined,
     collector: options.collector,
-    sandbox: { prefix: PREFIX },
+    sandbox: { prefix: PREFIX, user: USER, socketPair: () => descriptors.socketPair() },
   };
   return { host, closeFiles: () => descriptors.closeAll() };
 }

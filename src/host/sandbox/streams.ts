@@ -1,5 +1,5 @@
 /** The sandbox's files that have no position: its standard streams, pipes and devices. */
-import { S_IFCHR, S_IFDIR, S_IFIFO } from "../constants.ts";
+import { POLLERR, POLLHUP, POLLIN, POLLOUT, S_IFCHR, S_IFDIR, S_IFIFO, S_IFSOCK } from "../constants.ts";
 import { HostError } from "../errno.ts";
 import { type OpenFile, plainStatus, type Volume } from "./volume.ts";
 
@@ -9,7 +9,10 @@ function refuse(): never {
   throw new HostError("EINVAL");
 }
 
-export function stream(parts: Partial<Pick<OpenFile, "read" | "write" | "close">>, type = S_IFIFO): OpenFile {
+export function stream(
+  parts: Partial<Pick<OpenFile, "read" | "write" | "close" | "readiness">>,
+  type = S_IFIFO,
+): OpenFile {
   return {
     read: refuse,
     write: refuse,
@@ -36,11 +39,16 @@ export function reader(supply: () => Uint8Array | undefined): OpenFile["read"] {
 export function pipeEnds(): [OpenFile, OpenFile] {
   const chunks: Uint8Array[] = [];
   const state = { held: 0, hasReader: true, hasWriter: true };
-  const read = reader(() => {
-    if (chunks.length === 0 && state.hasWriter) throw new HostError("EDEADLK");
-    state.held -= chunks[0]?.length ?? 0;
-    return chunks.shift();
-  });
+  const readChunk = reader(() => chunks.shift());
+  const read = (target: Uint8Array): number => {
+    if (state.held === 0 && state.hasWriter && target.length > 0) throw new HostError("EDEADLK");
+    let done = 0;
+    while (done < target.length && done < state.held) done += readChunk(target.subarray(done), 0);
+    state.held -= done;
+    return done;
+  };
+  const readable = (): number => (state.held > 0 ? POLLIN : 0) | (state.hasWriter ? 0 : POLLHUP);
+  const writable = (): number => (state.held < PIPE_CAPACITY ? POLLOUT : 0) | (state.hasReader ? 0 : POLLERR);
   const write = (source: Uint8Array): number => {
     if (!state.hasReader) throw new HostError("EPIPE");
     if (state.held >= PIPE_CAPACITY) throw new HostError("EDEADLK");
@@ -50,9 +58,23 @@ export function pipeEnds(): [OpenFile, OpenFile] {
     return part.length;
   };
   return [
-    stream({ read, close: () => Object.assign(state, { hasReader: false }) }),
-    stream({ write, close: () => Object.assign(state, { hasWriter: false }) }),
+    stream({ read, readiness: readable, close: () => Object.assign(state, { hasReader: false }) }),
+    stream({ write, readiness: writable, close: () => Object.assign(state, { hasWriter: false }) }),
   ];
+}
+
+/** Two pipes, crossed. */
+export function socketEnds(): [OpenFile, OpenFile] {
+  const join = (incoming: OpenFile, outgoing: OpenFile): OpenFile => {
+    const readiness = (): number => incoming.readiness!() | outgoing.readiness!();
+    const close = (): void => {
+      incoming.close();
+      outgoing.close();
+    };
+    return stream({ read: incoming.read, write: outgoing.write, readiness, close }, S_IFSOCK);
+  };
+  const [there, back] = [pipeEnds(), pipeEnds()];
+  return [join(back[0], there[1]), join(there[0], back[1])];
 }
 
 /** `/dev`, with `null` in it. */

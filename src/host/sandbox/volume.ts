@@ -33,7 +33,12 @@ export interface OpenFile {
   truncate(size: number): void;
   status(): FileStatus;
   close(): void;
+  /** The `poll` events that hold now. Absent if the file is always ready. */
+  readiness?(): number;
 }
+
+/** The guest's user and group, which own the files in memory. */
+export const USER_ID = 1000;
 
 export function nowNs(): bigint {
   return BigInt(Date.now()) * 1_000_000n;
@@ -42,6 +47,6 @@ export function nowNs(): bigint {
 /** The status of a file that exists only in memory. */
 export function plainStatus(mode: number, size: number, details: Partial<FileStatus> = {}): FileStatus {
   const times = { accessedNs: 0n, modifiedNs: 0n, changedNs: 0n };
-  const identity = { inode: 0n, device: 0n, specialDevice: 0n, links: 1, uid: 0, gid: 0 };
+  const identity = { inode: 0n, device: 0n, specialDevice: 0n, links: 1, uid: USER_ID, gid: USER_ID };
   return { mode, size, blockSize: 4096, blocks: Math.ceil(size / 512), ...times, ...identity, ...details };
 }

@@ -18,16 +18,17 @@ import { controlLength, controlSpace } from "./messages.ts";
 import { addNameFunctions } from "./names.ts";
 import { adopt, closeDescriptor, socketType, timeoutArgument, timeoutValue } from "./socket.ts";
 
-function socketPair(family: number, kind: number, protocol: number): Value {
+function openPair(family: number, kind: number, protocol: number): number[] {
+  const { sandbox } = interpreter().host;
+  if (sandbox && family === CONSTANTS.AF_UNIX && kind === CONSTANTS.SOCK_STREAM) return sandbox.socketPair();
   const ends = new Int32Array(2);
-  posixCalls().call(
-    "int socketpair(int, int, int, void *)",
-    family,
-    kind | CONSTANTS.SOCK_CLOEXEC,
-    protocol,
-    bytesOf(ends),
-  );
-  return new PyTuple(Array.from(ends, (fd) => adopt(new PySocket(), fd, family, kind, protocol)));
+  const signature = "int socketpair(int, int, int, void *)";
+  posixCalls().call(signature, family, kind | CONSTANTS.SOCK_CLOEXEC, protocol, bytesOf(ends));
+  return [...ends];
+}
+
+function socketPair(family: number, kind: number, protocol: number): Value {
+  return new PyTuple(openPair(family, kind, protocol).map((fd) => adopt(new PySocket(), fd, family, kind, protocol)));
 }
 
 export default defineModule("_socket", "Sockets. Use them through the socket module.", (module) => {

@@ -1,4 +1,4 @@
-import { bytesOf, errorNumber, HostError, isHostError, POLLIN, POLLOUT } from "../../host/index.ts";
+import { bytesOf, errorNumber, HostError, isHostError, POLLIN, POLLOUT, S_IFMT, S_IFSOCK } from "../../host/index.ts";
 import { allocateBytes, trimmed } from "../../io/index.ts";
 import {
   arg,
@@ -80,6 +80,12 @@ function init(self: PySocket, family: number, kind: number, protocol: number, fi
   const probe = new PySocket();
   probe.fd = int32(fileno);
   if (probe.fd < 0) throw valueError("negative file descriptor");
+  const { host } = interpreter();
+  if (host.sandbox) {
+    if ((host.fstat(probe.fd).mode & S_IFMT) !== S_IFSOCK) throw new HostError("ENOTSOCK");
+    adopt(self, probe.fd, CONSTANTS.AF_UNIX, CONSTANTS.SOCK_STREAM, 0);
+    return;
+  }
   const address = probe.address("getsockname");
   const asked = (name: number) => () => probe.integerOption(SOL_SOCKET, name);
   adopt(
@@ -132,6 +138,10 @@ function connectForErrno(self: PySocket, value: Value): number {
 
 function receive(self: PySocket, target: Uint8Array, flags: number, sender?: OutBuffer): number {
   if (target.length === 0 && sender === undefined) return 0;
+  const { host } = interpreter();
+  if (host.sandbox && flags === 0 && sender === undefined) {
+    return self.whenReady(POLLIN, () => host.read(self.fd, target, 0, target.length));
+  }
   const pointers = () => sender?.pointers ?? [null, null];
   return self.whenReady(
     POLLIN,
@@ -166,6 +176,10 @@ function send(
   address?: Uint8Array,
   deadline = self.deadline(),
 ): number {
+  const { host } = interpreter();
+  if (host.sandbox && flags === 0 && address === undefined) {
+    return self.whenReady(POLLOUT, () => host.write(self.fd, data, 0, data.length), flags, deadline);
+  }
   const signature = "long sendto(int, void *, size_t, int, void *, int)";
   // Being ready promises room for some of the data, not for all.
   const allFlags = self.waitsForThreads(flags) ? flags | CONSTANTS.MSG_DONTWAIT : flags;

@@ -8,6 +8,7 @@ import {
   O_CLOEXEC,
   type PosixCalls,
   S_IFIFO,
+  type User,
 } from "../../host/index.ts";
 import {
   arg,
@@ -176,6 +177,11 @@ function makeDevice(major: bigint, minor: bigint): Value {
   return normalizeInt(((high & 0xfffn) << 8n) | ((high >> 12n) << 44n) | (low & 0xffn) | ((low >> 8n) << 20n));
 }
 
+function addConfinedIdentity(module: ModuleBuilder, { uid, gid }: User): void {
+  for (const name of ["getuid", "geteuid"]) module.function(`${name}() -- The user id.`, [], () => uid);
+  for (const name of ["getgid", "getegid"]) module.function(`${name}() -- The group id.`, [], () => gid);
+}
+
 function addIdentity(module: ModuleBuilder, posix: PosixCalls): void {
   module.function("getuid() -- The real user id.", [], () => posix.identity().uid);
   module.function("geteuid() -- The effective user id.", [], () => posix.identity().effectiveUid);
@@ -294,11 +300,12 @@ function addLimits(module: ModuleBuilder): void {
 
 export function addSystemFunctions(module: ModuleBuilder, host: Host): void {
   addTerminals(module, host);
+  addLimits(module);
+  if (host.sandbox !== undefined) addConfinedIdentity(module, host.sandbox.user);
   // The library tests for the rest by name, and does without.
   if (host.posix === undefined) return;
   addIdentity(module, host.posix);
   addSpecialFiles(module, host);
-  addLimits(module);
   for (const [signature, converters] of COMMANDS) {
     const [name] = signature.split("(");
     module.function(`${signature} -- See ${name}(2).`, converters, (...args) => void callWithIntegers(name, args));
