@@ -18,6 +18,7 @@ import {
   type PyDict,
   type PyList,
   type PyModule,
+  recoverThreads,
   stopInterpreter,
   Termination,
   thread,
@@ -138,7 +139,7 @@ export class Session implements Supervisor {
     return outcome.value;
   }
 
-  /** A stopped run skips its `finally` blocks, so the imports and the event loop that it had begun are withdrawn here. */
+  /** A stopped run skips its `finally` blocks, so what it had begun is withdrawn here. */
   private recover(): void {
     const { modules } = this.interpreter;
     const isUnfinished = (module: Value): boolean =>
@@ -148,6 +149,7 @@ export class Session implements Supervisor {
     try {
       this.interpreter.run(() =>
         this.withinDeadline(this.limits as Limits, undefined, () => {
+          recoverThreads();
           modules.copy().forEach((name, module) => {
             if (isUnfinished(module)) modules.delete(name);
           });

@@ -210,6 +210,13 @@ test("a timeout stops any run, cannot be caught, and leaves the interpreter usab
   }
 });
 
+test("a run that is stopped inside a thread leaves the main thread running", () => {
+  const py = new Python();
+  py.run("from threading import *\ndef go(f):\n t = Thread(target=f); t.start(); t.join()");
+  assert.throws(() => py.run("go(lambda: 7 ** 200_000_000)", { timeoutMs: 200 }), isLimit("time"));
+  assert.equal(py.run("go(int); current_thread().name"), "MainThread");
+});
+
 test("an asynchronous run stops on a timeout or an abort", async () => {
   const py = new Python();
   const globals = { never: () => new Promise(() => {}) };

@@ -47,6 +47,14 @@ export function exitThreads(): void {
   interpreter().preempt = undefined;
 }
 
+/** After the engine has abandoned a run, ends the threads that were on the stack and goes back to the main one. */
+export function recoverThreads(): void {
+  const state = threads();
+  state.main.wait = undefined;
+  for (const other of state.others) if (other.isPinned) retire(state, other);
+  if (state.current !== state.main) switchTo(state, state.main, thread.base);
+}
+
 /** A thread's Python stack, innermost frame last. */
 export function threadFrames(owner: GreenThread): PyFrame[] {
   if (!owner.isPinned) return owner.frames;
