@@ -153,7 +153,7 @@ function addTimerFunctions(module: ModuleBuilder): void {
     return timerTuple(previous);
   }
   module.function("alarm(seconds, /) -- Send SIGALRM after a time, and return what was left.", [arg.int32], (seconds) =>
-    posixCalls().call("unsigned alarm(unsigned)", seconds),
+    posixCalls().call("unsigned int alarm(unsigned int)", seconds),
   );
   module.function(
     "setitimer(which, seconds, interval=0.0, /) -- Start a timer, and return its setting before.",

@@ -3,11 +3,11 @@ import { encodeOsText } from "../host/index.ts";
 import {
   arg,
   callMethod,
+  currentThread,
   defineModule,
   errorFrom,
   frameAt,
   intValue,
-  MAIN_THREAD_ID,
   None,
   notImplementedError,
   requireSysValue,
@@ -34,7 +34,7 @@ function descriptorOf(given: Value): number {
 }
 
 function formatStack(allThreads: boolean): string {
-  const title = allThreads ? `Current thread 0x${MAIN_THREAD_ID.toString(16).padStart(16, "0")}` : "Stack";
+  const title = allThreads ? `Current thread 0x${currentThread().id.toString(16).padStart(16, "0")}` : "Stack";
   let text = `${title} (most recent call first):\n`;
   for (let level = 0; level < MAX_FRAMES; level++) {
     const frame = frameAt(level);

@@ -12,6 +12,7 @@ import {
   PyObject,
   PythonFinalizationError,
   perform,
+  reprText,
   runtimeError,
   type Steps,
   SystemExit,
@@ -53,7 +54,7 @@ function* threadSteps(handle: ThreadHandle, { callee, args, names }: Target): St
   } catch (thrown) {
     const error = caught(thrown, thread.base);
     const isExit = error.type.isSubtypeOf(SystemExit);
-    if (!isExit) interpreter().reportUnraisable(error, "Exception ignored in thread started by", callee);
+    if (!isExit) interpreter().reportUnraisable(error, `Exception ignored in thread started by ${reprText(callee)}`);
   } finally {
     state.count--;
     state.awaited.delete(handle);

@@ -56,7 +56,7 @@ class ReentrantLock extends Contended {
 export function timeoutSeconds(value: Value): number {
   const seconds = value instanceof PyFloat ? value.value : Number(toIndex(value));
   if (Number.isNaN(seconds)) throw valueError("Invalid value NaN (not a number)");
-  if (Math.abs(seconds) > TIMEOUT_MAX + 1) throw overflowError("timestamp out of range for C PyTime_t");
+  if (Math.abs(seconds) >= TIMEOUT_MAX + 1) throw overflowError("timestamp out of range for C PyTime_t");
   return seconds;
 }
 
