@@ -85,6 +85,9 @@ class RandomTest(unittest.TestCase):
 
 
 class StructTest(unittest.TestCase):
+    def test_a_repeat_count_of_one_byte_items(self):
+        self.assertEqual([struct.unpack(code, b"ab") for code in (">2B", "2s", "2x")], [(97, 98), (b"ab",), ()])
+
     def test_round_trip(self):
         values = (-2, 2**64 - 1, 1.5, -0.25, True, b"ab\0", b"xy", 1 + 2j)
         packed = struct.pack(">hQef?3s4pD", *values)

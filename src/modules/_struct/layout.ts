@@ -1,5 +1,5 @@
 /** A parsed format: where each item lies. Native sizes are those of a 64-bit, little-endian Unix. */
-import { type Int, intAdd, intMod, intMul, intNeg, type Value } from "../../runtime/index.ts";
+import { type Int, intAdd, intMod, intMul, intNeg, normalizeInt, type Value } from "../../runtime/index.ts";
 import {
   boolCodec,
   ComplexCodec,
@@ -48,7 +48,7 @@ export class Layout {
     const hasOrder = /^[@=<>!]/.test(format);
     for (const [, digits, code] of format.slice(hasOrder ? 1 : 0).matchAll(/(\d*)(.?)/gs)) {
       if (digits === "" && /^[ \t-\r]?$/.test(code)) continue;
-      const count = digits === "" ? 1 : intAdd(0, BigInt(digits));
+      const count = digits === "" ? 1 : normalizeInt(BigInt(digits));
       if (count > MAX_SIZE) throw structError("total struct size too long");
       if (code === "") throw structError("repeat count given without format specifier");
       this.append(code, count, hasOrder ? format[0] : "@");
