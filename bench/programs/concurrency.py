@@ -3,6 +3,7 @@
 import multiprocessing
 import queue
 import threading
+import time
 
 import pyperf
 
@@ -50,5 +51,7 @@ if __name__ == "__main__":
     runner = pyperf.Runner()
     runner.bench_func("threads_compute", in_threads, 4, 5_000)
     runner.bench_func("threads_switch", ping_pong, 5_000)
-    with multiprocessing.get_context("spawn").Pool(2) as pool:
-        runner.bench_func("pool_compute", lambda: sum(pool.map(collatz_steps, [10_000] * 4)))
+    # This process's CPU time says nothing of its workers.
+    if pyperf.perf_counter is time.perf_counter:
+        with multiprocessing.get_context("spawn").Pool(2) as pool:
+            runner.bench_func("pool_compute", lambda: sum(pool.map(collatz_steps, [10_000] * 4)))

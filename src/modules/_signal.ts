@@ -8,8 +8,10 @@ import {
   defineModule,
   forEach,
   handleSignal,
+  hasThreads,
   interpreter,
   isCallable,
+  isMainThread,
   KeyboardInterrupt,
   type ModuleBuilder,
   makeError,
@@ -28,6 +30,7 @@ import {
   typeError,
   type Value,
   valueError,
+  waitUntil,
 } from "../runtime/index.ts";
 import { posixCalls } from "./shared/os.ts";
 
@@ -90,6 +93,7 @@ function addHandlerFunctions(module: ModuleBuilder): void {
     "signal(signalnum, handler, /) -- Set a signal's handler, and return the one before.",
     [signalNumber, arg.any],
     (signal, handler) => {
+      checkMainThread("signal");
       if (handler !== SIG_DFL && handler !== SIG_IGN && !isCallable(handler)) {
         throw typeError("signal handler must be signal.SIG_IGN, signal.SIG_DFL, or a callable object");
       }
@@ -101,7 +105,12 @@ function addHandlerFunctions(module: ModuleBuilder): void {
   );
 }
 
+function checkMainThread(caller: string): void {
+  if (!isMainThread()) throw valueError(`${caller} only works in main thread of the main interpreter`);
+}
+
 function setWakeupDescriptor(fd: number): number {
+  checkMainThread("set_wakeup_fd");
   const state = signalState();
   if (fd !== -1 && interpreter().host.isBlocking(fd)) throw valueError(`the fd ${fd} must be in non-blocking mode`);
   const previous = state.wakeupDescriptor;
@@ -203,6 +212,11 @@ export default defineModule("_signal", "Handlers for signals.", (module) => {
   module.function("pause() -- Wait for a signal.", [], () => {
     catchInterrupts();
     const { signals } = posixCalls();
+    if (hasThreads()) {
+      const { handledCount } = signalState();
+      waitUntil({ isReady: () => signalState().handledCount !== handledCount, isExternal: true });
+      return;
+    }
     while (collectSignals().size === 0) signals.sleepUntilSignal(PAUSE_STEP_MS);
     checkSignals();
   });

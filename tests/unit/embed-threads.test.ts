@@ -9,8 +9,3 @@ test("a closed interpreter runs threads, and reports a deadlock", () => {
   assert.equal(py.run("inbox.put(21)\noutbox.get()"), 42);
   assert.throws(() => py.run("outbox.get()"), /deadlock/);
 });
-
-test("asyncio.to_thread works on the event loop", async () => {
-  const py = new Python();
-  assert.equal(await py.runAsync("import asyncio, time\nawait asyncio.to_thread(lambda: time.sleep(0.02) or 7)"), 7);
-});

@@ -36,6 +36,8 @@ export class SignalState {
   readonly pending = new Set<number>();
   blocked = new Set<number>();
   wakeupDescriptor = -1;
+  /** How many times a handler has been run. */
+  handledCount = 0;
   /** Whether Ctrl-C is this interpreter's to handle, but not yet being caught. */
   awaitsInterrupts = false;
   /** The host's signals, once any is being caught. */
@@ -86,6 +88,7 @@ function runHandler(signal: number): void {
   const { handlers, wakeupDescriptor } = signalState();
   const handler = handlers.get(signal);
   if (handler === SIG_DFL || handler === SIG_IGN) return;
+  signalState().handledCount++;
   if (wakeupDescriptor >= 0)
     unlessHostFails(() => interpreter().host.write(wakeupDescriptor, Uint8Array.of(signal), 0, 1));
   if (handler === undefined) throw makeError(KeyboardInterrupt);
