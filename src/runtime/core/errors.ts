@@ -85,6 +85,8 @@ export function whileHandling(error: PyException, context: PyException | undefin
     seen.add(link);
     if (link.context === error) link.context = undefined;
   }
+  // A long chain makes each raise slow, which must not put off the next poll.
+  thread.fuel -= seen.size;
   error.context = context;
   return error;
 }
