@@ -344,5 +344,20 @@ class Libraries(unittest.TestCase):
         self.assertEqual(subprocess.check_output([sys.executable, "-c", program], timeout=PATIENCE * 2), b"[1, 2]\n")
 
 
+@unittest.skipUnless(sys.implementation.name == "taipan", "real threads can be suspended anywhere")
+class Refusals(unittest.TestCase):
+    def test_the_main_thread_does_not_wait_for_good_on_a_thread_that_was_refused(self):
+        program = (
+            "import threading, time\n"
+            "go, done = threading.Event(), threading.Event()\n"
+            "threading.Thread(target=lambda: (sorted([1], key=lambda _: go.wait()), done.set())).start()\n"
+            "time.sleep(0.3)\n"
+            "go.set()\n"
+            "done.wait()\n"
+        )
+        result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=60)
+        self.assertIn("deadlock: no thread can go on", result.stderr)
+
+
 if __name__ == "__main__":
     unittest.main()

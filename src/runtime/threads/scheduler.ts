@@ -108,6 +108,9 @@ export function serveUntil(wait: Wait): void {
       checkSignals();
       if (wait.isOverAt(monotonicMs())) return;
       if (self !== state.main) watchStarvation(state, didRun);
+      else if (state.hasRefusedWait && !didRun && isStuck([self, ...state.others])) {
+        throw runtimeError("deadlock: no thread can go on, after one failed because it could not be suspended");
+      }
       if (!didRun) idle(state, naps++);
       else if (monotonicMs() - state.lastDescriptorPoll >= DESCRIPTOR_POLL_MS) pollDescriptors(state, 0);
       if (didRun) naps = 0;
@@ -133,13 +136,17 @@ function runRound(state: Threads, wait: Wait | undefined): boolean {
   return didRun;
 }
 
+/** Whether each of the threads waits for something that only another thread can bring about. */
+function isStuck(candidates: readonly GreenThread[]): boolean {
+  return candidates.every(({ wait }) => wait !== undefined && !wait.isMet && !wait.canEndAlone);
+}
+
 /** A waiting thread holds up those pinned under it. Refuses a wait that only they could end, and reports a long one. */
 function watchStarvation(state: Threads, didRun: boolean): void {
   const self = state.current;
   const everyone = [state.main, ...state.others];
-  const canGoOn = (other: GreenThread): boolean => other.wait === undefined || other.wait.isMet;
-  const servable = everyone.filter((other) => other === self || !other.isPinned);
-  if (!didRun && !servable.some((other) => canGoOn(other) || other.wait?.canEndAlone)) {
+  if (!didRun && isStuck(everyone.filter((other) => other === self || !other.isPinned))) {
+    state.hasRefusedWait = true;
     throw runtimeError(`deadlock: ${CANNOT_SUSPEND}, and only a thread that it holds up could end its wait`);
   }
   const now = monotonicMs();

@@ -96,6 +96,8 @@ export class GreenThread {
 }
 
 export class Threads {
+  /** Once a thread has failed for our reasons, an endless wait of the main one is likely a result, and is reported. */
+  hasRefusedWait = false;
   readonly main = new GreenThread(MAIN_THREAD_ID);
   current = this.main;
   /** Those that have not ended, but for the main one, in the order of their next turns. */
