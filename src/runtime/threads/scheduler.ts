@@ -77,8 +77,11 @@ export function preempt(isUrgent = false): void {
   if (state.current !== state.main && elapsed < GRACE_MS) return;
   if (elapsed < CRITICAL_GRACE_MS && (state.current.heldLocks > 0 || isImporting())) return;
   pollDescriptors(state, 0);
+  const pausedAt = monotonicMs();
   runRound(state, undefined);
   beginTurn(state);
+  // A long native call cannot be cut short, so the thread that made way gets as long in return.
+  state.turnStart += Math.min(state.turnStart - pausedAt, GRACE_MS);
 }
 
 function isImporting(): boolean {
