@@ -92,11 +92,13 @@ export class Program {
     return this.values;
   }
 
-  /** Code that may start a debugger on its own frame has to be in the traced form already. */
+  /** Code that may start a debugger on its own frame has to be in the traced form already, however hot it is. */
+  private get startsDebugger(): boolean {
+    return this.template.names.some((name) => DEBUGGER_NAMES.has(name));
+  }
+
   get compact(): CompactBody {
-    this.compactBody ??= this.template.names.some((name) => DEBUGGER_NAMES.has(name))
-      ? this.traced
-      : this.load(this.template.source);
+    this.compactBody ??= this.startsDebugger ? this.traced : this.load(this.template.source);
     return this.compactBody;
   }
 
@@ -173,7 +175,7 @@ export class Program {
     if (this.isHot) return true;
     const { source } = this;
     const isWarm = this.profile !== undefined || tiering.warmFuel === 0;
-    if (isWarm && source.canRecompile) {
+    if (isWarm && source.canRecompile && !this.startsDebugger) {
       source.heat += tiering.warmFuel;
       this.isHot = source.isParsed || source.heat >= source.recipe.size * tiering.fuelPerCharacter;
     }
