@@ -75,10 +75,6 @@ abstract class Step extends Suspendable {
     super();
   }
 
-  get isUnstarted(): boolean {
-    return this.phase === "new";
-  }
-
   override close(): Value {
     if (this.phase === "done") return None;
     const depth = thread.depth;
