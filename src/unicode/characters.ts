@@ -95,10 +95,6 @@ export function isUpper(code: number): boolean {
   return code < 0x80 ? code >= 0x41 && code <= 0x5a : hasFlag(code, UPPERCASE);
 }
 
-export function isTitle(code: number): boolean {
-  return code >= 0x80 && generalCategory(code) === "Lt";
-}
-
 export function isCased(code: number): boolean {
   return code < 0x80 ? isAsciiLetter(code) : hasFlag(code, CASED);
 }
