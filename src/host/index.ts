@@ -1,5 +1,6 @@
 export * from "./constants.ts";
 export * from "./errno.ts";
+export * from "./foreign.ts";
 export type * from "./host.ts";
 export * from "./os-text.ts";
 export * from "./posix.ts";

@@ -1,4 +1,5 @@
 import type { HostError } from "./errno.ts";
+import type { ForeignCalls } from "./foreign.ts";
 
 /** The calls that only a host with a real operating system offers. */
 export interface PosixCalls extends Processes, Accounts {
@@ -19,6 +20,7 @@ export interface PosixCalls extends Processes, Accounts {
   readMemory(address: bigint, length: number): DataView;
   readString(address: bigint): string;
   readonly signals: Signals;
+  readonly foreign: ForeignCalls;
 }
 
 /** After "catchOnce" has caught a signal, a repeat takes its default action until `takeCaught` is next called. */

@@ -236,3 +236,33 @@ test("output and files have caps", () => {
   const fills = ["open('a', 'wb', 0).write(bytes(60_000))", "for n in range(999): os.mkdir(str(n))"];
   assert.deepEqual(outcomes(py, fills), ["OSError", "OSError"]);
 });
+
+test("only host: true grants ctypes, even once another interpreter has loaded its types", () => {
+  assert.equal(new Python({ host: true }).run("import ctypes; ctypes.CDLL(None).abs(-3)"), 3);
+  const py = new Python();
+  py.run(`
+data = next(t for t in object.__subclasses__() if t.__name__ == "_CData")
+bases = {t.__name__: t for t in data.__subclasses__()}
+Text = type("Text", (bases["_SimpleCData"],), {"_type_": "z"})
+Byte = type("Byte", (bases["_SimpleCData"],), {"_type_": "B"})
+Pointer = type("Pointer", (bases["_Pointer"],), {"_type_": Byte})
+Function = type("Function", (bases["CFuncPtr"],), {"_flags_": 1, "_argtypes_": ()})
+class Library: _handle = 0
+address = 1 << 22`);
+  assert.deepEqual(outcomes(py, ["import ctypes", "import _ctypes"]), ["ImportError", "ImportError"]);
+  const attempts = [
+    "Byte.from_address(address)",
+    "Byte.in_dll(Library, 'environ')",
+    "Text(address).value",
+    "Text(b'text')",
+    "Pointer(Byte())",
+    "Pointer.from_buffer_copy(address.to_bytes(8, 'little'))[0]",
+    "Function(address)()",
+    "Function(('getpid', Library))",
+    "Function(print)",
+  ];
+  assert.deepEqual(
+    outcomes(py, attempts),
+    attempts.map(() => "OSError"),
+  );
+});

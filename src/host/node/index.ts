@@ -6,6 +6,7 @@ import { nodeCollector } from "./collect.ts";
 import { nodeDescriptors } from "./descriptors.ts";
 import { nodeEnvironment } from "./environment.ts";
 import { nodeFileSystem } from "./file-system.ts";
+import { nodeForeignCalls } from "./foreign.ts";
 import { lazyRequire } from "./lazy-require.ts";
 import { addressOf, call, callForAddress, invoke, lastError, readMemory, readString } from "./libc.ts";
 import { nodeProcesses } from "./processes.ts";
@@ -37,6 +38,7 @@ export function createNodeHost(): Host {
       readMemory,
       readString,
       signals: nodeSignals,
+      foreign: nodeForeignCalls,
     },
   };
 }

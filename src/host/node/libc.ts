@@ -57,6 +57,10 @@ function requireLibrary(purpose: string): Library {
   throw new HostError("ENOTSUP", undefined, reason);
 }
 
+export function requireKoffi(): Koffi {
+  return requireLibrary("dlopen").koffi;
+}
+
 /** The function with this C prototype, or undefined if the library has none. */
 export function findFunction(signature: string): CFunction | undefined {
   const { handle, functions } = requireLibrary(signature);

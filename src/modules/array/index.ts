@@ -21,6 +21,7 @@ import {
   importAttribute,
   indexError,
   instantiate,
+  interpreter,
   isStr,
   type KeywordNames,
   memoryError,
@@ -214,6 +215,12 @@ function addListMethods(type: TypeBuilder<PyArray>): void {
   );
 }
 
+/** Notional where there is no FFI to use it with. */
+function addressOfItems(self: PyArray): number {
+  const { posix } = interpreter().host;
+  return posix?.foreign.isAvailable() ? Number(posix.addressOf(self.bytes)) : addressOf(self);
+}
+
 function addConversions(type: TypeBuilder<PyArray>): void {
   const copy = (self: PyArray): PyArray => new PyArray(self.itemType, self.storage.slice(0, self.length));
   type.method("frombytes(buffer, /) -- Append items from their machine form.", [arg.any], appendBuffer);
@@ -227,8 +234,8 @@ function addConversions(type: TypeBuilder<PyArray>): void {
   type.method("tolist() -- The items as a list.", [], (self) => new PyList(self.toValues()));
   type.method("tounicode() -- The characters as a string.", [], (self) => textOfArray(requireText(self, "tounicode")));
   type.method("byteswap() -- Reverse the bytes of each item.", [], (self) => self.swapBytes());
-  type.method("buffer_info() -- A notional address, and the number of items.", [], (self) => {
-    return new PyTuple([self.length === 0 ? 0 : addressOf(self), self.length]);
+  type.method("buffer_info() -- The address of the items, and their number.", [], (self) => {
+    return new PyTuple([self.length === 0 ? 0 : addressOfItems(self), self.length]);
   });
   type.method("__copy__()", [], copy);
   type.method("__deepcopy__(unused, /)", [arg.any], copy);
