@@ -49,7 +49,9 @@ export class CodeObject {
     this.variables = new Variables(scope);
     this.qualifiedName = this.qualify();
     this.deletableNames = new Set(unboundNames(statements).map((name) => scope.mangle(name)));
-    this.tables.site({ lineno: firstLine, end_lineno: firstLine, col_offset: 0, end_col_offset: 0 });
+    // As in CPython, a module begins before its first line.
+    const lineno = scope.kind === "module" ? 0 : firstLine;
+    this.tables.site({ lineno, end_lineno: firstLine, col_offset: 0, end_col_offset: 0 });
   }
 
   get scope(): Scope {

@@ -9,7 +9,7 @@ import type { ast, Scope } from "../syntax/index.ts";
 import type { CodeObject, LoopEntry } from "./code-object.ts";
 import { textLiteral } from "./literals.ts";
 import { effect, fixed, type Operand } from "./operand.ts";
-import type { Literal } from "./template.ts";
+import type { HeldState, Literal } from "./template.ts";
 import { quote, Writer } from "./writer.ts";
 
 export type ArithmeticOperator =
@@ -90,6 +90,29 @@ export abstract class Emitter {
   beforeLine(value: Operand, node: ast.Position): Operand {
     this.reached(node);
     return value;
+  }
+
+  /** Writes clean-up that belongs to no line. */
+  unreported(write: () => void): void {
+    write();
+  }
+
+  /** Begins a statement that a debugger can jump to. */
+  landing(_firstLine: number, _lastLine: number): void {}
+
+  /** Writes a block whose `temporaries` a jump must bring along from a block of the same kind. */
+  holding(_state: HeldState, _temporaries: readonly string[], write: () => void): void {
+    write();
+  }
+
+  /** A new temporary, which gets its value even if a jump goes past this point. */
+  setUp(code: string): string {
+    return this.save(code).code;
+  }
+
+  /** Writes a block that a jump between two of its statements must not leave. */
+  jumpsWithin(write: () => void): void {
+    write();
   }
 
   protected lineSite({ lineno }: ast.Position): number {

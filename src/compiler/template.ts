@@ -91,3 +91,15 @@ export interface Observations {
   truth(site: number): readonly ("bool" | "none" | "int" | "str" | "list" | "object" | "other")[];
   iterable(site: number): readonly ("range" | "list" | "tuple" | "other")[];
 }
+
+/** A kind of block that holds something while it runs, so that a jump cannot enter it from outside. */
+export type HeldState = "for" | "asyncFor" | "with" | "asyncWith" | "except" | "exceptStar";
+
+/** A statement that a debugger can jump to. */
+export interface Landing {
+  readonly firstLine: number;
+  /** The last line of a simple statement; for a compound one, its first. */
+  readonly lastLine: number;
+  /** The blocks around it, outermost first. */
+  readonly held: readonly HeldState[];
+}

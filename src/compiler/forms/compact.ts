@@ -30,9 +30,13 @@ export class CompactForm extends Emitter {
   readonly namesAreGlobals: boolean = false;
 
   writeFunction(): string {
-    const body = this.out.capture(() => this.code.definition.write(this));
+    const body = this.writeBody();
     const star = this.code.kind === "function" ? "" : "*";
     return `return(function${star}(f,v,L,k,d){${this.out.declarations()}\n${body}\n})`;
+  }
+
+  protected writeBody(): string {
+    return this.out.capture(() => this.code.definition.write(this));
   }
 
   runtime(name: string): string {

@@ -39,7 +39,7 @@ function resumableVariantOf(Base: typeof CompactForm): new (code: CodeObject) =>
     private readonly openLoops: number[] = [];
 
     write(): ResumableSource {
-      const body = this.out.capture(() => this.code.definition.write(this));
+      const body = this.writeBody();
       const variables = ["q", ...this.loopSuspects.map((_, index) => `w${index}`)];
       const source = `return(function*(f,v,L,k,R){var ${variables};${this.out.declarations()}\n${body}\n})`;
       return { source, suspectCount: this.suspectCount, loopSuspects: this.loopSuspects };

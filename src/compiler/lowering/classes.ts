@@ -47,6 +47,7 @@ function classBody(e: Emitter, node: ast.ClassDef): void {
   const line = firstLineOf(node);
   const start = { lineno: line, end_lineno: line, col_offset: 0, end_col_offset: 0 };
   const define = (name: string, value: Operand): void => storeName(e, name, value, start);
+  e.reached(start);
   define("__module__", loadName(e, "__name__", start));
   define("__qualname__", e.text(qualifiedName));
   define("__firstlineno__", e.literal(line));

@@ -19,7 +19,10 @@ export function condition(e: Emitter, node: ast.Expr): string {
     const links = comparisonLinks(e, node).map((link) => () => e.truth(link(), node));
     return shortCircuit(e, "And", links);
   }
-  if (node.kind === "Constant" && node.value.type === "int") return String(node.value.value !== 0);
+  if (node.kind === "Constant" && node.value.type === "int") {
+    e.reached(node);
+    return String(node.value.value !== 0);
+  }
   return e.truth(expression(e, node), node);
 }
 

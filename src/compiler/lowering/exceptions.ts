@@ -64,7 +64,7 @@ function tryExcept(e: Emitter, node: ast.Try | ast.TryStar): void {
       e.out.emit(`break ${done};`);
     });
     if (node.kind === "TryStar") starHandlers(e, node.handlers, error);
-    else plainHandlers(e, node.handlers, error);
+    else e.holding("except", [error], () => plainHandlers(e, node.handlers, error));
     restoreHandled(e, e.handled);
     e.out.emit(`${error}=void 0;`);
   });
@@ -76,6 +76,7 @@ function plainHandlers(e: Emitter, handlers: readonly ast.ExceptHandler[], error
     whileHandling(e, error, () => {
       for (const handler of handlers) {
         const { type } = handler;
+        e.landing(handler.lineno, handler.lineno);
         e.reached(handler);
         const test = type === null ? "true" : e.helperAt(type, "matchesHandler", error, expression(e, type).code);
         e.out.block(`if(${test})`, () => {
@@ -96,7 +97,7 @@ function handlerBody(e: Emitter, handler: ast.ExceptHandler, error: Operand): vo
     tryBlock(e, () => statements(e, handler.body));
     e.out.block("finally", () => {
       storeName(e, name, e.none, handler);
-      deleteName(e, name, handler);
+      e.unreported(() => deleteName(e, name, handler));
     });
   });
 }
@@ -109,7 +110,8 @@ function starHandlers(e: Emitter, handlers: readonly ast.ExceptHandler[], error:
     whileHandling(e, error, () => e.out.emit(`${part}=${split}.take(${expression(e, type).code},${e.mark(handler)});`));
     e.out.block(`if(${part}!==void 0)`, () => {
       restoreHandled(e, part);
-      tryBlock(e, () => whileHandling(e, part, () => handlerBody(e, handler, fixed(part))));
+      const write = (): void => whileHandling(e, part, () => handlerBody(e, handler, fixed(part)));
+      tryBlock(e, () => e.holding("exceptStar", [error, split, part], write));
       e.out.emit(`catch(x){${split}.raised.push(${e.helper("handle", "x", e.depth)})}`);
       restoreHandled(e, error);
     });
@@ -119,14 +121,14 @@ function starHandlers(e: Emitter, handlers: readonly ast.ExceptHandler[], error:
 
 /** `error` is `null` only if the catch itself threw, as it does to let a termination past Python's clean-up. */
 function tryFinally(e: Emitter, guarded: () => void, finalbody: readonly ast.Stmt[]): void {
-  const error = e.save("void 0").code;
+  const error = e.setUp("void 0");
   tryBlock(e, guarded);
   e.out.emit(`catch(x){${error}=null;${catchInto(e, error)}}`);
   e.out.block("finally", () =>
     e.out.block(`if(${error}!==null)`, () => {
-      const handled = e.save(`${error}??${e.handled}`).code;
+      const handled = e.setUp(`${error}??${e.handled}`);
       restoreHandled(e, handled);
-      whileHandling(e, handled, () => statements(e, finalbody));
+      whileHandling(e, handled, () => e.jumpsWithin(() => statements(e, finalbody)));
       e.out.emit(`if(${error}!==void 0){${reraise(e, error)}}`);
     }),
   );
@@ -143,11 +145,11 @@ export function withStatement(e: Emitter, node: ast.With | ast.AsyncWith, index 
     isAsync ? awaitValue(e, effect(call), place, role) : e.save(e.outcomeOf(call));
   const manager = e.save(e.helperAt(place, "contextOf", expression(e, place).code, String(isAsync))).code;
   const entered = settle(`${manager}.enter()`, "__aenter__");
-  const error = e.save("void 0").code;
+  const error = e.setUp("void 0");
   tryBlock(e, () => {
     if (target !== null) assign(e, target, entered);
     e.out.emit(`${entered.code}=void 0;`);
-    withStatement(e, node, index + 1);
+    e.holding(isAsync ? "asyncWith" : "with", [manager], () => withStatement(e, node, index + 1));
   });
   e.out.block("catch(x)", () => {
     e.out.emit(`${error}=null;${catchInto(e, error)}`);

@@ -62,13 +62,13 @@ export function expression(e: Emitter, node: ast.Expr): Operand {
     case "NamedExpr":
       return assignmentExpression(e, node);
     case "Tuple":
-      return e.construct("PyTuple", itemArray(e, node.elts, node).code);
+      return e.beforeLine(e.construct("PyTuple", itemArray(e, node.elts, node).code), node);
     case "List":
-      return e.construct("PyList", itemArray(e, node.elts, node).code);
+      return e.beforeLine(e.construct("PyList", itemArray(e, node.elts, node).code), node);
     case "Set":
       return setDisplay(e, node);
     case "Dict":
-      return dictDisplay(e, node);
+      return e.beforeLine(dictDisplay(e, node), node);
     case "Slice": {
       const bounds = sequence(e, [node.lower, node.upper, node.step], (bound) => optionalExpression(e, bound));
       return e.construct("PySlice", ...codesOf(bounds));
@@ -80,7 +80,7 @@ export function expression(e: Emitter, node: ast.Expr): Operand {
     case "GeneratorExp":
       return generatorExpression(e, node);
     case "Lambda":
-      return lambda(e, node);
+      return e.beforeLine(lambda(e, node), node);
     case "JoinedStr":
       return formattedString(e, node.values);
     case "FormattedValue":

@@ -56,7 +56,9 @@ export function forLoop(e: Emitter, node: ast.For | ast.AsyncFor): void {
   const { iter } = node;
   const clause = { target: node.target, iter, isAsync };
   const writeOver = (iteration: Iteration, breakLabel: string): void =>
-    iterationLoop(e, iteration, clause, [], breakLabel, (emitter) => statements(emitter, node.body));
+    e.holding(isAsync ? "asyncFor" : "for", [iteration.iterator.code], () =>
+      iterationLoop(e, iteration, clause, [], breakLabel, (emitter) => statements(emitter, node.body)),
+    );
   withElse(e, node.orelse, (breakLabel) => {
     if (isAsync || iter.kind !== "Call" || !mayMakeGenerator(iter) || !hasBreakOrReturn(node.body)) {
       writeOver(beginIteration(e, iter, isAsync), breakLabel);
@@ -72,7 +74,7 @@ function loopOverTemporary(e: Emitter, node: ast.Call, write: (iteration: Iterat
   const iterable = e.snapshot(result);
   const iteration = e.iterate(iterable, node);
   e.out.block("try", () => write(iteration));
-  e.out.emit(`finally{${e.helper("releaseGenerator", callee.code, iterable.code)}}`);
+  e.out.block("finally", () => e.out.emit(`${e.helper("releaseGenerator", callee.code, iterable.code)};`));
 }
 
 export interface ForClause {

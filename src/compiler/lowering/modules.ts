@@ -24,6 +24,7 @@ function moduleBody(e: Emitter, body: readonly ast.Stmt[]): void {
   defineAnnotate(e, "__annotate__", START);
   const doc = unit.tree.kind === "Module" ? keptDocstring(unit, body) : undefined;
   if (doc !== undefined) storeName(e, "__doc__", e.literal(doc), START);
+  if (body.length === 0) e.reached({ ...START, lineno: 0 });
   statements(e, body);
   e.returnValue(e.none);
 }

@@ -1,7 +1,7 @@
 /** Statements. */
 import type { ast } from "../../syntax/index.ts";
 import type { Emitter } from "../emitter.ts";
-import { textLiteral } from "../literals.ts";
+import { docstringOf, textLiteral } from "../literals.ts";
 import { effect, type Operand } from "../operand.ts";
 import { annotatedAssignment } from "./annotations.ts";
 import { assignStatement, augmentedAssignment, deleteTarget } from "./assignment.ts";
@@ -9,7 +9,7 @@ import { classDefinition } from "./classes.ts";
 import { condition } from "./conditions.ts";
 import { assertStatement, raiseStatement, tryStatement, withStatement } from "./exceptions.ts";
 import { expression, optionalExpression } from "./expressions.ts";
-import { functionDefinition } from "./functions.ts";
+import { firstLineOf, functionDefinition } from "./functions.ts";
 import { forLoop, jump, whileLoop } from "./loops.ts";
 import { storeName } from "./names.ts";
 import { matchStatement } from "./patterns.ts";
@@ -32,7 +32,14 @@ function letsGo(node: ast.Stmt): boolean {
 /** Those that do not begin by evaluating an expression, which would report its line. */
 const SELF_REPORTING = new Set(["Pass", "Break", "Continue", "Try", "TryStar", "Delete"]);
 
+function isFunctionDocstring({ code }: Emitter, node: ast.Stmt): boolean {
+  return code.scope.isFunctionLike && node === code.definition.statements?.[0] && docstringOf([node]) !== undefined;
+}
+
 function statement(e: Emitter, node: ast.Stmt): void {
+  if (node.kind === "Global" || node.kind === "Nonlocal" || isFunctionDocstring(e, node)) return;
+  if ("decorator_list" in node) e.landing(firstLineOf(node), node.lineno);
+  else e.landing(node.lineno, "body" in node || node.kind === "Match" ? node.lineno : node.end_lineno);
   if (SELF_REPORTING.has(node.kind)) e.reached(node);
   switch (node.kind) {
     case "Expr":
@@ -82,8 +89,6 @@ function statement(e: Emitter, node: ast.Stmt): void {
     case "Delete":
       for (const target of node.targets) deleteTarget(e, target);
       return;
-    case "Global":
-    case "Nonlocal":
     case "Pass":
       return;
   }
@@ -92,7 +97,9 @@ function statement(e: Emitter, node: ast.Stmt): void {
 function expressionStatement(e: Emitter, node: ast.ExprStatement): void {
   if (e.code.unit.tree.kind === "Interactive" && e.code.scope.kind === "module") {
     e.out.emit(`${e.helperAt(node, "display", expression(e, node.value).code)};`);
-  } else if (node.value.kind !== "Constant") {
+  } else if (node.value.kind === "Constant") {
+    e.reached(node);
+  } else {
     e.discard(e.beforeLine(expression(e, node.value), node));
   }
 }
@@ -110,6 +117,7 @@ function ifStatement(e: Emitter, node: ast.If): void {
   e.out.block(`${done}:`, () =>
     e.conditionally(() => {
       for (let branch = node; ; branch = branch.orelse[0] as ast.If) {
+        if (branch !== node) e.landing(branch.lineno, branch.lineno);
         e.out.reusingTemporaries(() =>
           e.out.block(`if(${condition(e, branch.test)})`, () => {
             branchBody(branch.body);

@@ -10,7 +10,6 @@ import {
   makeNamespace,
   None,
   newModule,
-  objectType,
   PyCode,
   PyTuple,
   threads,
@@ -19,7 +18,7 @@ import {
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { EVENTS, eventBit, TOOL_COUNT, Tool, threadWatchers, watchers } from "./tracer.ts";
+import { BITS, TOOL_COUNT, Tool, threadWatchers, watchers } from "./tracer.ts";
 
 function toolId(value: Value): number {
   const id = toSize(value);
@@ -36,6 +35,7 @@ function toolInUse(id: number): Tool {
 /** The frames that are already running have reported the lines that they are on. */
 function applyChange(): void {
   for (let frame = frameAt(0); frame !== undefined; frame = frame.caller) frame.tracedLine = frame.line;
+  watchers().reviewTools();
   watchers().refresh();
 }
 
@@ -88,9 +88,8 @@ function addEventSwitches(monitoring: ModuleBuilder): void {
 function makeMonitoringModule(): Value {
   const monitoring = new ModuleBuilder("sys.monitoring", newModule("sys.monitoring"));
   monitoring.values({ DEBUGGER_ID: 0, COVERAGE_ID: 1, PROFILER_ID: 2, OPTIMIZER_ID: 5 });
-  monitoring.values({ DISABLE: watchers().disable, MISSING: objectType.call() });
-  const bits = Object.fromEntries(EVENTS.map((name) => [name, eventBit(name)]));
-  monitoring.value("events", makeNamespace({ ...bits, NO_EVENTS: 0 }));
+  monitoring.values({ DISABLE: watchers().disable, MISSING: watchers().missing });
+  monitoring.value("events", makeNamespace({ ...BITS, NO_EVENTS: 0 }));
   addToolRegistry(monitoring);
   addEventSwitches(monitoring);
   return monitoring.module;
@@ -104,12 +103,16 @@ export function addTracing(module: ModuleBuilder): void {
       applyChange();
     };
     module.function(`get${kind}() -- Return the ${kind} function, or None.`, [], () => threadWatchers()[kind]);
-    module.function(`set${kind}(function, /) -- Set it for every thread.`, [arg.any], (callback) => {
-      const { main, others } = threads();
-      for (const owner of [main, ...others]) threadWatchers(owner)[kind] = callback;
-      install(callback);
-    });
-    module.function(`_set${kind}allthreads(function, /) -- Set the ${kind} function.`, [arg.any], install);
+    module.function(
+      `_set${kind}allthreads(function, /) -- Set the ${kind} function of every thread.`,
+      [arg.any],
+      (callback) => {
+        const { main, others } = threads();
+        for (const owner of [main, ...others]) threadWatchers(owner)[kind] = callback;
+        install(callback);
+      },
+    );
+    module.function(`set${kind}(function, /) -- Set this thread's ${kind} function.`, [arg.any], install);
   }
   module.function(
     "call_tracing(func, args, /) -- Call func(*args) from inside a trace function, with tracing on.",

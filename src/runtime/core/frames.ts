@@ -15,9 +15,13 @@ export const MAX_DEPTH = 1 << 21;
 export interface Tracer {
   /** A frame starts, or a generator is resumed or has an exception thrown in. */
   enter(frame: PyFrame, how: "start" | "resume" | PyException): void;
-  line(frame: PyFrame, line: number): void;
+  line(frame: PyFrame): void;
   instruction(frame: PyFrame): void;
+  /** The frame calls something, or that call ends if the callee is native. */
+  call(frame: PyFrame, stage: "begin" | "return" | "raise", callee: Value, first: Value | undefined): void;
   raised(frame: PyFrame, error: PyException): void;
+  /** What the frame's `yield from` or `await` was waiting on has returned. */
+  delegated(frame: PyFrame, delegate: PyObject, value: Value): void;
   leave(frame: PyFrame, how: "return" | "yield" | "unwind", value: Value): void;
 }
 
@@ -65,6 +69,10 @@ export class PyFrame extends PyObject {
   declare tracing: Map<string, Value> | undefined;
   /** Absent until traced: the line last reported. */
   declare tracedLine: number | undefined;
+  /** The `sys.monitoring` name of the event that is being reported for this frame. */
+  declare tracedEvent: string | undefined;
+  /** Present in the traced form; see `execution/jumps.ts`. */
+  declare jumps: object | undefined;
 
   /** @param locals The variables by slot; `undefined` where the form keeps them out of reach. */
   constructor(

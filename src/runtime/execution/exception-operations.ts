@@ -25,10 +25,12 @@ import {
   type Value,
 } from "../core/index.ts";
 import { combineExceptStar, matchExceptStar } from "../exceptions/except-star.ts";
+import { caughtWhileTraced } from "./tracing.ts";
 
 /** The catch of the Python function at `depth`. */
 export function handle(thrown: unknown, depth: number): PyException {
-  const error = caught(thrown, depth - 1, undefined, true);
+  const error =
+    thread.tracer === undefined ? caught(thrown, depth - 1, undefined, true) : caughtWhileTraced(thrown, depth);
   thread.depth = depth;
   (activations[depth] as PyFrame).handling = error;
   return error;
@@ -102,7 +104,8 @@ export function matchesHandler(error: PyException, classInfo: Value): boolean {
 
 /** Swallows the `StopAsyncIteration` that ends an `async for`. */
 export function endAsyncFor(thrown: unknown, depth: number): void {
-  caught(thrown, depth, StopAsyncIteration);
+  const error = caught(thrown, depth, StopAsyncIteration);
+  thread.tracer?.raised(frameAtDepth(depth) as PyFrame, error);
 }
 
 /** An exception being shared out among `except*` clauses. */

@@ -32,7 +32,7 @@ import {
 import { learnLoad, learnStore } from "./attribute-caches.ts";
 import type { Link } from "./link.ts";
 import type { Profile } from "./profile.ts";
-import { reachSite } from "./tracing.ts";
+import { reachSite, reportedCall } from "./tracing.ts";
 
 function reach(site: number): Profile | undefined {
   const depth = thread.depth;
@@ -103,12 +103,12 @@ export function storeAttribute(site: number, value: Value, object: Value, name: 
 
 export function call(site: number, callee: Value, ...args: Value[]): Value {
   reach(site)?.noteCall(site, callee, args[0]);
-  return asCallee(callee).call(...args);
+  return thread.tracer === undefined ? asCallee(callee).call(...args) : reportedCall(callee, args);
 }
 
 export function callNamed(site: number, callee: Value, args: Value[], names: KeywordNames): Value {
   reach(site)?.noteKeywordCall(site, callee);
-  return asCallee(callee).callVector(args, names);
+  return thread.tracer === undefined ? asCallee(callee).callVector(args, names) : reportedCall(callee, args, names);
 }
 
 export function iterator(site: number, iterable: Value): PyObject {

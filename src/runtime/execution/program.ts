@@ -51,7 +51,7 @@ const INTROSPECTIVE_NAMES = new Set(
   "locals vars dir eval exec breakpoint set_trace _getframe currentframe f_locals gi_frame".split(" "),
 );
 
-const DEBUGGER_NAMES = new Set(["breakpoint", "set_trace"]);
+const DEBUGGER_NAMES = new Set(["breakpoint", "set_trace", "set_trace_async", "f_trace"]);
 
 const KIND_FLAGS = {
   function: 0,

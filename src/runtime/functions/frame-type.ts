@@ -19,6 +19,7 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
+import { jumpToLine } from "../execution/jumps.ts";
 import type { Link } from "../execution/link.ts";
 import { liveLocalsOf } from "./frame-locals.ts";
 import { Resumable, SUSPENDED } from "./generator.ts";
@@ -59,9 +60,7 @@ implementType<PyFrame>(frameType, {
     type.property("f_generator", (self) => self.generator ?? None);
     type.property("f_lineno", {
       get: (self) => self.line,
-      set: () => {
-        throw valueError("f_lineno can only be set in a trace function");
-      },
+      set: jumpToLine,
     });
     addTracingAttribute(type, "f_trace", None);
     addTracingAttribute(type, "f_trace_lines", true);

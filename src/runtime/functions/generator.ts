@@ -27,6 +27,7 @@ import {
   valueError,
   whileHandling,
 } from "../core/index.ts";
+import { tracedBody } from "../execution/tracing.ts";
 import { runReporting } from "../lifetimes/collection.ts";
 import { type FinalizerTicket, issueTicket } from "../lifetimes/finalizers.ts";
 import { addSuspendableMethods, IteratorDelegate, Suspendable } from "./suspendable.ts";
@@ -151,6 +152,7 @@ export abstract class Resumable extends Suspendable {
     if (this.state === CREATED) {
       if (value !== None) throw typeError(`can't send non-None value to a just-started ${this.noun}`);
       this.setNeedsFinalizer(this.frame.code.template.hasHandlers);
+      if (thread.tracer !== undefined) this.body = tracedBody(this.frame, this.body as Body);
       return true;
     }
     if (error !== undefined) throw error;
@@ -167,6 +169,7 @@ export abstract class Resumable extends Suspendable {
           if (item !== undefined) return item;
           value = delegate.takeReturnValue();
           error = undefined;
+          thread.tracer?.delegated(this.frame, delegate, value);
         } catch (thrown) {
           error = caught(thrown, this.frame.depth);
         }

@@ -10,4 +10,4 @@ export { bindMethod, freeVariableCount } from "./function-type.ts";
 export { generatorType, PyGenerator, Resumable } from "./generator.ts";
 export { ClassMethod, classMethodType, StaticMethod, staticMethodType } from "./method-wrappers.ts";
 export { isAbstractMethod, Property, propertyType } from "./property.ts";
-export { addSuspendableMethods, Suspendable } from "./suspendable.ts";
+export { addSuspendableMethods, IteratorDelegate, Suspendable } from "./suspendable.ts";
