@@ -16,9 +16,20 @@ function milliseconds(seconds) {
   return value >= 100 ? value.toFixed(0) : value.toPrecision(3);
 }
 
-function printRow(name, groups) {
+export function printRow(name, groups) {
   const cells = groups.map((group) => group.map((cell) => cell.padStart(CELL_WIDTH)).join(""));
   console.log([name.padEnd(NAME_WIDTH), ...cells].join(" |"));
+}
+
+export function printHeadings(title, interpreters, columns) {
+  printRow(
+    "",
+    interpreters.map((name) => [name.padStart(CELL_WIDTH * columns.length)]),
+  );
+  printRow(
+    title,
+    interpreters.map(() => columns),
+  );
 }
 
 function formatCells(result, baseline) {
@@ -37,14 +48,7 @@ export class Report {
     this.baseline = interpreters.indexOf("cpython");
     /** For each script, a Map of measurements from each interpreter. */
     this.scripts = [];
-    printRow(
-      "",
-      interpreters.map((name) => [name.padStart(CELL_WIDTH * COLUMNS.length)]),
-    );
-    printRow(
-      "benchmark",
-      interpreters.map(() => COLUMNS),
-    );
+    printHeadings("benchmark", interpreters, COLUMNS);
   }
 
   /** Prints a script's rows, and returns whether the interpreters agreed on its answers. */

@@ -7,11 +7,12 @@ import { pyodideCommand, run, taipanCommand } from "../scripts/processes.js";
 import { measureEmbedding } from "./embedding.js";
 import { measureLines } from "./lines.js";
 import { Report } from "./report.js";
+import { measureScaling, WORKLOADS } from "./scaling.js";
 import { measureStartUp } from "./start-up.js";
 
 const HARNESS = path.join(root, "bench/harness");
 const PROGRAMS = path.join(root, "bench/programs");
-const OTHER_BENCHMARKS = ["lines", "start-up", "embedding"];
+const OTHER_BENCHMARKS = ["lines", "start-up", "embedding", "scaling"];
 
 /** What runs from a pyperformance checkout when no benchmark is named. */
 const PYPERFORMANCE_SELECTION = `
@@ -36,6 +37,16 @@ const checkout = options.pyperformance ?? positionals.find((item) => fs.existsSy
 const names = positionals.filter((item) => item !== checkout);
 const interpreters = options.on.split(",");
 
+const settings = {
+  env: {
+    ...process.env,
+    PYTHONPATH: HARNESS,
+    BENCH_SECONDS: options.seconds,
+    BENCH_CLOCK: options.cpu ? "cpu" : "wall",
+  },
+  timeoutSeconds: Number(options.timeout),
+};
+
 function fail(message) {
   console.error(message);
   process.exit(2);
@@ -58,14 +69,7 @@ function findScript(name) {
 
 /** The measurements that a script prints, by name; the line's form is in harness/pyperf.py. */
 async function runScript(interpreter, script) {
-  const env = {
-    ...process.env,
-    PYTHONPATH: HARNESS,
-    BENCH_SECONDS: options.seconds,
-    BENCH_CLOCK: options.cpu ? "cpu" : "wall",
-  };
-  const timeoutSeconds = Number(options.timeout);
-  const { status, output } = await run([...COMMANDS[interpreter], script], { env, timeoutSeconds });
+  const { status, output } = await run([...COMMANDS[interpreter], script], settings);
   if (status !== 0) {
     console.error(`${script} on ${interpreter} ended with status ${status}:`);
     console.error(output.trimEnd().split("\n").slice(-8).join("\n"));
@@ -84,7 +88,9 @@ for (const interpreter of interpreters) {
   if (!(interpreter in COMMANDS)) fail(`--on takes ${Object.keys(COMMANDS).join(", ")}; not ${interpreter}`);
 }
 const selected = selectNames();
-const scripts = selected.filter((name) => !OTHER_BENCHMARKS.includes(name)).map(findScript);
+const scripts = selected
+  .filter((name) => !OTHER_BENCHMARKS.includes(name) && !WORKLOADS.includes(name))
+  .map(findScript);
 if (scripts.length > 0) {
   const report = new Report(interpreters);
   for (const script of scripts) {
@@ -94,6 +100,9 @@ if (scripts.length > 0) {
   }
   report.summarise();
 }
+const commands = interpreters.map((name) => [name, COMMANDS[name]]);
+const workloads = WORKLOADS.filter((name) => selected.includes(name) || selected.includes("scaling"));
+if (workloads.length > 0 && !(await measureScaling(commands, workloads, settings))) process.exitCode = 1;
 if (selected.includes("lines")) await measureLines();
-if (selected.includes("start-up")) measureStartUp(interpreters.map((name) => [name, COMMANDS[name]]));
+if (selected.includes("start-up")) measureStartUp(commands);
 if (selected.includes("embedding")) await measureEmbedding();
