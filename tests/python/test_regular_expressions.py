@@ -36,7 +36,13 @@ class Patterns(unittest.TestCase):
         self.addCleanup(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, give_up))
         with self.assertRaises(TimeoutError):
             signal.setitimer(signal.ITIMER_REAL, 0.2)
-            re.search("(a+)+b", "a" * 5000)
+            re.search(r"(a+)+\1b", "a" * 5000)
+
+    @unittest.skipIf(sys.implementation.name == "cpython", "CPython backtracks for ever")
+    def test_a_place_that_failed_is_not_tried_again(self):
+        self.assertIsNone(re.search("(a+)+b", "a" * 300))
+        self.assertEqual(re.search(r"(?:(a|aa)+b|(a+)c)", "a" * 300 + "c").groups(), (None, "a" * 300))
+        self.assertEqual(re.search(r"a.*?a.*a.*?a.*a.*b|c", "a" * 300 + "c").span(), (300, 301))
 
     def test_templates(self):
         self.assertEqual(re.sub(r"(?P<a>\w)(\d)?", r"\2\g<a>\n", "x1y"), "1x\ny\n")

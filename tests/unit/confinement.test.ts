@@ -197,7 +197,7 @@ test("a timeout stops any run, cannot be caught, and leaves the interpreter usab
     "while True:\n try:\n  while True: pass\n except BaseException: pass\n finally: continue",
     "down(99)",
     "time.sleep(999)",
-    "re.match('(a+)+$', 'a' * 99 + 'b')",
+    "re.match(r'(a+)+\\1$', 'a' * 99 + 'b')",
     "7 ** 200_000_000",
     "sum(itertools.count())",
     "import slow",

@@ -1,4 +1,5 @@
 /** Choosing a block's Huffman codes, and which of them each group of symbols uses. */
+import { codeLengths } from "../shared/huffman.ts";
 import { GROUP_SIZE } from "./format.ts";
 
 const LONGEST_CODE = 17;
@@ -10,35 +11,6 @@ export interface CodeChoice {
   /** The length of each symbol, in each code. */
   readonly codes: readonly Uint8Array[];
   readonly selectors: Uint8Array;
-}
-
-interface Subtree {
-  readonly weight: number;
-  readonly symbols: readonly number[];
-}
-
-/** Every symbol gets a code, as the format demands. Weights are flattened until the codes are short enough. */
-function codeLengths(frequencies: Int32Array): Uint8Array {
-  for (let shift = 0; ; shift++) {
-    const lengths = new Uint8Array(frequencies.length);
-    const leaves: Subtree[] = Array.from(frequencies, (count, symbol) => ({
-      weight: count >> shift || 1,
-      symbols: [symbol],
-    }));
-    leaves.sort((a, b) => a.weight - b.weight);
-    const merged: Subtree[] = [];
-    const lightest = (): Subtree => {
-      const takesLeaf = merged.length === 0 || (leaves.length > 0 && leaves[0].weight <= merged[0].weight);
-      return (takesLeaf ? leaves : merged).shift() as Subtree;
-    };
-    while (leaves.length + merged.length > 1) {
-      const [a, b] = [lightest(), lightest()];
-      const symbols = a.symbols.concat(b.symbols);
-      for (const symbol of symbols) lengths[symbol]++;
-      merged.push({ weight: a.weight + b.weight, symbols });
-    }
-    if (lengths.every((length) => length <= LONGEST_CODE)) return lengths;
-  }
 }
 
 /** Starting costs under which each code favours one band of the symbols, the bands being about equally used. */
@@ -86,7 +58,7 @@ export function chooseCodes(symbols: Uint16Array, symbolCount: number): CodeChoi
       const counts = frequencies[selectors[group]];
       for (let i = start; i < end; i++) counts[symbols[i]]++;
     }
-    codes = frequencies.map(codeLengths);
+    codes = frequencies.map((counts) => codeLengths(counts, LONGEST_CODE));
   }
   return { codes, selectors };
 }

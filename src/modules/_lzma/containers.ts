@@ -1,7 +1,8 @@
 /** The .xz container (a header, blocks, their index and a footer) and the older .lzma, which is only a header. */
+
 import { concatAll, sameBytes } from "../../runtime/index.ts";
 import { crc32 } from "../binascii/index.ts";
-import type { Pieces, Reading } from "../shared/decompressors.ts";
+import type { ByteSource, Pieces, Reading } from "../shared/decompressors.ts";
 import { CHECK_UNKNOWN, CHECKS, startChecksum } from "./checks.ts";
 import {
   type Chain,
@@ -17,7 +18,7 @@ import {
   roundedSize,
 } from "./filters.ts";
 import { BAD_FORMAT, BAD_OPTIONS, check, propertiesOfByte } from "./model.ts";
-import { type ByteSource, chainEncoder, decodeChain, type Encode } from "./raw.ts";
+import { chainEncoder, decodeChain, type Encode } from "./raw.ts";
 
 const MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0];
 const FOOTER_MAGIC = [0x59, 0x5a];

@@ -10,7 +10,13 @@ import {
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { addDecompressorMembers, Decompressor, decodeThrough, type Pieces } from "../shared/decompressors.ts";
+import {
+  addDecompressorMembers,
+  ByteSource,
+  Decompressor,
+  decodeThrough,
+  type Pieces,
+} from "../shared/decompressors.ts";
 import { CHECK_UNKNOWN, CHECKS } from "./checks.ts";
 import { aloneEncoder, ContainerReader, xzEncoder } from "./containers.ts";
 import {
@@ -23,7 +29,7 @@ import {
   FILTER_LZMA2,
 } from "./filters.ts";
 import { check, LzmaFault } from "./model.ts";
-import { ByteSource, chainEncoder, decodeChain, type Encode } from "./raw.ts";
+import { chainEncoder, decodeChain, type Encode } from "./raw.ts";
 import {
   PRESET_DEFAULT,
   PRESET_EXTREME,

@@ -118,33 +118,3 @@ export class Model {
 export function slotContext(length: number): number {
   return SLOTS + Math.min(length - MIN_MATCH, 3) * 64;
 }
-
-/** The recent data, in one array that grows with need and slides once it is well beyond the dictionary's size. */
-export class Window {
-  bytes = new Uint8Array(0);
-  end = 0;
-
-  constructor(readonly history: number) {}
-
-  /** Makes room after `end`, and returns how far the data moved: a multiple of 16, so that contexts stay the same. */
-  reserve(size: number): number {
-    if (this.end + size <= this.bytes.length) return 0;
-    const surplus = this.end - this.history;
-    const shift = surplus > this.history / 2 ? surplus - (surplus % 16) : 0;
-    this.bytes.copyWithin(0, shift, shift && this.end);
-    this.end -= shift;
-    if (this.end + size > this.bytes.length) {
-      const larger = new Uint8Array(2 * this.end + size);
-      larger.set(this.bytes.subarray(0, this.end));
-      this.bytes = larger;
-    }
-    return shift;
-  }
-
-  append(data: Uint8Array): number {
-    const shift = this.reserve(data.length);
-    this.bytes.set(data, this.end);
-    this.end += data.length;
-    return shift;
-  }
-}

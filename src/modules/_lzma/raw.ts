@@ -1,19 +1,11 @@
 /** A filter chain's data with no container: LZMA1, one run of symbols, or LZMA2, which cuts them into chunks. */
+
 import { concatAll } from "../../runtime/index.ts";
-import { type Pieces, type Reading, Source } from "../shared/decompressors.ts";
+import type { ByteSource, Pieces, Reading } from "../shared/decompressors.ts";
+import { Window } from "../shared/matches.ts";
 import { type Chain, type LzmaFilter, MIN_DICTIONARY } from "./filters.ts";
 import { MatchFinder } from "./match-finder.ts";
-import {
-  CORRUPT,
-  check,
-  END_MARKER,
-  MAX_MATCH,
-  MIN_MATCH,
-  Model,
-  propertiesByte,
-  propertiesOfByte,
-  Window,
-} from "./model.ts";
+import { CORRUPT, check, END_MARKER, MAX_MATCH, MIN_MATCH, Model, propertiesByte, propertiesOfByte } from "./model.ts";
 import { combineStages } from "./prefilters.ts";
 import { SymbolDecoder } from "./symbol-decoder.ts";
 import { SymbolEncoder } from "./symbol-encoder.ts";
@@ -36,41 +28,10 @@ const Control = {
 const MAX_UNPACKED = (1 << 21) - MAX_MATCH;
 const MAX_PACKED = (1 << 16) - 64;
 
-export class ByteSource extends Source {
-  /** The bytes read, from all the inputs so far. */
-  total = 0;
-
-  skip(count: number): void {
-    this.at += count;
-    this.total += count;
-  }
-
-  *peek(): Reading<number> {
-    while (this.at === this.input.length) yield;
-    return this.input[this.at];
-  }
-
-  *read(count: number): Reading<Uint8Array> {
-    const bytes = new Uint8Array(count);
-    for (let filled = 0; filled < count; ) {
-      yield* this.peek();
-      const part = this.input.subarray(this.at, this.at + count - filled);
-      bytes.set(part, filled);
-      filled += part.length;
-      this.skip(part.length);
-    }
-    return bytes;
-  }
-
-  *readByte(): Reading<number> {
-    return (yield* this.read(1))[0];
-  }
-
-  /** LZMA2 stores a size less one, in two bytes. */
-  *readSize(): Reading<number> {
-    const [high, low] = yield* this.read(2);
-    return high * 256 + low + 1;
-  }
+/** LZMA2 stores a size less one, in two bytes. */
+function* readSize(source: ByteSource): Reading<number> {
+  const [high, low] = yield* source.read(2);
+  return high * 256 + low + 1;
 }
 
 /** Either size may be infinite. Without a `packedSize`, the symbols may close with an end marker. */
@@ -112,13 +73,13 @@ function* decodeLzma2(source: ByteSource, window: Window): Pieces {
       model = undefined;
     }
     if (control < Control.PACKED) {
-      const stored = yield* source.read(yield* source.readSize());
+      const stored = yield* source.read(yield* readSize(source));
       window.append(stored);
       yield stored;
       continue;
     }
-    const size = (control & 0x1f) * 0x10000 + (yield* source.readSize());
-    const packedSize = yield* source.readSize();
+    const size = (control & 0x1f) * 0x10000 + (yield* readSize(source));
+    const packedSize = yield* readSize(source);
     if (control >= Control.NEW_PROPERTIES) model = new Model(propertiesOfByte(yield* source.readByte(), CORRUPT));
     else if (control >= Control.NEW_STATE) model &&= new Model(model.properties);
     check(model !== undefined);

@@ -1,3 +1,4 @@
+import type { Window } from "../shared/matches.ts";
 import * as format from "./model.ts";
 
 const SIGN = 1 << 31;
@@ -16,7 +17,7 @@ export class SymbolDecoder {
   /** @param header The five bytes that start the range coder. */
   constructor(
     private readonly model: format.Model,
-    private readonly window: format.Window,
+    private readonly window: Window,
     header: Uint8Array,
   ) {
     format.check(header[0] === 0);

@@ -31,6 +31,37 @@ export class Source {
 export type Pieces = Generator<Uint8Array | undefined, void, undefined>;
 export type Reading<T> = Generator<undefined, T, undefined>;
 
+export class ByteSource extends Source {
+  /** The bytes read, from all the inputs so far. */
+  total = 0;
+
+  skip(count: number): void {
+    this.at += count;
+    this.total += count;
+  }
+
+  *peek(): Reading<number> {
+    while (this.at === this.input.length) yield;
+    return this.input[this.at];
+  }
+
+  *read(count: number): Reading<Uint8Array> {
+    const bytes = new Uint8Array(count);
+    for (let filled = 0; filled < count; ) {
+      yield* this.peek();
+      const part = this.input.subarray(this.at, this.at + count - filled);
+      bytes.set(part, filled);
+      filled += part.length;
+      this.skip(part.length);
+    }
+    return bytes;
+  }
+
+  *readByte(): Reading<number> {
+    return (yield* this.read(1))[0];
+  }
+}
+
 export function decodeThrough(source: Source, pieces: Pieces): Decode {
   let ready: Uint8Array = NOTHING;
   return (input, limit) => {
@@ -59,12 +90,15 @@ export class Decompressor extends PyObject {
   unusedData = new PyBytes(NOTHING);
   private pending: Uint8Array = NOTHING;
 
-  constructor(private readonly decode: Decode) {
+  constructor(
+    private readonly decode: Decode,
+    private readonly endMessage = "End of stream already reached",
+  ) {
     super();
   }
 
   decompress(data: Uint8Array, maxLength: number): PyBytes {
-    if (this.isFinished) throw errorWithMessage(EOFError, "End of stream already reached");
+    if (this.isFinished) throw errorWithMessage(EOFError, this.endMessage);
     const input = data.length === 0 ? this.pending : this.pending.length === 0 ? data : concatAll([this.pending, data]);
     const limit = maxLength < 0 ? Number.POSITIVE_INFINITY : maxLength;
     this.pending = NOTHING;

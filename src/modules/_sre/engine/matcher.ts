@@ -3,6 +3,9 @@
  *
  * Each open choice is four integers on one stack: a step, a position, the height of the trail, and a bound for runs.
  * The trail lists earlier register values, so that taking a choice up restores the registers as they were.
+ *
+ * A search that fails too often starts to note where each run and each round of a loop has begun. If the program is
+ * memoryless, a second arrival at such a place can only fail as the first did, so the search takes polynomial time.
  */
 import { type CharacterSet, isAsciiWord, isUnicodeWord, LINE_FEED, type Predicate } from "./characters.ts";
 import type { Captures, Input, Mode } from "./input.ts";
@@ -15,6 +18,7 @@ const FAILED = -1;
 const FAILURES_BETWEEN_POLLS = 4096;
 /** The bound of a choice that simply goes on at its step. */
 const NO_BOUND = -1;
+const MAX_VISIT_BITS = 2 ** 30;
 const NO_UNITS = new Uint8Array(0);
 
 function doubled(stack: Int32Array): Int32Array {
@@ -35,6 +39,9 @@ class Matcher {
   private choiceTop = 0;
   private trail: Int32Array = new Int32Array(INITIAL_STACK);
   private trailTop = 0;
+  private failures = 0;
+  /** A bit for each step at each position. */
+  private visits: Uint8Array | undefined = undefined;
 
   find(
     program: Program,
@@ -49,6 +56,7 @@ class Matcher {
     else this.units = characters;
     this.end = end;
     this.poll = poll;
+    this.failures = 0;
     if (this.registers.length < program.registerCount) this.registers = new Int32Array(program.registerCount);
     for (let i = 0; i < program.registerCount; i++) this.registers[i] = -1;
     const found = this.scan(program, start, mode, mustAdvance);
@@ -72,6 +80,7 @@ class Matcher {
 
   private letGo(): void {
     this.poll = undefined;
+    this.visits = undefined;
     this.text = "";
     this.units = NO_UNITS;
     if (this.choices.length > INITIAL_STACK * 64) this.choices = new Int32Array(INITIAL_STACK);
@@ -105,12 +114,14 @@ class Matcher {
           position = position < end && (step.set as CharacterSet).has(this.at(position)) ? position + 1 : FAILED;
           break;
         case Action.GreedyRun:
-          position = this.giveBack(step, this.skipRun(step, position, step.max), position + step.min);
+          position = this.isRevisit(program, step, position)
+            ? FAILED
+            : this.giveBack(step, this.skipRun(step, position, step.max), position + step.min);
           break;
         case Action.LazyRun: {
           const stop = this.skipRun(step, position, step.min);
           position =
-            stop < position + step.min
+            stop < position + step.min || this.isRevisit(program, step, position)
               ? FAILED
               : this.takeMore(step, stop, position + Math.min(step.max, end - position));
           break;
@@ -141,6 +152,7 @@ class Matcher {
         case Action.Round:
           this.assign(operand, registers[operand] + 1);
           this.assign(operand + 1, position);
+          if (this.isRevisit(program, step, position)) position = FAILED;
           break;
         case Action.Save:
           this.assign(operand, this.choiceTop);
@@ -167,7 +179,7 @@ class Matcher {
           break;
       }
       while (position === FAILED) {
-        if (--this.fuel < 0) this.refuel();
+        if (--this.fuel < 0) this.refuel(program);
         if (this.choiceTop === 0) {
           this.undo(0);
           return FAILED;
@@ -187,9 +199,23 @@ class Matcher {
     }
   }
 
-  private refuel(): void {
+  private refuel(program: Program): void {
     this.fuel = FAILURES_BETWEEN_POLLS;
+    this.failures += FAILURES_BETWEEN_POLLS;
+    const places = program.steps.length * (this.end + 1);
+    if (this.failures > places && places < MAX_VISIT_BITS && program.isMemoryless) {
+      this.visits ??= new Uint8Array((places >> 3) + 1);
+    }
     this.poll?.();
+  }
+
+  private isRevisit(program: Program, step: Step, position: number): boolean {
+    const { visits } = this;
+    if (visits === undefined) return false;
+    const place = position * program.steps.length + step.id;
+    const before = visits[place >> 3];
+    visits[place >> 3] |= 1 << (place & 7);
+    return visits[place >> 3] === before;
   }
 
   private at(position: number): number {

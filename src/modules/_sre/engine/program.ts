@@ -67,6 +67,8 @@ export class Program {
   readonly firstCharacters: CharacterSet | undefined;
   /** Whether it can match only at the very start of the subject. */
   readonly isAnchored: boolean;
+  /** Whether the outcome from a step depends on the position alone, and on no group, count or saved place. */
+  isMemoryless = true;
   registerCount: number;
 
   constructor(
@@ -84,6 +86,8 @@ export class Program {
   private step(action: Action, fields: Partial<Step>): Step {
     const step = Object.assign(new Step(action, this.steps.length), fields);
     this.steps.push(step);
+    if (action === Action.Save || action === Action.Reference || action === Action.Conditional)
+      this.isMemoryless = false;
     return step;
   }
 
@@ -146,6 +150,7 @@ export class Program {
       return this.step(isLazy ? Action.LazyRun : Action.GreedyRun, { set: body[0].set, next, ...limits });
     }
     if (min === 0 && max === 1) return this.branch(isLazy ? [[], body] : [body, []], next);
+    if (min > 1 || limits.max < UNBOUNDED || minimumWidth(body) === 0) this.isMemoryless = false;
     const operand = this.newRegisters();
     const loop = this.step(isLazy ? Action.LazyLoop : Action.GreedyLoop, { operand, next, ...limits });
     loop.other = this.step(Action.Round, { operand, next: this.sequence(body, loop) });
