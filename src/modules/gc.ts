@@ -11,7 +11,10 @@ import {
   isFinalized,
   type ModuleBuilder,
   None,
+  PyCode,
   PyDict,
+  PyFrame,
+  PyFunction,
   PyList,
   PyObject,
   PySet,
@@ -43,12 +46,17 @@ function isTracked(value: Value): boolean {
 
 /** The values that an object holds, looking through the arrays and records that it is made of. */
 function referentsOf(value: Value): Value[] {
-  if (typeof value !== "object") return [];
+  if (typeof value !== "object" || value instanceof PyCode) return [];
   const found: Value[] = value.type.isHeapType ? [value.type] : [];
   if (value instanceof PyList || value instanceof PyTuple) return found.concat(value.items);
   if (value instanceof PyDict)
     return found.concat([...value.keys, ...value.values].filter((item) => item !== undefined));
   const parts = new Set(referencesOf(value));
+  if (value instanceof PyFunction || value instanceof PyFrame) {
+    // Behind the link lie the compiler's trees, which are large and hold no Python objects.
+    parts.delete(value.linked);
+    found.push(value.linked.code, value.linked.globals, value.linked.builtins);
+  }
   for (const part of parts) {
     if (part instanceof PyObject) found.push(part);
     else for (const inner of referencesOf(part)) parts.add(inner);

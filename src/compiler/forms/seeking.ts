@@ -68,7 +68,10 @@ export function seekable(statements: readonly Statement[]): Statement[] {
     } else if (range) {
       result.push({ head: `if(!J.seek||${isWithin(range)})`, body: chain.map(seekableClause) });
     } else {
-      if (skipped === undefined) result.push({ head: "if(!J.seek)", body: (skipped = []) });
+      if (skipped === undefined) {
+        skipped = [];
+        result.push({ head: "if(!J.seek)", body: skipped });
+      }
       skipped.push(...chain);
       continue;
     }
