@@ -35,7 +35,11 @@ function formatCells(usual, large, empty) {
 /** `interpreters` holds [name, command] pairs, and `settings` is for `run`. Returns whether all answers agreed. */
 export async function measureScaling(interpreters, workloads, settings) {
   const empties = [];
-  for (const [, command] of interpreters) empties.push(await runOnce(command, "empty", 0, settings));
+  for (const [, command] of interpreters) {
+    // The first run may fill caches.
+    await runOnce(command, "empty", 0, settings);
+    empties.push(await runOnce(command, "empty", 0, settings));
+  }
   console.log(`\nScaling from ${USUAL_SIZE} items; peak memory is beyond that of an idle process:`);
   printHeadings(
     "workload",

@@ -1,5 +1,7 @@
 /** The engine's own routines, used only on input for which they provably agree with Python. */
 
+import { type Latin1Copier, quickLatin1Copier } from "../host/index.ts";
+
 /** Below this length a loop beats the cost of calling into the engine. */
 export const SHORT_INPUT = 24;
 
@@ -8,6 +10,13 @@ const LONE_SURROGATE = /\p{Surrogate}/u;
 let textDecoder: TextDecoder | undefined;
 let utf16Decoder: TextDecoder | undefined;
 let textEncoder: TextEncoder | undefined;
+
+let copier: Latin1Copier | undefined;
+
+export function latin1Copier(): Latin1Copier | undefined {
+  copier ??= quickLatin1Copier();
+  return copier;
+}
 
 function decodeOrNull(decoder: TextDecoder, input: Uint8Array | Uint16Array): string | null {
   try {

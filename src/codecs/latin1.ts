@@ -2,12 +2,13 @@
 
 import { DecodeRun, decodedPlain } from "./decoding.ts";
 import { type CharacterEncoding, encodeCharacters } from "./encoding.ts";
-import { decodeWellFormedUtf8, engineEncoder, SHORT_INPUT } from "./engine.ts";
-import { allocateBytes, borrowUnits, returnUnits } from "./memory.ts";
+import { decodeWellFormedUtf8, engineEncoder, latin1Copier } from "./engine.ts";
+import { allocateBytes, borrowUnits, QUICK_SIZE, returnUnits } from "./memory.ts";
 import { stringFromUnits } from "./text.ts";
 import type { Decoded, ErrorHandler, Text } from "./types.ts";
 
 const NON_ASCII = /[^\0-\x7f]/;
+const NON_LATIN_1 = /[\u0100-\uffff]/;
 
 export function isAscii(text: string): boolean {
   return !NON_ASCII.test(text);
@@ -20,19 +21,31 @@ export function tryDecodeAscii(bytes: Uint8Array): string | null {
   for (let index = 0; index < sampled; index++) {
     if (bytes[index] >= 0x80) return null;
   }
-  if (bytes.length <= SHORT_INPUT) return stringFromUnits(bytes);
+  if (bytes.length <= QUICK_SIZE || (bytes.length === sampled && latin1Copier() !== undefined))
+    return stringFromUnits(bytes);
   const text = decodeWellFormedUtf8(bytes);
   return text !== null && text.length === bytes.length ? text : null;
 }
 
+/** Takes constant time on a string that the engine stores as Latin-1. */
+export function isLatin1(text: string): boolean {
+  return !NON_LATIN_1.test(text);
+}
+
+/** Writes the characters, each as at most 255, at the start of `target`. */
+export function writeClamped(text: string, target: Uint8Array): void {
+  const copier = text.length > QUICK_SIZE && isLatin1(text) ? latin1Copier() : undefined;
+  if (copier !== undefined) copier.write(text, target);
+  else for (let index = 0; index < text.length; index++) target[index] = Math.min(text.charCodeAt(index), 0xff);
+}
+
 function tryEncodeBelow(limit: number, text: string): Uint8Array | null {
-  if (text.length > SHORT_INPUT) {
-    if (isAscii(text)) {
-      const ascii = allocateBytes(text.length);
-      engineEncoder().encodeInto(text, ascii);
-      return ascii;
-    }
-    if (limit === 0x80) return null;
+  if (text.length > QUICK_SIZE) {
+    if (!(limit === 0x80 ? isAscii(text) : isLatin1(text))) return null;
+    const bytes = allocateBytes(text.length);
+    if (limit === 0x80 && latin1Copier() === undefined) engineEncoder().encodeInto(text, bytes);
+    else writeClamped(text, bytes);
+    return bytes;
   }
   const bytes = allocateBytes(text.length);
   for (let index = 0; index < text.length; index++) {
@@ -71,6 +84,7 @@ export function encodeLatin1(text: Text, errors: ErrorHandler): Uint8Array {
 }
 
 export function decodeLatin1(bytes: Uint8Array): Decoded {
+  if (latin1Copier() !== undefined) return decodedPlain(stringFromUnits(bytes), bytes.length);
   const ascii = tryDecodeAscii(bytes);
   if (ascii !== null) return decodedPlain(ascii, bytes.length);
   const units = borrowUnits(bytes.length);

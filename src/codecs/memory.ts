@@ -1,6 +1,6 @@
 /** The engine makes typed arrays of up to 64 bytes quickly, and larger ones slowly. These spare most of the slow ones. */
 
-const QUICK_SIZE = 64;
+export const QUICK_SIZE = 64;
 const POOL_SIZE = 8192;
 const ALIGNMENT = 8;
 

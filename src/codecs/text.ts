@@ -1,4 +1,4 @@
-import { decodeWellFormedUtf16 } from "./engine.ts";
+import { decodeWellFormedUtf16, latin1Copier } from "./engine.ts";
 import type { Text } from "./types.ts";
 
 const SURROGATE = /[\ud800-\udfff]/;
@@ -65,6 +65,8 @@ function stringFromFewUnits(units: Uint8Array | Uint16Array, start: number, end:
 /** The string with one code unit for each of `units[start:end]`. */
 export function stringFromUnits(units: Uint8Array | Uint16Array, start = 0, end = units.length): string {
   if (end - start < MANY_UNITS) return stringFromFewUnits(units, start, end);
+  const copier = units instanceof Uint8Array ? latin1Copier() : undefined;
+  if (copier !== undefined) return copier.read(units as Uint8Array, start, end);
   let text = units instanceof Uint16Array ? decodeWellFormedUtf16(units.subarray(start, end)) : null;
   if (text !== null) return text;
   text = "";

@@ -129,7 +129,7 @@ export function arithmeticCases(
   const cases = floatPairs(e, a, b).flatMap(([x, y]) => floatCase(e, operator, x, y, result));
   if (bothSaw(a, b, "int")) cases.push(...intCases(e, operator, a.operand, b.operand, result, mark));
   if (operator === "add" && bothSaw(a, b, "str")) {
-    const action = `${mark};${result.box}=${raw(a.operand)}+${raw(b.operand)};`;
+    const action = `${mark};${result.box}=${e.helper("concatText", raw(a.operand), raw(b.operand))};`;
     cases.push({ guards: [isStr(a.operand), isStr(b.operand)], action });
   }
   return cases;

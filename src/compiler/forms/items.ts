@@ -15,6 +15,12 @@ export function slotCase(e: Specializer, self: Operand, slot: string, action: (s
   return { guards: [`(${held}=${receiver(self)}.type?.slots.${slot})!==void 0`], action: action(held) };
 }
 
+/** Passes a slice on in parts, so that the engine need never make it. */
+function sliceCase(e: Specializer, guard: string | boolean, key: Operand, action: (parts: string) => string): Case {
+  const parts = ["start", "stop", "step"].map((part) => `${receiver(key)}.${part}`).join(",");
+  return { guards: [guard, `${receiver(key)}.type===${e.runtime("sliceType")}`], action: action(parts) };
+}
+
 /** Inside a `try`, a missing key is an ordinary event, and reaches the handler without the cost of a throw. */
 function dictItem(e: Specializer, dict: string, key: string, result: string, node: ast.Position): string {
   if (e.catcher === undefined) return `${result}=${e.helperAt(node, "getDictItem", dict, key)};`;
@@ -39,6 +45,12 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
     const action = dictItem(e, container.code, key.code, result, node);
     cases.push({ guards: [isExactly(e, container, "dict")], action });
   }
+  const slice = (guard: string | boolean, helper: "sliceList" | "sliceText"): void => {
+    const action = (parts: string): string => `${result}=${e.helperAt(node, helper, container.code, parts)};`;
+    if (keyKinds.includes("other")) cases.push(sliceCase(e, guard, key, action));
+  };
+  if (kinds.includes("list")) slice(isExactly(e, container, "list"), "sliceList");
+  if (kinds.includes("str")) slice(isStr(container), "sliceText");
   const isGeneral =
     kinds.includes("other") || (keyKinds.some((kind) => kind !== "int") && kinds.some((kind) => kind !== "dict"));
   if (isGeneral)
@@ -64,6 +76,11 @@ export function setItem(e: Specializer, container: Operand, key: Operand, value:
       guards: [isExactly(e, container, "list"), isInt(key), ...isInside],
       action: `${items}[${index}]=${value.code};`,
     });
+  }
+  if (kinds.includes("list") && keyKinds.includes("other")) {
+    const action = (parts: string): string =>
+      `${e.helperAt(node, "storeListSlice", container.code, parts, value.code)};`;
+    cases.push(sliceCase(e, isExactly(e, container, "list"), key, action));
   }
   if (kinds.includes("dict")) {
     const action = `${e.mark(node)};${container.code}.set(${key.code},${value.code});`;

@@ -3,6 +3,7 @@ import type { ast } from "../../syntax/index.ts";
 import type { Emitter } from "../emitter.ts";
 import { foldItems } from "../literals.ts";
 import { arrayOf, effect, type Operand } from "../operand.ts";
+import type { Literal } from "../template.ts";
 import { expression } from "./expressions.ts";
 import { operands } from "./operands.ts";
 
@@ -38,9 +39,18 @@ export function setDisplay(e: Emitter, node: ast.SetDisplay): Operand {
   return set;
 }
 
+function areDistinctStrings(tuple: Literal): boolean {
+  const items = typeof tuple === "object" && tuple?.type === "tuple" ? tuple.items : [null];
+  return items.every((item) => typeof item === "string") && new Set(items).size === items.length;
+}
+
 export function dictDisplay(e: Emitter, node: ast.Dict): Operand {
   if (node.keys.length === 0) return e.construct("PyDict");
   if (!node.keys.includes(null)) {
+    const names = foldItems("tuple", node.keys as ast.Expr[]);
+    if (names !== undefined && areDistinctStrings(names)) {
+      return effect(e.helper("buildRecord", e.literal(names).code, arrayOf(operands(e, node.values))));
+    }
     const pairs = node.keys.flatMap((key, index) => [key as ast.Expr, node.values[index]]);
     return effect(e.helperAt(node, "buildDict", arrayOf(operands(e, pairs))));
   }

@@ -1,5 +1,4 @@
 /** Writes one value as JSON. Nesting deeper than the native stack becomes a `RecursionError`. */
-import { TextWriter } from "../../codecs/index.ts";
 import {
   addNote,
   call,
@@ -30,17 +29,17 @@ import {
   typeName,
   type Value,
   valueError,
-  writeStr,
 } from "../../runtime/index.ts";
-import { writeQuoted } from "./strings.ts";
+import { Output } from "./output.ts";
+import { CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT } from "./strings.ts";
 
 export interface EncoderSettings {
   /** `None` turns the check for cycles off. */
   readonly markers: Value;
   readonly fallback: Value;
   readonly stringEncoder: Value;
-  /** The `QuotingLimit` of `stringEncoder`, when it is one of this module's own. */
-  readonly quotingLimit: number | undefined;
+  /** Whether `stringEncoder` keeps to ASCII, when it is one of this module's own. */
+  readonly quotesAsAscii: boolean | undefined;
   readonly indent: Value;
   readonly keySeparator: Str;
   readonly itemSeparator: Str;
@@ -60,13 +59,18 @@ const SHALLOW = 32;
 
 /** The containers being written, among which a cycle would find itself. */
 class OpenContainers {
-  private readonly shallow: Value[] = [];
+  private readonly shallow: Value[] = [None, None, None, None];
+  private depth = 0;
   private deep: Set<Value> | undefined = undefined;
 
   enter(container: Value): void {
-    if (this.shallow.includes(container) || this.deep?.has(container)) throw valueError("Circular reference detected");
-    if (this.shallow.length < SHALLOW) {
-      this.shallow.push(container);
+    const { shallow, depth } = this;
+    let isOpen = this.deep?.has(container);
+    for (let index = 0; index < depth && index < SHALLOW; index++) isOpen ||= shallow[index] === container;
+    if (isOpen) throw valueError("Circular reference detected");
+    this.depth++;
+    if (depth < SHALLOW) {
+      shallow[depth] = container;
     } else {
       this.deep ??= new Set();
       this.deep.add(container);
@@ -74,7 +78,7 @@ class OpenContainers {
   }
 
   leave(container: Value): void {
-    if (!this.deep?.delete(container)) this.shallow.pop();
+    if (--this.depth >= SHALLOW) this.deep?.delete(container);
   }
 }
 
@@ -85,7 +89,7 @@ function noted(thrown: unknown, depth: number, container: Value, describePart: (
 }
 
 export class Writing {
-  readonly output = new TextWriter();
+  readonly output = new Output();
   private readonly open: OpenContainers | undefined;
   /** By level, a line break and its indentation. */
   private readonly lineStarts: Str[] = [];
@@ -98,11 +102,18 @@ export class Writing {
   }
 
   writeValue(value: Value): void {
+    if (typeof value === "string") this.writeString(value);
+    else if (typeof value === "number" && (value & 0x7fffffff) === value) this.output.writeDigits(value | 0);
+    else if (typeof value === "boolean") this.write(value ? "true" : "false");
+    else this.writeOther(value);
+  }
+
+  private writeOther(value: Value): void {
     if (isStr(value)) {
       this.writeString(value);
       return;
     }
-    const scalar = this.spellScalar(value);
+    const scalar = value instanceof PyDict || value instanceof PyList ? undefined : this.spellScalar(value);
     if (scalar !== undefined) {
       this.write(scalar);
       return;
@@ -115,16 +126,17 @@ export class Writing {
   }
 
   private write(text: Str): void {
-    writeStr(this.output, text);
+    this.output.write(text);
   }
 
   private writeString(text: Str): void {
-    const { quotingLimit, stringEncoder } = this.settings;
-    if (quotingLimit !== undefined) {
-      writeQuoted(text, quotingLimit, this.output);
-      return;
-    }
-    const quoted = call(stringEncoder, text);
+    const { quotesAsAscii } = this.settings;
+    if (quotesAsAscii === undefined) this.writeStringByCall(text);
+    else this.output.writeQuoted(text, quotesAsAscii);
+  }
+
+  private writeStringByCall(text: Str): void {
+    const quoted = call(this.settings.stringEncoder, text);
     if (!isStr(quoted)) throw typeError(`encoder() must return a string, not ${typeName(quoted)}`);
     this.write(quoted);
   }
@@ -145,7 +157,6 @@ export class Writing {
 
   private breakLine(): void {
     const { indent } = this.settings;
-    if (indent === None) return;
     if (!isStr(indent)) throw typeError(`indent must be str or None, not ${typeName(indent)}`);
     this.lineStarts[this.level] ??= concatStrs("\n", repeatStr(indent, this.level));
     this.write(this.lineStarts[this.level]);
@@ -155,22 +166,22 @@ export class Writing {
   private startItem(count: number): void {
     if (count === 0) this.level++;
     else this.write(this.settings.itemSeparator);
-    this.breakLine();
+    if (this.settings.indent !== None) this.breakLine();
   }
 
-  private endItems(count: number, closer: string): void {
+  private endItems(count: number, closer: number): void {
     if (count > 0) {
       this.level--;
-      this.breakLine();
+      if (this.settings.indent !== None) this.breakLine();
     }
-    this.write(closer);
+    this.output.writeByte(closer);
   }
 
   private writeArray(sequence: PyList | PyTuple): void {
     const source = directItems(sequence) === undefined ? new PyList(toArray(sequence)) : sequence;
     const depth = thread.depth;
     let index = 0;
-    this.write("[");
+    this.output.writeByte(OPEN_ARRAY);
     try {
       for (; index < source.items.length; index++) {
         this.startItem(index);
@@ -179,22 +190,23 @@ export class Writing {
     } catch (thrown) {
       throw noted(thrown, depth, sequence, () => `item ${index}`);
     }
-    this.endItems(index, "]");
+    this.endItems(index, CLOSE_ARRAY);
   }
 
   private writeObject(object: PyDict): void {
     let count = 0;
-    this.write("{");
+    this.output.writeByte(OPEN_OBJECT);
     if (object.type === dictType && !this.settings.sortKeys) {
-      object.forEach((key, value) => {
-        if (this.writeMember(object, key, value, count)) count++;
-      });
+      for (let index = 0; index < object.keys.length; index++) {
+        const key = object.keys[index];
+        if (key !== undefined && this.writeMember(object, key, object.values[index] as Value, count)) count++;
+      }
     } else if (object.size > 0) {
       for (const [key, value] of this.membersOf(object)) {
         if (this.writeMember(object, key, value, count)) count++;
       }
     }
-    this.endItems(count, "}");
+    this.endItems(count, CLOSE_OBJECT);
   }
 
   private membersOf(object: PyDict): (readonly Value[])[] {

@@ -3,7 +3,6 @@ import {
   defineFunction,
   defineModule,
   defineType,
-  finishStr,
   isStr,
   type KeywordNames,
   NativeFunction,
@@ -11,6 +10,7 @@ import {
   PyDict,
   PyTuple,
   type Str,
+  stopIterationWith,
   strLength,
   typeError,
   typeName,
@@ -18,8 +18,9 @@ import {
   valueError,
 } from "../../runtime/index.ts";
 import { Encoder, Writing } from "./encoder.ts";
+import { quote, quoteAsAscii } from "./output.ts";
 import { Scan, Scanner } from "./scanner.ts";
-import { Cursor, QuotingLimit, quote, quoteAsAscii } from "./strings.ts";
+import { Cursor } from "./strings.ts";
 
 function text(value: Value): Str {
   if (!isStr(value)) throw typeError(`first argument must be a string, not ${typeName(value)}`);
@@ -37,8 +38,13 @@ const scanOnce = defineFunction(
   [arg.any, text, arg.size],
   (scanner, document, start) => {
     if (start < 0) throw valueError("idx cannot be negative");
-    const scan = new Scan(scanner as Scanner, document, start);
-    return new PyTuple([scan.readValue(), scan.position]);
+    if (start >= strLength(document)) throw stopIterationWith(start);
+    const scan = new Scan(scanner as Scanner, document, start | 0);
+    try {
+      return new PyTuple([scan.readValue(), scan.position]);
+    } finally {
+      scan.close();
+    }
   },
 );
 
@@ -64,14 +70,14 @@ const encodeOnce = defineFunction(
   (encoder, value, level) => {
     const writing = new Writing((encoder as Encoder).settings, Math.max(level, 0));
     writing.writeValue(value);
-    return new PyTuple([finishStr(writing.output)]);
+    return new PyTuple([writing.output.finish()]);
   },
 );
 
-function quotingLimitOf(encoder: Value): number | undefined {
+function quotesAsAscii(encoder: Value): boolean | undefined {
   const body: unknown = encoder instanceof NativeFunction ? encoder.declaration.body : undefined;
-  if (body === quoteAsAscii) return QuotingLimit.ASCII;
-  return body === quote ? QuotingLimit.UNICODE : undefined;
+  if (body === quoteAsAscii) return true;
+  return body === quote ? false : undefined;
 }
 
 function markersDict(value: Value): Value {
@@ -93,7 +99,7 @@ const encoderType = defineType({
           markers,
           fallback,
           stringEncoder,
-          quotingLimit: quotingLimitOf(stringEncoder),
+          quotesAsAscii: quotesAsAscii(stringEncoder),
           indent,
           keySeparator,
           itemSeparator,

@@ -1,13 +1,5 @@
-/** JSON string literals, read and written. */
-import {
-  highSurrogateOf,
-  isHighSurrogate,
-  isLowSurrogate,
-  joinSurrogates,
-  lowSurrogateOf,
-  MAX_CODE_POINT,
-  TextWriter,
-} from "../../codecs/index.ts";
+/** JSON string literals, as they are read. */
+import { isHighSurrogate, isLowSurrogate, joinSurrogates, TextWriter } from "../../codecs/index.ts";
 import {
   call,
   codePointAt,
@@ -15,16 +7,19 @@ import {
   importAttribute,
   type Str,
   skeletonOf,
-  strLength,
   substring,
   type Value,
 } from "../../runtime/index.ts";
 
 export const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
+export const BACKSLASH = 0x5c;
+export const OPEN_ARRAY = 0x5b;
+export const CLOSE_ARRAY = 0x5d;
+export const OPEN_OBJECT = 0x7b;
+export const CLOSE_OBJECT = 0x7d;
 
-const ESCAPE_LETTERS = '"\\/bfnrt';
-const ESCAPED_CHARACTERS = '"\\/\b\f\n\r\t';
+export const ESCAPE_LETTERS = '"\\/bfnrt';
+export const ESCAPED_CHARACTERS = '"\\/\b\f\n\r\t';
 
 /** -1 for anything but a hexadecimal digit. */
 function hexValue(code: number): number {
@@ -102,53 +97,4 @@ export class Cursor {
     if (unit < 0) throw this.error("Invalid \\uXXXX escape", backslash + 1);
     return unit;
   }
-}
-
-const HEX_DIGITS = "0123456789abcdef";
-
-function writeUnitEscape(unit: number, output: TextWriter): void {
-  output.write(BACKSLASH);
-  output.write(0x75);
-  for (let shift = 12; shift >= 0; shift -= 4) output.write(HEX_DIGITS.charCodeAt((unit >> shift) & 15));
-}
-
-function writeEscape(code: number, output: TextWriter): void {
-  const short = code < 0x7f ? ESCAPED_CHARACTERS.indexOf(String.fromCharCode(code)) : -1;
-  if (short >= 0) {
-    output.write(BACKSLASH);
-    output.write(ESCAPE_LETTERS.charCodeAt(short));
-  } else if (code > 0xffff) {
-    writeUnitEscape(highSurrogateOf(code), output);
-    writeUnitEscape(lowSurrogateOf(code), output);
-  } else {
-    writeUnitEscape(code, output);
-  }
-}
-
-/** The highest character that is written as it is. */
-export const QuotingLimit = { ASCII: 0x7e, UNICODE: MAX_CODE_POINT } as const;
-
-export function writeQuoted(text: Str, limit: number, output: TextWriter): void {
-  const length = strLength(text);
-  output.write(QUOTE);
-  for (let index = 0; index < length; index++) {
-    const code = typeof text === "string" ? text.charCodeAt(index) : codePointAt(text, index);
-    if (code < 0x20 || code > limit || code === QUOTE || code === BACKSLASH) writeEscape(code, output);
-    else output.write(code);
-  }
-  output.write(QUOTE);
-}
-
-function quoteUpTo(limit: number, text: Str): Str {
-  const output = new TextWriter();
-  writeQuoted(text, limit, output);
-  return finishStr(output);
-}
-
-export function quoteAsAscii(text: Str): Str {
-  return quoteUpTo(QuotingLimit.ASCII, text);
-}
-
-export function quote(text: Str): Str {
-  return quoteUpTo(QuotingLimit.UNICODE, text);
 }

@@ -24,6 +24,7 @@ import {
 } from "../../runtime/index.ts";
 import { Cursor, PyPattern } from "./compiled.ts";
 import type { Mode } from "./engine/input.ts";
+import { rememberText } from "./engine/regex.ts";
 import { PyMatch } from "./match.ts";
 import { PyScanner } from "./scanner.ts";
 import type { Subject } from "./subject.ts";
@@ -93,7 +94,10 @@ function replaceInBulk(pattern: PyPattern, template: PyTemplate, subject: Subjec
     const form = template.nativeForm(pattern, subject);
     return form === undefined ? undefined : text.replace(regExp, form);
   });
-  return replaced === undefined ? undefined : subject.fromText(replaced);
+  if (replaced === undefined) return undefined;
+  const result = subject.fromText(replaced);
+  if (result instanceof PyBytes) rememberText(result.bytes, replaced);
+  return result;
 }
 
 function replaceAll(pattern: PyPattern, replacement: Value, object: Value, limit: number): Value {

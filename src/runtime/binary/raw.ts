@@ -1,5 +1,5 @@
 /** Operations on plain byte arrays. */
-import { allocateBytes, encodeLatin1, strictErrors } from "../../codecs/index.ts";
+import { allocateBytes, writeClamped } from "../../codecs/index.ts";
 import { memoryError, overflowError, PyBytes } from "../core/index.ts";
 
 export const NO_BYTES = new Uint8Array(0);
@@ -104,7 +104,9 @@ export function orderBytes(a: Uint8Array, b: Uint8Array): number {
 
 /** Every character must be under U+0100. */
 export function bytesFromLatin1(text: string): Uint8Array {
-  return encodeLatin1(text, strictErrors);
+  const bytes = allocateBytes(text.length);
+  writeClamped(text, bytes);
+  return bytes;
 }
 
 /** The table's entry for each byte. */

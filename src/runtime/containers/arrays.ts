@@ -38,9 +38,24 @@ export function subscriptOf(key: Value, sequenceName: string): number {
 }
 
 export function sliceItems(items: readonly Value[], { start, step, count }: ResolvedSlice): Value[] {
-  if (step === 1 && count > 4) return items.slice(start, start + count);
+  if (step === 1) return copyItems(items, start, start + count);
   const result: Value[] = count <= SHORT ? new Array(count) : emptyArray(count);
   for (let i = 0, position = start; i < count; i++, position += step) result[i] = items[position];
+  return result;
+}
+
+/** `items[start:end]`, for bounds within the array. */
+export function copyItems(items: readonly Value[], start: number, end: number): Value[] {
+  if (end - start > SHORT) return items.slice(start, end);
+  const result: Value[] = new Array(end > start ? end - start : 0);
+  for (let i = start; i < end; i++) result[i - start] = items[i];
+  return result;
+}
+
+/** `items[start:end:-1]`, for bounds within the array or just before it. */
+export function copyItemsBackwards(items: readonly Value[], start: number, end: number): Value[] {
+  const result: Value[] = start - end > SHORT ? emptyArray(start - end) : new Array(start > end ? start - end : 0);
+  for (let i = start; i > end; i--) result[start - i] = items[i];
   return result;
 }
 

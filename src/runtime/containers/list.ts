@@ -1,11 +1,13 @@
 /** `list` and its iterators. */
 import {
   arg,
+  bytesType,
   type CompareOperator,
   checkArrayLength,
   comparisons,
   dictType,
   directItems,
+  emptyArray,
   guardRepr,
   implementType,
   indexError,
@@ -17,7 +19,9 @@ import {
   listType,
   MAX_ARRAY_LENGTH,
   NO_KEYWORDS,
+  None,
   NotImplemented,
+  PyBytes,
   PyDict,
   PyIterator,
   PyList,
@@ -38,6 +42,8 @@ import {
   compareSequences,
   concatItems,
   containsItem,
+  copyItems,
+  copyItemsBackwards,
   countItem,
   findItem,
   indexOfItem,
@@ -55,9 +61,20 @@ import { DictKeys, DictValues } from "./dict-views.ts";
 import { rangeItems } from "./range.ts";
 import { SetIterator, setType } from "./set.ts";
 import { PySet } from "./set-table.ts";
-import { fitBound, fitPlainSlice, fitSlice, isPlainSlice, type ResolvedSlice, unpackSlice } from "./slice.ts";
+import {
+  arePlainBounds,
+  backwardBound,
+  fitBound,
+  fitSlice,
+  forwardBound,
+  type ResolvedSlice,
+  unpackSlice,
+} from "./slice.ts";
 import { sortItems } from "./sort.ts";
 import { checkPositional, defineIterator, shortcutCalls } from "./support.ts";
+
+/** From this many items on, the engine copies an array sooner than a loop overwrites one. */
+const MANY_ITEMS = 32;
 
 export class ListIterator extends PyIterator {
   index = 0;
@@ -118,29 +135,49 @@ defineIterator("list_reverseiterator", ListReverseIterator, {
 });
 
 export function getListItem(list: PyList, key: Value): Value {
-  if (key instanceof PySlice) return getSlice(list, key);
+  if (key instanceof PySlice) return sliceList(list, key.start, key.stop, key.step);
   const position = positionIn(typeof key === "number" ? key : subscriptOf(key, "list"), list.items.length);
   if (position < 0) throw indexError("list index out of range");
   return list.items[position];
 }
 
-function getSlice(list: PyList, slice: PySlice): PyList {
-  if (isPlainSlice(slice)) return new PyList(sliceItems(list.items, fitPlainSlice(slice, list.items.length)));
+export function sliceList(list: PyList, start: Value, stop: Value, step: Value): PyList {
+  if (!arePlainBounds(start, stop, step)) return sliceAnyhow(list, new PySlice(start, stop, step));
+  const { items } = list;
+  const { length } = items;
+  return new PyList(
+    typeof step === "number" && step < 0
+      ? copyItemsBackwards(items, backwardBound(start, length, length - 1), backwardBound(stop, length, -1))
+      : copyItems(items, forwardBound(start, length, 0), forwardBound(stop, length, length)),
+  );
+}
+
+function sliceAnyhow(list: PyList, slice: PySlice): PyList {
   const bounds = unpackSlice(slice);
   return new PyList(sliceItems(list.items, fitSlice(bounds, list.items.length)));
 }
 
 export function setListItem(list: PyList, key: Value, value: Value): void {
   if (key instanceof PySlice) {
-    if (value instanceof PyList && value !== list && value.type === listType && isPlainSlice(key)) {
-      storeSlice(list, fitPlainSlice(key, list.items.length), value.items);
-    } else {
-      assignSlice(list, key, value);
-    }
+    storeListSlice(list, key.start, key.stop, key.step, value);
   } else {
     const position = assignedPosition(list, key);
     list.items[position] = value;
   }
+}
+
+export function storeListSlice(list: PyList, start: Value, stop: Value, step: Value, value: Value): void {
+  if (typeof value === "object" && value.type === listType && step === None && arePlainBounds(start, stop, None)) {
+    const { items } = list;
+    const source = (value as PyList).items;
+    const first = forwardBound(start, items.length, 0);
+    if (forwardBound(stop, items.length, items.length) - first === source.length) {
+      if (source.length === items.length && source.length > MANY_ITEMS) list.items = source.slice();
+      else for (let i = 0; i < source.length; i++) items[first + i] = source[i];
+      return;
+    }
+  }
+  assignSlice(list, new PySlice(start, stop, step), value);
 }
 
 function assignedPosition(list: PyList, key: Value): number {
@@ -225,8 +262,12 @@ export function extendList(list: PyList, iterable: Value): void {
 }
 
 export function appendToList(list: PyList, item: Value): void {
-  if (list.items.length === 0) list.items = startArray(item);
-  else roomFor(list, 1).push(item);
+  const { items } = list;
+  const { length } = items;
+  if (length === 0) list.items = startArray(item);
+  // Unlike `push`, a store stays inline however many kinds of array the engine has seen here.
+  else if (length < RISKY_LENGTH - 1) items[length] = item;
+  else reserveFully(list, 1).push(item);
 }
 
 /** As `toArray`. An instance of a class is asked for its length first, since programs can tell that CPython asks. */
@@ -243,9 +284,16 @@ export function drainItems(iterable: Value): Value[] {
   if (iterable instanceof PyRange) return rangeItems(iterable);
   if (iterable instanceof PySet && iter === setType.slots.iter) return iterable.toArray();
   if (iterable instanceof PyDict && iter === dictType.slots.iter) return iterable.liveItems(iterable.keys);
+  if (iterable instanceof PyBytes && iter === bytesType.slots.iter) return byteItems(iterable.bytes);
   if (iterable instanceof DictKeys) return iterable.dict.liveItems(iterable.dict.keys);
   if (iterable instanceof DictValues) return iterable.dict.liveItems(iterable.dict.values);
   return toArray(iterable);
+}
+
+function byteItems(bytes: Uint8Array): Value[] {
+  const items = emptyArray<Value>(bytes.length);
+  for (let i = 0; i < bytes.length; i++) items[i] = bytes[i];
+  return items;
 }
 
 function appendEach(list: PyList, iterable: Value): void {

@@ -25,7 +25,7 @@ import {
 } from "../core/index.ts";
 import { intAdd } from "../numbers/int-arithmetic.ts";
 import { reprItems } from "./arrays.ts";
-import { fitPlainSlice, isPlainSlice, sliceIndices } from "./slice.ts";
+import { arePlainBounds, fitPlainSlice, sliceIndices } from "./slice.ts";
 import {
   countInIterable,
   defineIterator,
@@ -144,7 +144,7 @@ export function rangeItems(range: PyRange): Value[] {
 
 function getRangeItem(range: PyRange, key: Value): Value {
   if (key instanceof PySlice) {
-    if (isPlainSlice(key) && typeof range.length === "number") {
+    if (arePlainBounds(key.start, key.stop, key.step) && typeof range.length === "number") {
       const { start, stop, step } = fitPlainSlice(key, range.length);
       return newRange(itemAt(range, start), itemAt(range, stop), step < 0 ? -range.step : range.step);
     }

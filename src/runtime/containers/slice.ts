@@ -74,13 +74,25 @@ export function fitBound(bound: number, length: number, lowest = 0): number {
 }
 
 export function resolveSlice(slice: PySlice, length: number): ResolvedSlice {
-  return isPlainSlice(slice) ? fitPlainSlice(slice, length) : fitSlice(unpackSlice(slice), length);
+  return arePlainBounds(slice.start, slice.stop, slice.step)
+    ? fitPlainSlice(slice, length)
+    : fitSlice(unpackSlice(slice), length);
 }
 
 /** Whether the step is 1 or -1 and the bounds are ints or `None`, so that resolving it runs no Python code. */
-export function isPlainSlice({ start, stop, step }: PySlice): boolean {
+export function arePlainBounds(start: Value, stop: Value, step: Value): boolean {
   if (typeof step === "number" ? step !== -1 && step !== 1 : step !== None) return false;
   return (typeof start === "number" || start === None) && (typeof stop === "number" || stop === None);
+}
+
+/** A plain bound of a slice that goes forwards, fitted to `0..length`. */
+export function forwardBound(bound: Value, length: number, fallback: number): number {
+  return typeof bound === "number" ? fitBound(bound, length, 0) | 0 : fallback;
+}
+
+/** The same going backwards, fitted to `-1..length - 1`. */
+export function backwardBound(bound: Value, length: number, fallback: number): number {
+  return typeof bound === "number" ? fitBound(bound, length, -1) | 0 : fallback;
 }
 
 /** Keeps to small ints throughout, which `fitSlice` with its far-off defaults cannot. */

@@ -27,10 +27,8 @@ const NO_ENTRIES: never[] = [];
 /** A stored hash below this bound, and not below its negative, is the key's whole hash. */
 export const EXACT_HASH_BOUND = 2 ** 29;
 
-/** Dicts with the same keys can share one. It then never changes: a dict takes a copy before changing its keys. */
-class Positions extends Map<string, number> {
-  isShared = false;
-}
+/** The `positions` of the dicts that `withKeys` makes, by their array of keys. */
+const sharedPositions = new WeakMap<readonly string[], Map<string, number>>();
 
 export class PyDict extends PyObject {
   size = 0;
@@ -38,7 +36,9 @@ export class PyDict extends PyObject {
   keys: (Value | undefined)[] = NO_ENTRIES;
   values: (Value | undefined)[] = NO_ENTRIES;
 
-  private positions: Positions | undefined = undefined;
+  private positions: Map<string, number> | undefined = undefined;
+  /** Whether others may hold `keys` and `positions` too. Those then never change: the dict first takes a copy. */
+  private sharesKeys = false;
   /** Parallel to `keys`, and with a table long enough for all the entries that it has room for. */
   private hashes: Ints | undefined = undefined;
   /** An entry's index plus one under its `tagOf`, or zero where free. Slots of deleted entries stay until the next rebuild. */
@@ -48,6 +48,17 @@ export class PyDict extends PyObject {
   /** No live entry comes before this one. */
   private head = 0;
   private cells: Map<string, PyCell> | undefined = undefined;
+
+  /** A dict of distinct plain strings, at least one, whose array never changes. It takes `values` over. */
+  static withKeys(keys: readonly string[], values: Value[]): PyDict {
+    const dict = new PyDict();
+    dict.keys = keys as string[];
+    dict.values = values;
+    dict.size = keys.length;
+    dict.sharesKeys = true;
+    if (keys.length > MAX_SEARCHED) dict.positions = positionsOf(keys);
+    return dict;
+  }
 
   get(key: Value): Value | undefined {
     const index = this.indexOf(key);
@@ -121,9 +132,10 @@ export class PyDict extends PyObject {
   deleteAt(index: number): Value {
     const key = this.keys[index] as Value;
     const value = this.values[index] as Value;
+    if (this.sharesKeys) this.takeOwnKeys();
     this.keys[index] = undefined;
     this.values[index] = undefined;
-    this.ownPositions()?.delete(key as string);
+    this.positions?.delete(key as string);
     this.size--;
     if (this.cells !== undefined) this.updateCell(key, undefined);
     return value;
@@ -136,6 +148,7 @@ export class PyDict extends PyObject {
     this.positions = undefined;
     this.table = undefined;
     this.hashes = undefined;
+    this.sharesKeys = false;
     this.head = 0;
     for (const cell of this.cells?.values() ?? []) cell.value = undefined;
   }
@@ -151,17 +164,6 @@ export class PyDict extends PyObject {
   /** The live part of `keys` or `values`, in a new array. */
   liveItems(column: readonly (Value | undefined)[]): Value[] {
     return (column.length === this.size ? column.slice() : column.filter((item) => item !== undefined)) as Value[];
-  }
-
-  /** A dict with these keys, which must be plain strings with none deleted. It takes `values` over. */
-  withValues(values: Value[]): PyDict {
-    const twin = new PyDict();
-    twin.keys = this.keys.slice();
-    twin.values = values;
-    twin.size = this.size;
-    twin.positions = this.positions;
-    if (this.positions !== undefined) this.positions.isShared = true;
-    return twin;
   }
 
   copy(): PyDict {
@@ -230,7 +232,7 @@ export class PyDict extends PyObject {
     this.keys[front] = key;
     this.values[front] = value;
     this.size++;
-    this.ownPositions()?.set(key as string, front);
+    this.positions?.set(key as string, front);
     if (this.hashes !== undefined) this.hashes[front] = hash;
     if (this.table !== undefined) this.place(this.table, hash, front);
     if (this.cells !== undefined) this.updateCell(key, value);
@@ -277,9 +279,10 @@ export class PyDict extends PyObject {
     return -1;
   }
 
-  private ownPositions(): Positions | undefined {
-    if (this.positions?.isShared) this.positions = new Positions(this.positions);
-    return this.positions;
+  private takeOwnKeys(): void {
+    this.keys = this.keys.slice();
+    this.positions &&= new Map(this.positions);
+    this.sharesKeys = false;
   }
 
   private indexOfString(key: string): number {
@@ -323,12 +326,13 @@ export class PyDict extends PyObject {
   }
 
   private appendPlain(key: string | number, value: Value): void {
+    if (this.sharesKeys) this.takeOwnKeys();
     if (this.keys.length >= MAX_SEARCHED && !this.makePlainRoom(key)) {
       this.appendHashed(key, dictHash(key), value);
       return;
     }
     if (this.positions !== undefined) {
-      if (typeof key === "string") this.ownPositions()?.set(key, this.keys.length);
+      if (typeof key === "string") this.positions.set(key, this.keys.length);
       else this.positions = undefined;
     }
     this.pushEntry(key, value);
@@ -355,7 +359,7 @@ export class PyDict extends PyObject {
   }
 
   private mapPositions(): boolean {
-    const positions = new Positions();
+    const positions = new Map<string, number>();
     for (let index = 0; index < this.keys.length; index++) {
       const key = this.keys[index];
       if (typeof key === "string") positions.set(key, index);
@@ -379,6 +383,7 @@ export class PyDict extends PyObject {
     for (const key of this.keys) hashes.push(key === undefined ? 0 : dictHash(key));
     this.hashes = hashes;
     this.positions = undefined;
+    if (this.sharesKeys) this.takeOwnKeys();
     if (hashes.length > MAX_SEARCHED) this.buildTable(hashes);
   }
 
@@ -432,13 +437,16 @@ export class PyDict extends PyObject {
 
   private fillFrom(other: PyDict): void {
     this.size = other.size;
-    this.keys = other.keys.slice();
     this.values = other.values.slice();
+    this.sharesKeys = other.hashes === undefined && other.keys.length === other.size && other.size > 0;
+    other.sharesKeys ||= this.sharesKeys;
+    this.keys = this.sharesKeys ? other.keys : other.keys.slice();
     this.hashes = other.hashes?.slice();
     this.table = other.table?.slice();
     this.room = other.room;
     this.head = other.head;
-    this.positions = undefined;
+    this.positions = this.sharesKeys ? other.positions : undefined;
+    if (this.sharesKeys) return;
     if (this.keys.length > 2 * this.size) this.rebuild(0);
     else if (other.positions !== undefined) this.mapPositions();
   }
@@ -448,6 +456,15 @@ export class PyDict extends PyObject {
     const cell = this.cells?.get(name as string);
     if (cell !== undefined) cell.value = value;
   }
+}
+
+function positionsOf(keys: readonly string[]): Map<string, number> {
+  let positions = sharedPositions.get(keys);
+  if (positions === undefined) {
+    positions = new Map(keys.map((key, index) => [key, index]));
+    sharedPositions.set(keys, positions);
+  }
+  return positions;
 }
 
 function tagOf(hash: number): number {

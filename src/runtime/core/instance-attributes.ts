@@ -11,7 +11,8 @@ import { typeName } from "./builtin-types.ts";
 import { PyDict } from "./dict.ts";
 import { typeError } from "./errors.ts";
 import type { Accessors } from "./native-function.ts";
-import { attributeKey, type ClassAttribute } from "./type.ts";
+import { hasSurrogates, internedText } from "./strings.ts";
+import { attributeKey, type ClassAttribute, type PyType } from "./type.ts";
 import { PyFloat, type PyObject, type Value } from "./values.ts";
 
 /** An object seen as its prefixed properties. */
@@ -66,18 +67,43 @@ function isSlotName(object: PyObject, name: string): boolean {
   return slotNames.length > 0 && slotNames.includes(name);
 }
 
+/** Which of an object's JavaScript properties are its attributes, and their names. */
+interface AttributeLayout {
+  readonly properties: readonly string[];
+  readonly keys: readonly string[];
+  readonly names: readonly string[];
+  readonly arePlain: boolean;
+}
+
+/** The instances of a class mostly have the same attributes in the same order, so their dicts can share keys. */
+const recentLayouts = new WeakMap<PyType, AttributeLayout>();
+
+function layoutOf(object: PyObject): AttributeLayout {
+  const properties = Object.keys(object);
+  const recent = recentLayouts.get(object.type);
+  if (recent?.properties.length === properties.length && recent.properties.every((key, i) => key === properties[i])) {
+    return recent;
+  }
+  const keys = properties.filter((key) => key.startsWith("$") && !isSlotName(object, key.slice(1)));
+  const names = keys.map((key) => internedText(key.slice(1)));
+  const layout = { properties, keys, names, arePlain: !names.some(hasSurrogates) };
+  recentLayouts.set(object.type, layout);
+  return layout;
+}
+
 /** The `__dict__` of an object whose type has one. */
 export function instanceDictOf(object: PyObject): PyDict {
-  if (object.instanceDict !== undefined) return object.instanceDict;
+  object.instanceDict ??= takeAttributes(object);
+  return object.instanceDict;
+}
+
+function takeAttributes(object: PyObject): PyDict {
+  const { keys, names, arePlain } = layoutOf(object);
+  const values = keys.map((key) => getProperty(object, key));
+  for (const key of keys) storeOf(object)[key] = undefined;
+  if (arePlain && keys.length > 0 && !values.includes(undefined)) return PyDict.withKeys(names, values as Value[]);
   const dict = new PyDict();
-  const store = storeOf(object);
-  for (const key of Object.keys(store)) {
-    const value = key.startsWith("$") ? getProperty(object, key) : undefined;
-    if (value === undefined || isSlotName(object, key.slice(1))) continue;
-    dict.setName(key.slice(1), value);
-    store[key] = undefined;
-  }
-  object.instanceDict = dict;
+  for (const [index, value] of values.entries()) if (value !== undefined) dict.setName(names[index], value);
   return dict;
 }
 

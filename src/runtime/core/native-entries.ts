@@ -1,15 +1,10 @@
-/** Turns the declaration of a built-in into its two entries. Runs on the first call, not at start-up. */
+/** Turns the declaration of a built-in into its two general entries. Runs on the first call, not at start-up. */
 import { arg, type Converter } from "./parameters.ts";
 import { bindToSignature, countError, type Signature } from "./signature.ts";
+import type { CallPlan, ParameterPlan, PositionalEntry, ReceiverCheck, VectorEntry } from "./tailored-entries.ts";
 import { type KeywordNames, NO_KEYWORDS, None, type Value } from "./values.ts";
 
-export type PositionalEntry = (...args: Value[]) => Value;
-export type VectorEntry = (args: Value[], names: KeywordNames) => Value;
-
-/** Checks the `self` or `cls` that comes before the declared parameters. */
-export type ReceiverCheck = (receiver: Value | undefined) => Value;
-
-type Body = (...args: unknown[]) => Value | undefined;
+type Body = CallPlan["body"];
 type Reader = (value: Value | undefined) => unknown;
 
 export interface Entries {
@@ -17,29 +12,31 @@ export interface Entries {
   readonly callVector: VectorEntry;
 }
 
-export function buildEntries(
+export function planParameters(
   signature: Signature,
   converters: readonly Converter<unknown>[],
-  body: Body,
-  receiver: ReceiverCheck | undefined,
-): Entries {
-  if (converters === arg.vector) {
+): CallPlan["parameters"] {
+  if (converters === arg.vector) return undefined;
+  return signature.parameters.map(({ fallback }, index) => {
+    const isAfterRest = signature.hasRest && index >= signature.maxPositional;
+    const convert = converters[isAfterRest ? index + 1 : index] ?? arg.any;
+    const label = argumentLabel(signature, index);
+    return { convert, label, fallback: fallback === undefined ? undefined : convert(fallback, label) };
+  });
+}
+
+export function buildEntries({ signature, parameters, body, receiver }: CallPlan): Entries {
+  if (parameters === undefined) {
     const callVector = forwardingEntry(body, receiver);
     return { call: (...args) => callVector(args, NO_KEYWORDS), callVector };
   }
-  const readers = signature.parameters.map((_, index) => {
-    const isAfterRest = signature.hasRest && index >= signature.maxPositional;
-    return reader(signature, index, converters[isAfterRest ? index + 1 : index] ?? arg.any);
-  });
+  const readers = parameters.map(reader);
   const callVector = bindingEntry(signature, readers, body, receiver);
   const call = fixedEntry(signature, readers, body, receiver) ?? ((...args) => callVector(args, NO_KEYWORDS));
   return { call, callVector };
 }
 
-function reader(signature: Signature, index: number, convert: Converter<unknown>): Reader {
-  const label = argumentLabel(signature, index);
-  const declared = signature.parameters[index].fallback;
-  const fallback = declared === undefined ? undefined : convert(declared, label);
+function reader({ convert, label, fallback }: ParameterPlan): Reader {
   if (convert === arg.any) return (value) => value ?? fallback;
   return (value) => (value === undefined ? fallback : convert(value, label));
 }
@@ -76,7 +73,7 @@ function bindingEntry(
   };
 }
 
-/** An entry that builds no array. Where the engine inlines it, the readers and the body become direct calls. */
+/** An entry that builds no array. */
 function fixedEntry(
   signature: Signature,
   parameterReaders: Reader[],

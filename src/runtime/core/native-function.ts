@@ -2,10 +2,19 @@
 import { isInstance, typeName, typeOf } from "./builtin-types.ts";
 import { lacksConstructor } from "./construct.ts";
 import { typeError } from "./errors.ts";
-import { buildEntries, type PositionalEntry, type ReceiverCheck, type VectorEntry } from "./native-entries.ts";
+import { buildEntries, planParameters } from "./native-entries.ts";
 import { arg, type Converter } from "./parameters.ts";
 import { parseSignature, type Signature, takesKeywords } from "./signature.ts";
 import type { SlotName } from "./slots.ts";
+import {
+  type CallPlan,
+  entryForAnyCount,
+  entryForCount,
+  entryForShape,
+  type PositionalEntry,
+  type ReceiverCheck,
+  type VectorEntry,
+} from "./tailored-entries.ts";
 import type { PyType } from "./type.ts";
 import { callWithFirst, type KeywordNames, NO_KEYWORDS, None, PyObject, type Value } from "./values.ts";
 
@@ -18,10 +27,17 @@ export interface Declaration {
 
 const DOC_MARK = " -- ";
 
+/** Writing an entry costs about as much as this many general calls lose. */
+const CALLS_BEFORE_TAILORING = 1000;
+const MAX_TAILORED_SHAPES = 4;
+const MAX_TAILORED_LENGTH = 16;
+
 export abstract class NativeCallable extends PyObject {
   readonly name: string;
   override call: PositionalEntry = callUnprepared;
   override callVector: VectorEntry = callVectorUnprepared;
+  /** By the number of arguments. */
+  private directEntries: (PositionalEntry | undefined)[] | undefined = undefined;
 
   constructor(
     readonly declaration: Declaration,
@@ -45,11 +61,27 @@ export abstract class NativeCallable extends PyObject {
   }
 
   prepare(): void {
-    const { converters, body } = this.declaration;
-    const signature = parseSignature(this.parameterText, this.naming());
-    const entries = buildEntries(signature, converters, body as () => Value, this.receiverCheck());
-    this.call = entries.call;
-    this.callVector = entries.callVector;
+    const plan = this.plan();
+    const { call, callVector } = buildEntries(plan);
+    let calls = 0;
+    this.call = (...args) => {
+      if (++calls === CALLS_BEFORE_TAILORING) this.call = entryForAnyCount(plan, call);
+      return call(...args);
+    };
+    let vectorCalls = 0;
+    let shapes = 0;
+    this.callVector = (args, names) => {
+      if (
+        ++vectorCalls >= CALLS_BEFORE_TAILORING &&
+        shapes < MAX_TAILORED_SHAPES &&
+        args.length <= MAX_TAILORED_LENGTH
+      ) {
+        vectorCalls = 0;
+        shapes++;
+        this.callVector = entryForShape(plan, args.length, names, this.callVector);
+      }
+      return callVector(args, names);
+    };
   }
 
   /**
@@ -57,14 +89,27 @@ export abstract class NativeCallable extends PyObject {
    * body, when there is nothing to convert or fill in. Its result may be `undefined` for `None`.
    */
   directEntry(count: number): (...args: Value[]) => Value | undefined {
+    this.directEntries ??= [];
+    this.directEntries[count] ??= this.buildDirectEntry(count);
+    return this.directEntries[count];
+  }
+
+  private buildDirectEntry(count: number): PositionalEntry {
+    const plan = this.plan();
+    const { signature, parameters, body, receiver } = plan;
+    const given = receiver ? count - 1 : count;
+    const fits = given === signature.maxPositional && !signature.hasRest && !signature.hasRestKeywords;
+    const isBare = parameters?.length === given && parameters.every(({ convert }) => convert === arg.any);
+    if (fits && isBare && !(this instanceof NativeConstructor)) return body as PositionalEntry;
+    const trusting = receiver && !(this instanceof NativeConstructor) ? { ...plan, receiver: trustReceiver } : plan;
+    return entryForCount(trusting, count) ?? buildEntries(plan).call;
+  }
+
+  private plan(): CallPlan {
     const { converters, body } = this.declaration;
-    const { parameters, maxPositional, hasRest, hasRestKeywords } = parseSignature(this.parameterText, this.naming());
-    const given = this.receiverCheck() ? count - 1 : count;
-    const fits = given === maxPositional && given === parameters.length && !hasRest && !hasRestKeywords;
-    const isBare = converters.every((convert) => convert === arg.any);
-    if (fits && isBare && converters !== arg.vector && !(this instanceof NativeConstructor)) return body as () => Value;
-    if (this.call === callUnprepared) this.prepare();
-    return this.call;
+    const signature = parseSignature(this.parameterText, this.naming());
+    const parameters = planParameters(signature, converters);
+    return { signature, parameters, body: body as () => Value, receiver: this.receiverCheck() };
   }
 
   protected naming(): Pick<Signature, "name" | "qualifiedName" | "style"> {
@@ -72,6 +117,10 @@ export abstract class NativeCallable extends PyObject {
   }
 
   protected abstract receiverCheck(): ReceiverCheck | undefined;
+}
+
+function trustReceiver(receiver: Value | undefined): Value {
+  return receiver as Value;
 }
 
 function callUnprepared(this: NativeCallable, ...args: Value[]): Value {

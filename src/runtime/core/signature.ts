@@ -176,7 +176,7 @@ function checkCounts(signature: Signature, given: number, keywords: number): voi
   if (given > signature.maxPositional) throw countError(signature, given);
 }
 
-function keywordIndex({ parameters, positionalOnly }: Signature, name: string): number {
+export function keywordIndex({ parameters, positionalOnly }: Signature, name: string): number {
   for (let i = positionalOnly; i < parameters.length; i++) {
     if (parameters[i].name === name) return i;
   }

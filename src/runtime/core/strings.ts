@@ -13,6 +13,11 @@ export function strFromText(text: string): Str {
   return SURROGATE.test(text) ? new PyStr(text) : text;
 }
 
+/** The engine's one copy of the text, as for a property name: quick to compare, and no slice that keeps more alive. */
+export function internedText(text: string): string {
+  return Object.keys({ [text]: true })[0];
+}
+
 /** The exact way in: it keeps adjacent lone surrogates apart. */
 export function strFromCodePoints(points: readonly number[] | Uint32Array): Str {
   let text = "";

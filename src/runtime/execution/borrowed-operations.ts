@@ -1,5 +1,6 @@
 /** What generated code uses of the rest of the runtime, as it is. */
 export { getDictItem } from "../containers/dict.ts";
+export { sliceList, storeListSlice } from "../containers/list.ts";
 export { newSet, setFromConstants } from "../containers/set-algebra.ts";
 export {
   activations,
@@ -38,6 +39,7 @@ export {
   rangeType,
   setAttribute,
   sites,
+  sliceType,
   strFromText,
   thread,
   tupleType,
@@ -59,6 +61,7 @@ export {
 } from "../numbers/int-arithmetic.ts";
 export { callSuper, inheritedMethod } from "../objects/super.ts";
 export { importFrom, importName, importStar } from "../system/imports.ts";
+export { concatText, sliceText } from "../text/indexing.ts";
 export {
   genericBaseFor,
   makeInterpolation,

@@ -15,6 +15,7 @@ import {
   PyDict,
   type PyException,
   PyList,
+  type PyTuple,
   strOf,
   textOf,
   toArray,
@@ -58,6 +59,11 @@ export function buildDict(entries: Value[]): PyDict {
   const dict = new PyDict();
   for (let i = 0; i < entries.length; i += 2) dict.set(entries[i], entries[i + 1]);
   return dict;
+}
+
+/** For a display whose keys are distinct constants, all plain strings. */
+export function buildRecord(keys: PyTuple, values: Value[]): PyDict {
+  return PyDict.withKeys(keys.items as readonly string[], values);
 }
 
 function isMapping(value: Value): boolean {

@@ -4,7 +4,7 @@
  * parsers run on the skeleton, and the positions that they find cut the real text.
  */
 import { borrowUnits, returnUnits, stringFromUnits } from "../../codecs/index.ts";
-import { resolveSlice } from "../containers/slice.ts";
+import { arePlainBounds, forwardBound, resolveSlice } from "../containers/slice.ts";
 import {
   codePointsOf,
   exactStr,
@@ -13,6 +13,7 @@ import {
   indexError,
   joinStrs,
   memoryError,
+  None,
   overflowError,
   PySlice,
   PyStr,
@@ -113,6 +114,11 @@ export function strSlice(value: Str, slice: PySlice): Str {
   return text;
 }
 
+export function sliceText(text: string, start: Value, stop: Value, step: Value): Str {
+  if (step !== None || !arePlainBounds(start, stop, None)) return strSlice(text, new PySlice(start, stop, step));
+  return text.slice(forwardBound(start, text.length, 0), forwardBound(stop, text.length, text.length));
+}
+
 export function strGetItem(value: Str, key: Value): Str {
   if (typeof key !== "number") {
     if (key instanceof PySlice) return strSlice(value, key);
@@ -135,9 +141,30 @@ export function hasFalsePair(value: Str): boolean {
   return false;
 }
 
-/** It never looks into the left text, so that `+=` in a loop stays linear. */
+/** Below this length, the pieces of a string take too little memory to matter. */
+const LONG_CONCATENATION = 2 ** 18;
+const SHORT_PIECE = 64;
+
+/**
+ * The engine keeps a concatenation as a pair until it is read, at 32 bytes for each. A long text that grows by short
+ * pieces is therefore read, which joins them, eight times in each doubling of its length.
+ */
+export function concatText(left: string, right: string): string {
+  const text = left + right;
+  if (left.length >= LONG_CONCATENATION && right.length < SHORT_PIECE) joinAtMilestone(text, left.length);
+  return text;
+}
+
+const ANYTHING = /^/;
+
+function joinAtMilestone(text: string, lengthBefore: number): void {
+  // A search is the one read that the engine does not drop when its result goes unused.
+  if ((text.length ^ lengthBefore) >>> (28 - Math.clz32(lengthBefore)) !== 0) ANYTHING.test(text);
+}
+
+/** `+=` in a loop stays linear. */
 export function concatStrs(left: Str, right: Str): Str {
-  return typeof left === "string" && typeof right === "string" ? left + right : concatWide(left, right);
+  return typeof left === "string" && typeof right === "string" ? concatText(left, right) : concatWide(left, right);
 }
 
 function concatWide(left: Str, right: Str): Str {
