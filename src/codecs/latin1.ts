@@ -7,11 +7,16 @@ import { allocateBytes, borrowUnits, QUICK_SIZE, returnUnits } from "./memory.ts
 import { stringFromUnits } from "./text.ts";
 import type { Decoded, ErrorHandler, Text } from "./types.ts";
 
-const NON_ASCII = /[^\0-\x7f]/;
+const NON_ASCII = /[\x80-\uffff]/;
 const NON_LATIN_1 = /[\u0100-\uffff]/;
+/** Up to this length a loop beats starting a search. */
+const FEW_CHARACTERS = 12;
 
 export function isAscii(text: string): boolean {
-  return !NON_ASCII.test(text);
+  if (text.length > FEW_CHARACTERS) return !NON_ASCII.test(text);
+  let bits = 0;
+  for (let index = 0; index < text.length; index++) bits |= text.charCodeAt(index);
+  return bits < 0x80;
 }
 
 /** Returns null if a byte is not ASCII. */

@@ -39,6 +39,14 @@ export function holdsSurrogate(text: string): boolean {
   return SURROGATE.test(text);
 }
 
+const ANYTHING = /^/;
+
+/** Makes the engine join the pieces of a concatenation. A search is the one read that it does not optimise away. */
+export function flattened(text: string): string {
+  ANYTHING.test(text);
+  return text;
+}
+
 /** `seams` lists, in order, the offsets at which a surrogate pair is to be read as two code points. */
 export function toCodePoints(text: Text, seams: readonly number[] | null = null): Uint32Array {
   if (typeof text !== "string") return text;

@@ -1,8 +1,10 @@
-import { holdsSurrogate, isSurrogate, stringFromUnits, type Text, toCodePoints } from "../codecs/index.ts";
+import { flattened, holdsSurrogate, isSurrogate, stringFromUnits, type Text, toCodePoints } from "../codecs/index.ts";
 import { SEEK_END, SEEK_SET } from "../host/index.ts";
 import { allocateBytes } from "./bytes.ts";
 import { badState, closedError, invalidValue } from "./errors.ts";
 import { expandNewlines, findLineEnding, type Newline, NewlineFilter } from "./newlines.ts";
+
+const LONG_TAIL = 2048;
 
 /** Code points as a string if none of them needs a surrogate, and otherwise as a copy. */
 function toText(codes: Uint32Array): Text {
@@ -21,7 +23,9 @@ export class MemoryText {
   length = 0;
   readonly newline: Newline;
   readonly filter: NewlineFilter | null;
-  private text = "";
+  /** The string is `head + tail`. The engine keeps 32 bytes for each piece of a string until it is read. */
+  private head = "";
+  private tail = "";
   /** Zero from `length` on. */
   private codes: Uint32Array | null = null;
   /** While false, lines can be found by the quick search for "\n" even though `newline` is "". */
@@ -30,6 +34,16 @@ export class MemoryText {
   constructor(newline: Newline) {
     this.newline = newline;
     this.filter = newline === null || newline === "" ? new NewlineFilter(newline === null) : null;
+  }
+
+  private get text(): string {
+    if (this.tail !== "") this.text = this.head + this.tail;
+    return this.head;
+  }
+
+  private set text(text: string) {
+    this.head = text;
+    this.tail = "";
   }
 
   checkOpen(): void {
@@ -59,12 +73,24 @@ export class MemoryText {
     this.writeUntranslated(this.translate(text));
   }
 
+  /** As `write`, for a string that is known to hold no surrogate. */
+  writePlain(text: string): void {
+    if (this.newline === "\n" && this.codes === null && this.position === this.length && !this.closed)
+      this.append(text);
+    else this.write(text);
+  }
+
+  private append(text: string): void {
+    this.tail += text;
+    this.position = this.length = this.head.length + this.tail.length;
+    if (this.newline === "") this.hasCarriageReturn ||= text.includes("\r");
+    if (this.tail.length >= LONG_TAIL) this.text = this.head + flattened(this.tail);
+  }
+
   writeUntranslated(text: Text): void {
     if (text.length === 0) return;
     if (this.codes === null && this.position === this.length && typeof text === "string" && !holdsSurrogate(text)) {
-      this.text += text;
-      this.position = this.length = this.text.length;
-      if (this.newline === "") this.hasCarriageReturn ||= text.includes("\r");
+      this.append(text);
       return;
     }
     const codes = toCodePoints(text);

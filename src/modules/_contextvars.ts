@@ -48,6 +48,18 @@ class Context extends PyObject {
     super();
   }
 
+  /** Native code asks for the same variable again and again. */
+  private recentVariable: ContextVariable | undefined = undefined;
+  private recentValue: Value | undefined = undefined;
+
+  recall(variable: ContextVariable): Value | undefined {
+    if (variable !== this.recentVariable) {
+      this.recentVariable = variable;
+      this.recentValue = this.values.get(variable);
+    }
+    return this.recentValue;
+  }
+
   snapshot(): ReadonlyMap<ContextVariable, Value> {
     this.isShared = true;
     return this.values;
@@ -62,6 +74,7 @@ class Context extends PyObject {
     if (value === undefined) values.delete(variable);
     else values.set(variable, value);
     this.values = values;
+    this.recentVariable = undefined;
     this.isShared = false;
   }
 }
@@ -83,7 +96,7 @@ const running = threadState(() => ({ context: new Context() }));
 
 /** `variable.get()` for native code, with no default. */
 export function contextValue(variable: Value): Value | undefined {
-  return running().context.values.get(variable as ContextVariable);
+  return running().context.recall(variable as ContextVariable);
 }
 
 const variableType = defineType<ContextVariable>({

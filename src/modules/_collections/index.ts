@@ -92,6 +92,7 @@ function countInDict(counts: PyDict, iterator: PyObject): void {
     const count = index < 0 ? 0 : (counts.values[index] as Value);
     // Adding to anything but an int can run Python code, which may move the entry.
     if (index >= 0 && typeof count === "number") counts.setAt(index, increment(count));
+    else if (index < 0 && typeof key === "string") counts.addMissing(key, 1);
     else counts.set(key, increment(count));
   }
 }

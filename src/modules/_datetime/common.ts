@@ -59,8 +59,14 @@ function expandDirective(directive: string, date: PyDate, clock: PyTime, moment:
   }
 }
 
+/** From the year 1000 on, `%Y`, `%C` and `%F` need no padding. */
+const NEEDS_EXPANDING = /%[fzZG:]/;
+
 /** `moment` is what the zone is asked about, and `fields` the time tuple. */
 export function strftime(format: Str, date: PyDate, clock: PyTime, moment: Value, fields: Value): Value {
+  if (typeof format === "string" && date.year >= 1000 && !NEEDS_EXPANDING.test(format)) {
+    return call(importAttribute("time", "strftime"), format, fields);
+  }
   // One unit for each code point, so that the positions of matches are positions in `format`.
   const units =
     typeof format === "string"

@@ -42,7 +42,7 @@ function addInfinite(a: Decimal, b: Decimal, context: Context): Decimal {
 }
 
 export function subtract(a: Decimal, b: Decimal, context: Context): Decimal {
-  return add(a, b.isNaN ? b : b.withSign(!b.negative), context);
+  return addSmall(a, b, context, -1) ?? add(a, b.isNaN ? b : b.withSign(!b.negative), context);
 }
 
 function exactProduct(a: Decimal, b: Decimal, context: Context): Decimal {

@@ -34,6 +34,7 @@ import { BINARY, type Binary, CONTEXT_FREE, divmod, finished, roundingMode, UNAR
 import { orderValues } from "./ordering.ts";
 import { abs, minus, plus, quantize, toIntegralExact, toIntegralValue } from "./rounding.ts";
 import { signal } from "./signals.ts";
+import { addSmall, multiplySmall } from "./small.ts";
 import { boundedExponent, decimalToText, formatDecimal } from "./text.ts";
 import { power, powerModulo } from "./transcendental.ts";
 import { type Context, Decimal, FLOAT_OPERATION, fromInteger, INVALID_OPERATION, type Rounding } from "./value.ts";
@@ -66,6 +67,26 @@ function operator(operate: Binary): BinarySlot {
     const context = currentContext();
     return finished(operate(a, b, context), context);
   };
+}
+
+// The commonest operators try the small case from functions of their own, where the engine can inline it.
+const [addAny, subtractAny, multiplyAny] = [add, subtract, multiply].map(operator);
+
+function addOperator(a: Value, b: Value): Value {
+  const small = a instanceof Decimal && b instanceof Decimal ? addSmall(a, b, currentContext()) : undefined;
+  return small ?? addAny(a, b);
+}
+
+function subtractOperator(a: Value, b: Value): Value {
+  const small = a instanceof Decimal && b instanceof Decimal ? addSmall(a, b, currentContext(), -1) : undefined;
+  return small ?? subtractAny(a, b);
+}
+
+function multiplyOperator(a: Value, b: Value): Value {
+  const factor = typeof b === "number" ? fromInteger(b) : b;
+  const small =
+    a instanceof Decimal && factor instanceof Decimal ? multiplySmall(a, factor, currentContext()) : undefined;
+  return small ?? multiplyAny(a, b);
 }
 
 function powerOperator(left: Value, right: Value, third: Value | undefined): Value {
@@ -216,9 +237,9 @@ export const decimalType: PyType = defineType<Decimal>({
     truth: (self) => !self.isZero,
     ...comparisons(compareWith),
     ...symmetric({
-      add: operator(add),
-      sub: operator(subtract),
-      mul: operator(multiply),
+      add: addOperator,
+      sub: subtractOperator,
+      mul: multiplyOperator,
       truediv: operator(divide),
       floordiv: operator(divideInteger),
       mod: operator(remainder),

@@ -11,7 +11,7 @@ const MAX_DIGITS = 15;
 function plain(negative: boolean, coefficient: number, exponent: number, context: Context): Decimal | undefined {
   const fits = coefficient < POWERS[Math.min(context.precision, MAX_DIGITS)];
   if (!fits || exponent < context.minExponent || exponent > context.topExponent) return undefined;
-  return new Decimal(negative, coefficient, exponent);
+  return new Decimal(negative, coefficient < 2 ** 30 ? coefficient | 0 : coefficient, exponent);
 }
 
 /** The signed coefficient at a lower exponent, or NaN where that has too many digits. */
@@ -22,11 +22,13 @@ function signedAt(x: Decimal, exponent: number): number {
   return x.negative ? -scaled : scaled;
 }
 
-export function addSmall(a: Decimal, b: Decimal, context: Context): Decimal | undefined {
+/** `sign` is -1 to subtract. */
+export function addSmall(a: Decimal, b: Decimal, context: Context, sign = 1): Decimal | undefined {
   const exponent = Math.min(a.exponent, b.exponent);
-  const sum = signedAt(a, exponent) + signedAt(b, exponent);
+  const sum = signedAt(a, exponent) + sign * signedAt(b, exponent);
   // The sign of a zero sum has rules of its own.
-  return sum === 0 ? undefined : plain(sum < 0, Math.abs(sum), exponent, context);
+  if (sum === 0 && (a.negative || b.negative || sign < 0)) return undefined;
+  return plain(sum < 0, Math.abs(sum), exponent, context);
 }
 
 export function multiplySmall(a: Decimal, b: Decimal, context: Context): Decimal | undefined {
@@ -36,11 +38,13 @@ export function multiplySmall(a: Decimal, b: Decimal, context: Context): Decimal
 export function quantizeSmall(x: Decimal, exponent: number, context: Context, rounding: Rounding): Decimal | undefined {
   const dropped = exponent - x.exponent;
   if (dropped <= 0) return plain(x.negative, Math.abs(signedAt(x, exponent)), exponent, context);
-  if (dropped > MAX_DIGITS || x.small === 0 || x.small === Infinity) return undefined;
+  if (dropped > MAX_DIGITS || x.small === Infinity) return undefined;
+  if (x.small === 0) return plain(x.negative, 0, exponent, context);
   const unit = POWERS[dropped];
   const kept = Math.floor(x.small / unit);
   const rest = x.small - kept * unit;
-  const goesUp = rest !== 0 && roundsAway(rounding, x.negative, kept % 10, 2 * rest - unit);
+  const lastDigit = kept - Math.floor(kept / 10) * 10;
+  const goesUp = rest !== 0 && roundsAway(rounding, x.negative, lastDigit | 0, 2 * rest - unit);
   const result = plain(x.negative, goesUp ? kept + 1 : kept, exponent, context);
   if (result !== undefined) context.status |= rest === 0 ? ROUNDED : INEXACT | ROUNDED;
   return result;

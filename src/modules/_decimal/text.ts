@@ -47,6 +47,7 @@ export function parseDecimal(text: string): Decimal | undefined {
 
 /** Keeps an exponent that is out of every context's range so, but exact. */
 export function boundedExponent(exponent: number): number {
+  if ((exponent | 0) === exponent) return exponent | 0;
   return Math.max(Math.min(exponent, 4 * MAX_SETTING), -4 * MAX_SETTING) + 0;
 }
 
@@ -69,11 +70,16 @@ function isPlainlyWritten(exponent: number, naturalPoint: number): boolean {
   return exponent <= 0 && naturalPoint > -6;
 }
 
+const FRACTION_STARTS = ["0.", "0.0", "0.00", "0.000", "0.0000", "0.00000"];
+
 export function decimalToText(x: Decimal, capitals: boolean, engineering = false): string {
   const sign = x.negative ? "-" : "";
   if (!x.isFinite) return sign + specialText(x);
   const digits = String(x.small === Infinity ? x.coefficient : x.small);
   const naturalPoint = digits.length + x.exponent;
+  if (x.exponent < 0 && naturalPoint > 0)
+    return `${sign}${digits.slice(0, naturalPoint)}.${digits.slice(naturalPoint)}`;
+  if (x.exponent < 0 && naturalPoint > -6) return sign + FRACTION_STARTS[-naturalPoint | 0] + digits;
   let point = 1;
   if (isPlainlyWritten(x.exponent, naturalPoint)) point = naturalPoint;
   else if (engineering) point = x.isZero ? modulo3(naturalPoint + 1) - 1 : modulo3(naturalPoint - 1) + 1;

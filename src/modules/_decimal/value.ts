@@ -62,14 +62,12 @@ export function roundsAway(rounding: Rounding, negative: boolean, lastDigit: num
 
 export type Kind = "finite" | "Infinity" | "NaN" | "sNaN";
 
-const UNKNOWN = -1;
-
 /** `coefficient * 10**exponent`, with a sign. A NaN keeps its payload in the coefficient. */
 export class Decimal extends PyObject {
   private countedDigits = 0;
   /** The coefficient in its two forms, each worked out from the other on first need. */
   private asBigInt: bigint | undefined;
-  private asNumber: number;
+  private asNumber: number | undefined;
 
   constructor(
     readonly negative: boolean,
@@ -79,25 +77,29 @@ export class Decimal extends PyObject {
   ) {
     super();
     this.asBigInt = typeof coefficient === "bigint" ? coefficient : undefined;
-    this.asNumber = typeof coefficient === "number" ? coefficient : UNKNOWN;
+    // Set in two steps, the field holds small ints as they are. One that only ever held numbers would box them all.
+    this.asNumber = undefined;
+    if (typeof coefficient === "number") this.asNumber = coefficient;
   }
 
   get coefficient(): bigint {
-    this.asBigInt ??= BigInt(this.asNumber);
+    this.asBigInt ??= BigInt(this.asNumber as number);
     return this.asBigInt;
   }
 
   /** The coefficient of a finite number if it is a safe integer, and otherwise infinity. */
   get small(): number {
-    if (this.asNumber === UNKNOWN) {
-      const rounded = this.isFinite ? Number(this.asBigInt) : Infinity;
-      this.asNumber = rounded > Number.MAX_SAFE_INTEGER ? Infinity : rounded;
-    }
+    return this.asNumber ?? this.findSmall();
+  }
+
+  private findSmall(): number {
+    const rounded = this.isFinite ? Number(this.asBigInt) : Infinity;
+    this.asNumber = rounded > Number.MAX_SAFE_INTEGER ? Infinity : rounded;
     return this.asNumber;
   }
 
   get digits(): number {
-    this.countedDigits ||= digitCount(this.coefficient);
+    this.countedDigits ||= this.small < Infinity ? String(this.small).length : digitCount(this.coefficient);
     return this.countedDigits;
   }
 
@@ -123,7 +125,7 @@ export class Decimal extends PyObject {
   }
 
   withSign(negative: boolean): Decimal {
-    return new Decimal(negative, this.asBigInt ?? this.asNumber, this.exponent, this.kind);
+    return new Decimal(negative, this.asBigInt ?? this.small, this.exponent, this.kind);
   }
 }
 

@@ -56,7 +56,8 @@ function init(self: PyStringIO, initial: Value, newline: Value): void {
 function write({ stream }: PyStringIO, value: Value): number {
   if (!isStr(value)) throw typeError(`string argument expected, got '${typeName(value)}'`);
   const text = toText(value);
-  stream.write(text);
+  if (typeof text === "string") stream.writePlain(text);
+  else stream.write(text);
   return text.length;
 }
 

@@ -5,6 +5,7 @@ import {
   callMethod,
   callVector,
   callWithKeywords,
+  dictType,
   extendList,
   findAttribute,
   getAttribute,
@@ -52,7 +53,11 @@ function callForEach(method: Value, items: Value[]): void {
 /** `parts` has keys and values in turn. */
 export function setEntries(target: Value, parts: Value[], opcodeName: string): Value {
   if (parts.length % 2 !== 0) throw unpicklingError(`odd number of items for ${opcodeName}`);
-  for (let i = 0; i < parts.length; i += 2) setItem(target, parts[i], parts[i + 1]);
+  const isPlain = target instanceof PyDict && target.type === dictType;
+  for (let i = 0; i < parts.length; i += 2) {
+    if (isPlain) target.set(parts[i], parts[i + 1]);
+    else setItem(target, parts[i], parts[i + 1]);
+  }
   return target;
 }
 

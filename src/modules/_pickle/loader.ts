@@ -88,6 +88,10 @@ export class Loader {
     const stack = new Stack();
     this.protocol = 0;
     for (let opcode = this.input.opcode(); opcode !== Op.STOP; opcode = this.input.opcode()) {
+      if (opcode === Op.MEMOIZE) {
+        this.store(this.memoSize, stack.top());
+        continue;
+      }
       const value = this.readScalar(opcode) ?? this.build(opcode, stack);
       if (value !== undefined) stack.push(value);
       else this.perform(opcode, stack);
@@ -190,7 +194,6 @@ export class Loader {
     const { input } = this;
     // biome-ignore format: a table
     switch (opcode) {
-      case Op.MEMOIZE: this.store(this.memoSize, stack.top()); break;
       case Op.BINPUT: this.store(input.unsigned(1), stack.top()); break;
       case Op.LONG_BINPUT: this.store(input.unsigned(4), stack.top()); break;
       case Op.PUT: this.store(this.readMemoIndex(), stack.top()); break;

@@ -1,5 +1,5 @@
 /** The bytes of a pickle as it is written, cut into frames from protocol 4 on. */
-import { tryEncodeUtf8Into } from "../../codecs/index.ts";
+import { allocateBytes, tryEncodeUtf8Into } from "../../codecs/index.ts";
 import { call, copyRange, PyBytes, type Value } from "../../runtime/index.ts";
 import { Op } from "./format.ts";
 
@@ -11,7 +11,7 @@ export const FRAME_TARGET = 64 * 1024;
 const scratch = new DataView(new ArrayBuffer(8));
 
 export class Output {
-  private bytes = new Uint8Array(64);
+  private bytes: Uint8Array = new Uint8Array(64);
   private length = 0;
   /** Where the open frame's header is, or -1 while there is no framing. */
   private frameStart = -1;
@@ -120,7 +120,7 @@ export class Output {
 
   private reserve(extra: number): void {
     if (this.length + extra <= this.bytes.length) return;
-    const larger = new Uint8Array(Math.max(2 * this.length + extra, 1024));
+    const larger = allocateBytes(Math.max(2 * this.length + extra, 512));
     larger.set(this.bytes);
     this.bytes = larger;
   }

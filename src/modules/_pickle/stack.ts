@@ -1,6 +1,9 @@
 import { checkArrayLength, type Value } from "../../runtime/index.ts";
 import { unpicklingError } from "./state.ts";
 
+/** Up to this many values, a loop beats the engine's `splice`. */
+const FEW = 16;
+
 /** The unpickler's stack. Nothing reaches below the latest mark until that is popped. */
 export class Stack {
   private readonly values: Value[] = [];
@@ -8,7 +11,9 @@ export class Stack {
   private floor = 0;
 
   push(value: Value): void {
-    checkArrayLength(this.values.push(value));
+    const { values } = this;
+    checkArrayLength(values.length + 1);
+    values[values.length] = value;
   }
 
   top(): Value {
@@ -23,7 +28,7 @@ export class Stack {
 
   popSome(count: number): Value[] {
     this.require(count);
-    return this.values.splice(this.values.length - count, count);
+    return this.popFrom(this.values.length - count);
   }
 
   mark(): void {
@@ -36,13 +41,21 @@ export class Stack {
     const start = this.marks.pop();
     if (start === undefined) throw unpicklingError("could not find MARK");
     this.floor = this.marks.length > 0 ? this.marks[this.marks.length - 1] : 0;
-    return this.values.splice(start);
+    return this.popFrom(start);
   }
 
   /** Pops whatever is on top, be it a mark. */
   discard(): void {
     if (this.marks.length > 0 && this.floor === this.values.length) this.popMarked();
     else this.pop();
+  }
+
+  private popFrom(start: number): Value[] {
+    const { values } = this;
+    if (values.length - start > FEW) return values.splice(start);
+    const popped: Value[] = new Array(values.length - start);
+    for (let index = popped.length - 1; index >= 0; index--) popped[index] = values.pop() as Value;
+    return popped;
   }
 
   private require(count: number): void {

@@ -22,9 +22,9 @@ import {
   textOf,
   type Value,
 } from "../../runtime/index.ts";
+import { replaceInBytes } from "./byte-replacement.ts";
 import { Cursor, PyPattern } from "./compiled.ts";
 import type { Mode } from "./engine/input.ts";
-import { rememberText } from "./engine/regex.ts";
 import { PyMatch } from "./match.ts";
 import { PyScanner } from "./scanner.ts";
 import type { Subject } from "./subject.ts";
@@ -90,17 +90,42 @@ function templateFor(pattern: PyPattern, replacement: Value): PyTemplate | undef
 }
 
 function replaceInBulk(pattern: PyPattern, template: PyTemplate, subject: Subject): Value | undefined {
-  const replaced = pattern.regex.inBulk(subject, (text, regExp) => {
+  const [literal] = template.literals;
+  return pattern.regex.inBulk(subject, (text, regExp) => {
+    if (subject.isBytes && template.groups.length === 0 && literal instanceof PyBytes) {
+      return new PyBytes(replaceInBytes(subject.characters as Uint8Array, text, regExp, literal.bytes));
+    }
     const form = template.nativeForm(pattern, subject);
-    return form === undefined ? undefined : text.replace(regExp, form);
+    return form === undefined ? undefined : subject.fromText(text.replace(regExp, form));
   });
-  if (replaced === undefined) return undefined;
-  const result = subject.fromText(replaced);
-  if (result instanceof PyBytes) rememberText(result.bytes, replaced);
-  return result;
+}
+
+/** The commonest case: plain text in place of each match in plain text. */
+function replaceInText(cursor: Cursor, text: string, replacement: string, limit: number): string {
+  let result = "";
+  let last = 0;
+  for (let count = 0; limit === 0 || count < limit; count++) {
+    const found = cursor.advance();
+    if (found === undefined) break;
+    result += text.slice(last, found.start) + replacement;
+    last = found.end;
+  }
+  return result + text.slice(last);
+}
+
+function isVerbatim(replacement: string): boolean {
+  return replacement === "" || !(replacement.includes("\\") || replacement.includes("$"));
 }
 
 function replaceAll(pattern: PyPattern, replacement: Value, object: Value, limit: number): Value {
+  if (typeof object === "string" && typeof replacement === "string" && isVerbatim(replacement)) {
+    const cursor = new Cursor(pattern, object);
+    const whole =
+      limit === 0
+        ? pattern.regex.inBulk(cursor.subject, (text, regExp) => text.replace(regExp, replacement))
+        : undefined;
+    return whole ?? replaceInText(cursor, object, replacement, limit);
+  }
   const template = templateFor(pattern, replacement);
   const cursor = new Cursor(pattern, object);
   const quick = template && limit === 0 ? replaceInBulk(pattern, template, cursor.subject) : undefined;

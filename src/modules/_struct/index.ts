@@ -187,13 +187,16 @@ const structType = defineType({
 
 function setUp(module: ModuleBuilder): void {
   const cache = new Map<Value, Layout>();
+  let recent: Layout | undefined;
   const layoutOf = (format: Value): Layout => {
+    if (typeof format === "string" && format === recent?.format) return recent;
     let layout = cache.get(format);
     if (layout === undefined) {
       layout = parseFormat(format);
       if (cache.size >= MAX_CACHED_LAYOUTS) cache.clear();
       cache.set(format, layout);
     }
+    recent = layout;
     return layout;
   };
   module.type(structType);

@@ -1,5 +1,6 @@
 /** How each format character turns a value into bytes, and back. */
 import {
+  bytesOfRange,
   Exception,
   errorWithMessage,
   floatToHalfBits,
@@ -153,7 +154,7 @@ export const charCodec: ItemCodec = {
 };
 
 function copyOut(bytes: Uint8Array, offset: number, length: number): PyBytes {
-  return new PyBytes(new Uint8Array(bytes.subarray(offset, offset + length)));
+  return bytesOfRange(bytes, offset, offset + length);
 }
 
 /** "s", or "p", whose first byte holds its length. */

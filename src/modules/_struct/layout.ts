@@ -1,5 +1,5 @@
 /** A parsed format: where each item lies. Native sizes are those of a 64-bit, little-endian Unix. */
-import { type Int, intAdd, intMod, intMul, intNeg, normalizeInt, type Value } from "../../runtime/index.ts";
+import { emptyArray, type Int, intAdd, intMod, intMul, intNeg, normalizeInt, type Value } from "../../runtime/index.ts";
 import {
   boolCodec,
   ComplexCodec,
@@ -84,9 +84,10 @@ export class Layout {
   }
 
   read(bytes: Uint8Array, start: number): Value[] {
-    const items: Value[] = [];
-    for (const { codec, offset, count } of this.runs) {
-      for (let i = 0; i < count; i++) items.push(codec.read(bytes, start + offset + i * codec.size));
+    const items = emptyArray<Value>(this.itemCount);
+    for (let run = 0, index = 0; run < this.runs.length; run++) {
+      const { codec, offset, count } = this.runs[run];
+      for (let i = 0; i < count; i++) items[index++] = codec.read(bytes, start + offset + i * codec.size);
     }
     return items;
   }

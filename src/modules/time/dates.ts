@@ -122,7 +122,14 @@ function readForFormat(value: Value | undefined, caller: string): FormattedTime 
   time.yearDay = inRange(time.yearDay, 1, 366, "day of year");
   const offset = time.offset === None ? 0 : toSize(time.offset);
   return {
-    ...time,
+    year: time.year,
+    month: time.month,
+    day: time.day,
+    hour: time.hour,
+    minute: time.minute,
+    second: time.second,
+    weekday: time.weekday,
+    yearDay: time.yearDay,
     offset: time.isDaylight === undefined ? undefined : offset,
     zoneName: () => zoneName(time),
     epochSeconds: () => epochSeconds(time),

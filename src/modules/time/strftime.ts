@@ -78,14 +78,39 @@ function isoWeek({ year, yearDay, weekday }: CivilTime): { year: number; week: n
 
 const DIRECTIVE = /%([-_0^#]*)(\d{0,4})[EO]?([A-Za-z%])/g;
 
+type Piece = string | ((time: FormattedTime) => string);
+
+const MAX_PARSED_FORMATS = 100;
+const parsedFormats = new Map<string, readonly Piece[]>();
+
 /** An unknown directive is left as it is. */
 export function formatTime(format: string, time: FormattedTime): string {
-  return format.replace(DIRECTIVE, (directive, flags: string, width: string, code: string) => {
-    const padding = flags.replace(/[#^]/g, "").at(-1);
-    if (code in NUMBERS) return formatNumber(NUMBERS[code], time, padding, Number(width));
-    const text = code in COMPOSITES ? formatTime(COMPOSITES[code], time) : (TEXTS[code]?.(time) ?? directive);
-    return changeCase(text, code, flags).padStart(Number(width), padding === "0" ? "0" : " ");
-  });
+  let text = "";
+  for (const piece of parsedFormats.get(format) ?? parseFormat(format))
+    text += typeof piece === "string" ? piece : piece(time);
+  return text;
+}
+
+function parseFormat(format: string): readonly Piece[] {
+  const pieces: Piece[] = [];
+  let end = 0;
+  for (const { 0: directive, 1: flags, 2: width, 3: code, index } of format.matchAll(DIRECTIVE)) {
+    pieces.push(format.slice(end, index), directivePiece(directive, flags, Number(width), code));
+    end = index + directive.length;
+  }
+  pieces.push(format.slice(end));
+  if (parsedFormats.size >= MAX_PARSED_FORMATS) parsedFormats.clear();
+  parsedFormats.set(format, pieces);
+  return pieces;
+}
+
+function directivePiece(directive: string, flags: string, width: number, code: string): Piece {
+  const padding = flags.replace(/[#^]/g, "").at(-1);
+  const field = NUMBERS[code];
+  if (field !== undefined) return (time) => formatNumber(field, time, padding, width);
+  const composite = COMPOSITES[code];
+  const spell = composite ? (time: FormattedTime) => formatTime(composite, time) : (TEXTS[code] ?? (() => directive));
+  return (time) => changeCase(spell(time), code, flags).padStart(width, padding === "0" ? "0" : " ");
 }
 
 function formatNumber(
@@ -95,6 +120,7 @@ function formatNumber(
   width: number,
 ): string {
   const text = String(read(time));
+  if (text.length >= width && text.length >= usualWidth) return text;
   if (padding === "-") return text.padStart(width);
   const fill = padding === "_" ? " " : (padding ?? usualFill);
   const size = Math.max(width, usualWidth);

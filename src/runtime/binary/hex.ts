@@ -12,7 +12,7 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
-import { allocate, copyRange, isSpaceByte } from "./raw.ts";
+import { allocateToFill, copyRange, isSpaceByte } from "./raw.ts";
 
 const DIGITS = "0123456789abcdef";
 
@@ -36,10 +36,11 @@ export function hexWithSeparator(
 ): Uint8Array {
   const separator = sep === undefined ? 0 : separatorCode(sep, asText);
   const size = sep === undefined || groupSize === 0 ? bytes.length + 1 : Math.abs(groupSize);
-  const digits = allocate(bytes.length * 2 + Math.max(Math.ceil(bytes.length / size) - 1, 0));
+  const digits = allocateToFill(bytes.length * 2 + Math.max(Math.ceil(bytes.length / size) - 1, 0));
   let leftInGroup = (groupSize > 0 && bytes.length % size) || size;
   let at = 0;
-  for (const byte of bytes) {
+  for (let index = 0; index < bytes.length; index++) {
+    const byte = bytes[index];
     if (leftInGroup-- === 0) {
       digits[at++] = separator;
       leftInGroup = size - 1;

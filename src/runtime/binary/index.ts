@@ -7,5 +7,14 @@ export { byteBuffer, ExportLock } from "./exports.ts";
 export { hexDigitValue, hexOf, hexWithSeparator } from "./hex.ts";
 export { PyMemoryView } from "./memory-view.ts";
 export { memoryviewType } from "./memoryview-type.ts";
-export { bytesFromLatin1, bytesOfRange, bytesRepr, concatAll, copyRange, sameBytes } from "./raw.ts";
+export {
+  allocateToFill,
+  bytesFromLatin1,
+  bytesOfRange,
+  bytesRepr,
+  concatAll,
+  copyInto,
+  copyRange,
+  sameBytes,
+} from "./raw.ts";
 export { bytesFromObject } from "./sources.ts";

@@ -6,6 +6,8 @@ export const NO_BYTES = new Uint8Array(0);
 
 /** Engines keep arrays up to this size inside their heap, and `subarray` would force them out of it at some cost. */
 const SMALL = 64;
+/** Up to this many bytes, a loop copies sooner than the engine starts to. */
+const FEW = 12;
 
 export function allocate(size: number): Uint8Array {
   if (size > 2 ** 32) throw memoryError();
@@ -25,7 +27,8 @@ export function copyRange(bytes: Uint8Array, start: number, end: number): Uint8A
 }
 
 export function copyInto(target: Uint8Array, at: number, source: Uint8Array, start: number, end: number): void {
-  if (end - start > SMALL) target.set(end - start === source.length ? source : source.subarray(start, end), at);
+  if (end - start === source.length && source.length > FEW) target.set(source, at);
+  else if (end - start > SMALL) target.set(source.subarray(start, end), at);
   else for (let i = start; i < end; i++) target[at++] = source[i];
 }
 
@@ -50,6 +53,13 @@ export function copyStepped(bytes: Uint8Array, start: number, step: number, coun
   const copy = new Uint8Array(count);
   for (let i = 0; i < count; i++) copy[i] = bytes[start + i * step];
   return copy;
+}
+
+export function concatTwo(first: Uint8Array, second: Uint8Array): Uint8Array {
+  const joined = allocateToFill(first.length + second.length);
+  copyInto(joined, 0, first, 0, first.length);
+  copyInto(joined, first.length, second, 0, second.length);
+  return joined;
 }
 
 export function concatAll(parts: readonly Uint8Array[], separator: Uint8Array = NO_BYTES): Uint8Array {

@@ -11,6 +11,7 @@ export function findBytes(haystack: Uint8Array, needle: Uint8Array, start: numbe
   if (needle.length === 0) return start;
   if (needle.length > SHORT_NEEDLE) return findLong(haystack, needle, start, end);
   const first = needle[0];
+  if (needle.length === 1 && end === haystack.length) return haystack.indexOf(first, start);
   // The engine's scan cannot be told where to stop, and is worth its call only over a long stretch.
   const mayLeap = end === haystack.length;
   for (let at = start, misses = 0; at <= last; at++) {

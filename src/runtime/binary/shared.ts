@@ -1,6 +1,6 @@
 /** The behaviour that `bytes` and `bytearray` have in common. */
 import { stringFromUnits } from "../../codecs/index.ts";
-import { fitSlice, unpackSlice } from "../containers/slice.ts";
+import { arePlainBounds, fitSlice, forwardBound, unpackSlice } from "../containers/slice.ts";
 import {
   arg,
   BytesWarning,
@@ -10,6 +10,7 @@ import {
   hasIndex,
   indexError,
   isBytesLike,
+  None,
   NotImplemented,
   PyBytes,
   type PySlice,
@@ -27,7 +28,7 @@ import { decodeBytes } from "../text/transcoding.ts";
 import { addAsciiMethods } from "./ascii-methods.ts";
 import { type Binary, type Flavour, partOf } from "./flavour.ts";
 import { hexWithSeparator, parseHex } from "./hex.ts";
-import { concatAll, copyStepped, orderBytes, sameBytes } from "./raw.ts";
+import { concatTwo, copyStepped, orderBytes, sameBytes } from "./raw.ts";
 import { addSearchMethods, containsPart, whilePinned } from "./search-methods.ts";
 import { addSplitMethods } from "./split-methods.ts";
 
@@ -70,6 +71,13 @@ export function checkedOffset(position: number, length: number, message: string)
 }
 
 export function sliceOf(flavour: Flavour, self: Binary, slice: PySlice): Binary {
+  if (slice.step === None && arePlainBounds(slice.start, slice.stop, None)) {
+    const { length } = self.bytes;
+    if (length < 2 ** 31) {
+      const first = forwardBound(slice.start, length, 0);
+      return partOf(flavour, self, first, Math.max(first, forwardBound(slice.stop, length, length)));
+    }
+  }
   const bounds = unpackSlice(slice);
   const { start, step, count } = fitSlice(bounds, self.bytes.length);
   if (step === 1) return partOf(flavour, self, start, start + count);
@@ -81,7 +89,7 @@ export function sharedSlots(flavour: Flavour): Partial<Slots<Binary>> {
     contains: containsPart,
     concat: (self, other) => {
       const tail = concatOperand(self, other);
-      return flavour.wrap(concatAll([self.bytes, tail]));
+      return flavour.wrap(concatTwo(self.bytes, tail));
     },
     mod: (self, values) => flavour.wrap(whilePinned(self, () => formatBytesPercent(self.bytes, values))),
     rmod: () => NotImplemented,

@@ -237,6 +237,12 @@ implementType<PyDict>(dictType, {
   members: declareMembers,
 });
 
+dictType.callVector = (args, names) => {
+  const dict = new PyDict();
+  updateFromCall(dict, args, names, "dict");
+  return dict;
+};
+
 shortcutCalls(dictType, (source, extra) => {
   if (extra !== undefined) return undefined;
   const dict = new PyDict();

@@ -258,7 +258,10 @@ export function extendList(list: PyList, iterable: Value): void {
   }
   const count = source.length;
   const items = roomFor(list, count);
-  for (let i = 0; i < count; i++) items.push(source[i]);
+  const { length } = items;
+  // Growing by more than the list holds would copy it again and again.
+  if (count > length && count > 4 && length + count < RISKY_LENGTH) list.items = concatItems(items, source);
+  else for (let i = 0; i < count; i++) items[length + i] = source[i];
 }
 
 export function appendToList(list: PyList, item: Value): void {
@@ -285,6 +288,7 @@ export function drainItems(iterable: Value): Value[] {
   if (iterable instanceof PySet && iter === setType.slots.iter) return iterable.toArray();
   if (iterable instanceof PyDict && iter === dictType.slots.iter) return iterable.liveItems(iterable.keys);
   if (iterable instanceof PyBytes && iter === bytesType.slots.iter) return byteItems(iterable.bytes);
+  if (typeof iterable === "string" && iterable.length < RISKY_LENGTH) return iterable.split("");
   if (iterable instanceof DictKeys) return iterable.dict.liveItems(iterable.dict.keys);
   if (iterable instanceof DictValues) return iterable.dict.liveItems(iterable.dict.values);
   return toArray(iterable);

@@ -14,6 +14,7 @@ import {
   PyDict,
   type Value,
 } from "../core/index.ts";
+import { nextItem } from "./list.ts";
 import { PyFrozenSet, PySet } from "./set-table.ts";
 
 export function newSet(items: readonly Value[] = []): PySet {
@@ -62,7 +63,7 @@ export function updateSet(set: PySet, iterable: Value): void {
     }
   } else {
     const iterator = iterate(iterable);
-    for (let item = iterator.next(); item !== undefined; item = iterator.next()) set.add(item);
+    for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) set.add(item);
   }
 }
 
@@ -173,6 +174,11 @@ export function symmetricDifference(set: PySet, other: Value): PySet {
 }
 
 export function isSubset(set: PySet, other: Value): boolean {
+  if (set instanceof PyFrozenSet && other instanceof PyFrozenSet && set.hasIntMissingFrom(other)) return false;
+  return hasAllKeysIn(set, other);
+}
+
+function hasAllKeysIn(set: PySet, other: Value): boolean {
   if (!(other instanceof PySet)) return intersection(set, other).size === set.size;
   if (set.size > other.size) return false;
   const ints = set instanceof PyFrozenSet ? set.intKeys() : undefined;

@@ -5,6 +5,7 @@
 import {
   emptyArray,
   equals,
+  hashBits,
   type Int,
   type Ints,
   keyHashBits,
@@ -17,6 +18,8 @@ import {
 const MIN_CAPACITY = 8;
 /** After a slot, so many neighbours are tried before the next jump. */
 const NEIGHBOURS = 9;
+/** A larger set would have nearly every bit of its signature set. */
+const MAX_SIGNED = 256;
 
 /** `undefined` where the slot was never used, `null` where its key was removed. */
 type Slot = Value | undefined | null;
@@ -46,6 +49,7 @@ export class PySet extends PyObject {
 
   has(key: Value): boolean {
     if (typeof key === "number") return this.hasInt(key);
+    if (typeof key === "string") return this.find(key, hashBits(key), lastHash.high) >= 0;
     return this.find(key, keyHashBits(key, "set element"), lastHash.high) >= 0;
   }
 
@@ -69,6 +73,7 @@ export class PySet extends PyObject {
 
   add(key: Value): void {
     if (typeof key === "number") this.addInt(key);
+    else if (typeof key === "string") this.addHashed(key, hashBits(key), lastHash.high);
     else this.addHashed(key, keyHashBits(key, "set element"), lastHash.high);
   }
 
@@ -102,7 +107,11 @@ export class PySet extends PyObject {
   /** The keys, in a new array. */
   toArray(): Value[] {
     const keys = emptyArray<Value>(this.size);
-    for (let i = 0, slot = this.nextSlot(0); slot >= 0; slot = this.nextSlot(slot + 1)) keys[i++] = this.keyAt(slot);
+    const { slots } = this;
+    for (let i = 0, slot = 0; slot < slots.length; slot++) {
+      const key = slots[slot];
+      if (key !== undefined && key !== null) keys[i++] = key;
+    }
     return keys;
   }
 
@@ -128,6 +137,7 @@ export class PySet extends PyObject {
         } else if (candidate === null) {
           vacated = slot;
         } else if (this.lowAt(slot) === hashLow && this.highAt(slot) === hashHigh) {
+          if (typeof candidate === "string" && candidate === key) return slot;
           const isEqual = equals(candidate, key);
           // `__eq__` may have changed the set.
           if (this.slots !== slots || slots[slot] !== candidate) return this.find(key, hashLow, hashHigh);
@@ -276,6 +286,29 @@ export class PySet extends PyObject {
 export class PyFrozenSet extends PySet {
   cachedHash: Int | undefined = undefined;
   private ints: readonly number[] | undefined = undefined;
+  /** Of a set of `number` ints: a bit for the low six bits of each. Both are zero until first needed. */
+  private lowSignature = 0;
+  private highSignature = 0;
+
+  /** True only if the other set lacks one of these keys. It settles most failing tests for a subset at once. */
+  hasIntMissingFrom(other: PyFrozenSet): boolean {
+    if ((this.lowSignature | this.highSignature) === 0) this.sign();
+    if ((other.lowSignature | other.highSignature) === 0) other.sign();
+    if (this.ints === undefined || this.size > MAX_SIGNED) return false;
+    return ((this.lowSignature & ~other.lowSignature) | (this.highSignature & ~other.highSignature)) !== 0;
+  }
+
+  private sign(): void {
+    const ints = this.size <= MAX_SIGNED ? this.intKeys() : undefined;
+    let low = ints === undefined ? -1 : 0;
+    let high = low;
+    for (let i = 0; ints !== undefined && i < ints.length; i++) {
+      if (ints[i] & 32) high |= 1 << ints[i];
+      else low |= 1 << ints[i];
+    }
+    this.lowSignature = low;
+    this.highSignature = high;
+  }
 
   /** Kept, since walking them is much quicker than walking the sparse table. */
   override intKeys(): readonly number[] | undefined {

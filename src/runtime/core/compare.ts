@@ -62,10 +62,21 @@ export function equals(a: Value, b: Value): boolean {
 }
 
 function equalObjects(a: Value, b: Value): boolean {
-  if (isExactTuple(a) && isExactTuple(b)) {
-    return firstDifference(a.items, b.items) === a.items.length && a.items.length === b.items.length;
+  if (!isExactTuple(a) || !isExactTuple(b)) return isTrue(compare(a, b, "eq"));
+  const { length } = a.items;
+  const isAlike = countSameInts(a.items, b.items) === length || firstDifference(a.items, b.items) === length;
+  return isAlike && length === b.items.length;
+}
+
+/** How many items at the start are the same `number` in both. */
+function countSameInts(a: readonly Value[], b: readonly Value[]): number {
+  let index = 0;
+  for (; index < a.length && index < b.length; index++) {
+    const left = a[index];
+    const right = b[index];
+    if (typeof left !== "number" || typeof right !== "number" || left !== right) break;
   }
-  return isTrue(compare(a, b, "eq"));
+  return index;
 }
 
 export function lessThan(a: Value, b: Value): boolean {
@@ -77,9 +88,20 @@ export function lessThan(a: Value, b: Value): boolean {
 
 function objectLessThan(a: Value, b: Value): boolean {
   if (!isExactTuple(a) || !isExactTuple(b)) return isTrue(compare(a, b, "lt"));
-  const index = firstDifference(a.items, b.items);
-  if (index >= b.items.length) return false;
-  return index >= a.items.length || lessThan(a.items[index], b.items[index]);
+  const first = a.items;
+  const second = b.items;
+  for (let index = 0; index < first.length && index < second.length; index++) {
+    const left = first[index];
+    const right = second[index];
+    if (typeof left === "number" && typeof right === "number") {
+      if (left !== right) return left < right;
+    } else if (isExactFloat(left) && isExactFloat(right)) {
+      if (left.value !== right.value && left !== right) return left.value < right.value;
+    } else if (!equals(left, right)) {
+      return lessThan(left, right);
+    }
+  }
+  return first.length < second.length;
 }
 
 /** Where two sequences first differ, or the length of the shorter. */

@@ -9,7 +9,7 @@
  */
 import { equals } from "./compare.ts";
 import { checkArrayLength, MAX_ARRAY_LENGTH } from "./errors.ts";
-import { keyHashBits, lastHash } from "./hash.ts";
+import { hashBits, keyHashBits, lastHash } from "./hash.ts";
 import { emptyArray, type Ints, startArray, zeroedInts } from "./storage.ts";
 import { strFromText } from "./strings.ts";
 import { None, PyCell, PyObject, PyTuple, type Value } from "./values.ts";
@@ -100,6 +100,13 @@ export class PyDict extends PyObject {
     const index = this.indexOfHashed(key, hash);
     if (index < 0) this.appendHashed(key, hash, value);
     else this.values[index] = value;
+    if (this.cells !== undefined) this.updateCell(key, value);
+  }
+
+  /** As `set`, for a caller that has just failed to find the key, and has run no Python code since. */
+  addMissing(key: string | number, value: Value): void {
+    if (this.hashes === undefined) this.appendPlain(key, value);
+    else this.appendHashed(key, dictHash(key), value);
     if (this.cells !== undefined) this.updateCell(key, value);
   }
 
@@ -343,8 +350,9 @@ export class PyDict extends PyObject {
       this.keys = startArray(key);
       this.values = startArray(value);
     } else {
-      this.keys.push(key);
-      this.values.push(value);
+      const { length } = this.keys;
+      this.keys[length] = key;
+      this.values[length] = value;
     }
     this.size++;
   }
@@ -478,7 +486,7 @@ function equalsNoPlainKey(key: Value): boolean {
 /** The hash of a key, folded to a size that every engine stores unboxed. */
 export function dictHash(key: Value): number {
   if (typeof key === "number" && key >= 0 && key < EXACT_HASH_BOUND) return key | 0;
-  return foldHash(keyHashBits(key, "dict key"), lastHash.high);
+  return foldHash(typeof key === "string" ? hashBits(key) : keyHashBits(key, "dict key"), lastHash.high);
 }
 
 export function foldHash(low: number, high: number): number {

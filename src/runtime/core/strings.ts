@@ -1,4 +1,5 @@
 /** Moving between JavaScript text and `str`. Text from outside enters through `strFromText`, the one check needed. */
+import { holdsLoneSurrogate } from "../../codecs/index.ts";
 import { strType } from "./builtin-types.ts";
 import { PyStr, type Str, type Value } from "./values.ts";
 
@@ -80,5 +81,5 @@ export function joinStrs(parts: readonly Str[]): Str {
 }
 
 function hasLoneSurrogate({ text, points }: PyStr): boolean {
-  return points ? points.some((point) => point >= 0xd800 && point <= 0xdfff) : /\p{Surrogate}/u.test(text);
+  return points ? points.some((point) => point >= 0xd800 && point <= 0xdfff) : holdsLoneSurrogate(text);
 }

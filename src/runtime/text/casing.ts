@@ -1,7 +1,7 @@
 /** Case conversion and the `is...` tests. The engine converts text on which every Unicode version agrees. */
 import { isAscii, TextWriter } from "../../codecs/index.ts";
 import * as unicode from "../../unicode/index.ts";
-import type { Str } from "../core/index.ts";
+import { PyStr, type Str, strType } from "../core/index.ts";
 import { codePointAt, strLength } from "./indexing.ts";
 import { finishStr } from "./str-builder.ts";
 
@@ -13,6 +13,15 @@ const MAY_VARY_BY_VERSION = /[^\0-\u017f\u0400-\u045f\u2000-\u206f\u3000-\u9fff\
 
 function suitsEngine(text: Str): text is string {
   return typeof text === "string" && !MAY_VARY_BY_VERSION.test(text);
+}
+
+/** The same, with the pictographs and the dingbats, which have no case. */
+const MAY_VARY_AMONG_PICTOGRAPHS =
+  /[^\0-\u017f\u0400-\u045f\u2000-\u206f\u2600-\u27bf\u3000-\u9fff\uac00-\ud7a3\ud83c-\ud83e\udc00-\udfff\ufe0f]/;
+
+function isTextWithPictographs(text: Str): text is PyStr {
+  if (typeof text === "string" || text.points !== undefined || text.type !== strType) return false;
+  return !MAY_VARY_AMONG_PICTOGRAPHS.test(text.text);
 }
 
 /** Whether the nearest character in one direction, those that case ignores aside, is cased. */
@@ -54,10 +63,12 @@ export function isAsciiStr(text: Str): text is string {
 }
 
 export function lower(text: Str): Str {
+  if (isTextWithPictographs(text)) return new PyStr(text.text.toLowerCase());
   return suitsEngine(text) ? text.toLowerCase() : convert(text, () => "lower");
 }
 
 export function upper(text: Str): Str {
+  if (isTextWithPictographs(text)) return new PyStr(text.text.toUpperCase());
   return suitsEngine(text) ? text.toUpperCase() : convert(text, () => "upper");
 }
 

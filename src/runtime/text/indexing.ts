@@ -3,7 +3,7 @@
  * a skeleton: a plain string as long as it is, with U+FFFD for each astral character and surrogate. Searches and
  * parsers run on the skeleton, and the positions that they find cut the real text.
  */
-import { borrowUnits, returnUnits, stringFromUnits } from "../../codecs/index.ts";
+import { borrowUnits, flattened, returnUnits, stringFromUnits } from "../../codecs/index.ts";
 import { arePlainBounds, forwardBound, resolveSlice } from "../containers/slice.ts";
 import {
   codePointsOf,
@@ -73,7 +73,7 @@ function offsetOf(value: PyStr, position: number): number {
 }
 
 export function strLength(value: Str): number {
-  return skeletonOf(value).length;
+  return typeof value === "string" ? value.length : skeletonOf(value).length;
 }
 
 /** `index` must be within the text. */
@@ -155,11 +155,8 @@ export function concatText(left: string, right: string): string {
   return text;
 }
 
-const ANYTHING = /^/;
-
 function joinAtMilestone(text: string, lengthBefore: number): void {
-  // A search is the one read that the engine does not drop when its result goes unused.
-  if ((text.length ^ lengthBefore) >>> (28 - Math.clz32(lengthBefore)) !== 0) ANYTHING.test(text);
+  if ((text.length ^ lengthBefore) >>> (28 - Math.clz32(lengthBefore)) !== 0) flattened(text);
 }
 
 /** `+=` in a loop stays linear. */

@@ -45,12 +45,6 @@ function bytesAsText(bytes: Uint8Array): string {
   return recent.bytesAsText;
 }
 
-/** Spares the next search of these bytes, as in a series of replacements, the way back to text. */
-export function rememberText(bytes: Uint8Array, text: string): void {
-  recent.bytes = bytes;
-  recent.bytesAsText = text;
-}
-
 function textOf({ characters }: Input): string {
   return typeof characters === "string" ? characters : bytesAsText(characters as Uint8Array);
 }
