@@ -87,11 +87,13 @@ function hasKeyOf(set: PySet, source: PySet, slot: number): boolean {
   return typeof key === "number" ? set.hasInt(key) : set.find(key, source.lowAt(slot), source.highAt(slot)) >= 0;
 }
 
-/** The keys of `source` that `filter` has, or those that it lacks, added to `result`. */
+/** The keys of `source` that `filter` has, or those that it lacks, added to the new set `result`. */
 function select(result: PySet, source: PySet, filter: PySet | PyDict, wanted: boolean): PySet {
   const ints = source.intKeys();
   if (ints !== undefined && filter instanceof PySet) {
-    for (let i = 0; i < ints.length; i++) if (filter.hasInt(ints[i]) === wanted) result.addInt(ints[i]);
+    const selected: number[] = [];
+    for (let i = 0; i < ints.length; i++) if (filter.hasInt(ints[i]) === wanted) selected[selected.length] = ints[i];
+    result.fillWithInts(selected);
     return result;
   }
   for (let slot = source.nextSlot(0); slot >= 0; slot = source.nextSlot(slot + 1)) {

@@ -32,6 +32,32 @@ function highOfInt(int: number): number {
   return (int | 0) === int ? int >> 31 : Math.floor(int / 2 ** 32) | 0;
 }
 
+function capacityAbove(count: number): number {
+  let capacity = MIN_CAPACITY;
+  while (capacity <= count) capacity *= 2;
+  return capacity;
+}
+
+function capacityToGrowTo(size: number): number {
+  return capacityAbove(size * (size > 50000 ? 2 : 4));
+}
+
+/** That of a new set once so many keys have been added one by one. */
+function capacityAfterAdding(count: number): number {
+  let capacity = MIN_CAPACITY;
+  while (count * 5 >= (capacity - 1) * 3) capacity = capacityToGrowTo(Math.ceil(((capacity - 1) * 3) / 5));
+  return capacity;
+}
+
+function ascendWithin(ints: readonly number[], limit: number): boolean {
+  let previous = -1;
+  for (let i = 0; i < ints.length; i++) {
+    if (ints[i] <= previous) return false;
+    previous = ints[i];
+  }
+  return previous < limit;
+}
+
 /** The layout of `set`, and the base of that of `frozenset`. */
 export class PySet extends PyObject {
   size = 0;
@@ -75,6 +101,21 @@ export class PySet extends PyObject {
     if (typeof key === "number") this.addInt(key);
     else if (typeof key === "string") this.addHashed(key, hashBits(key), lastHash.high);
     else this.addHashed(key, keyHashBits(key, "set element"), lastHash.high);
+  }
+
+  /** Adds distinct ints to a new set, and takes the array over. Returns whether it lists them in the set's order. */
+  fillWithInts(ints: readonly number[]): boolean {
+    const capacity = capacityAfterAdding(ints.length);
+    // Ints that are their own slots never collide, so the smaller tables on the way leave no trace.
+    if (!ascendWithin(ints, capacity)) {
+      for (let i = 0; i < ints.length; i++) this.addInt(ints[i]);
+      return false;
+    }
+    if (capacity > MIN_CAPACITY) this.slots = emptyArray(capacity);
+    for (let i = 0; i < ints.length; i++) this.slots[ints[i]] = ints[i];
+    this.size = ints.length;
+    this.filled = ints.length;
+    return true;
   }
 
   /** Returns whether the key was there. */
@@ -194,7 +235,7 @@ export class PySet extends PyObject {
 
   /** Grows once, ahead of adding up to `count` keys. */
   reserve(count: number): void {
-    if ((this.filled + count) * 5 >= (this.slots.length - 1) * 3) this.resize((this.size + count) * 2);
+    if ((this.filled + count) * 5 >= (this.slots.length - 1) * 3) this.resize(capacityAbove((this.size + count) * 2));
   }
 
   merge(other: PySet): void {
@@ -222,12 +263,10 @@ export class PySet extends PyObject {
   }
 
   private resizeToFit(): void {
-    this.resize(this.size * (this.size > 50000 ? 2 : 4));
+    this.resize(capacityToGrowTo(this.size));
   }
 
-  private resize(exceeded: number): void {
-    let capacity = MIN_CAPACITY;
-    while (capacity <= exceeded) capacity *= 2;
+  private resize(capacity: number): void {
     const { slots, hashes } = this;
     this.slots = emptyArray(capacity);
     this.filled = this.size;
@@ -308,6 +347,12 @@ export class PyFrozenSet extends PySet {
     }
     this.lowSignature = low;
     this.highSignature = high;
+  }
+
+  override fillWithInts(ints: readonly number[]): boolean {
+    const isInOrder = super.fillWithInts(ints);
+    if (isInOrder) this.ints = ints;
+    return isInOrder;
   }
 
   /** Kept, since walking them is much quicker than walking the sparse table. */

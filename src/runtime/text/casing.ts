@@ -17,7 +17,8 @@ function suitsEngine(text: Str): text is string {
 
 /** The same, with the pictographs and the dingbats, which have no case. */
 const MAY_VARY_AMONG_PICTOGRAPHS =
-  /[^\0-\u017f\u0400-\u045f\u2000-\u206f\u2600-\u27bf\u3000-\u9fff\uac00-\ud7a3\ud83c-\ud83e\udc00-\udfff\ufe0f]/;
+  // biome-ignore lint/suspicious/noMisleadingCharacterClass: it is meant to match single code units
+  /[^\ufe0f\0-\u017f\u0400-\u045f\u2000-\u206f\u2600-\u27bf\u3000-\u9fff\uac00-\ud7a3\ud83c-\ud83e\udc00-\udfff]/;
 
 function isTextWithPictographs(text: Str): text is PyStr {
   if (typeof text === "string" || text.points !== undefined || text.type !== strType) return false;
