@@ -37,7 +37,25 @@ export interface Arguments {
 /** A loop's source of items. `next` emits the step: it runs `exit` at the end, and otherwise yields the item. */
 export interface Iteration {
   readonly iterator: Operand;
-  next(exit: string): Operand;
+  next(e: Emitter, exit: string): Operand;
+  /** The same, for an item that `target` unpacks into two. */
+  nextPair?(e: Emitter, exit: string, target: ast.Position): readonly Operand[];
+}
+
+/** A callee that can take the items of a generator expression one by one, if `guard` holds. */
+export interface Consumer {
+  readonly guard: string;
+  readonly newSink: string;
+  /** The call. */
+  readonly node: ast.Position;
+}
+
+export interface FusedGenerator {
+  /** Its place among the nested code objects, and the cells of its free variables. */
+  readonly index: number;
+  readonly cells: readonly string[];
+  /** Lowers its loops, which hand each item to `produce`. */
+  write(inner: Emitter, produce: (item: Operand) => void): void;
 }
 
 export interface LoopLabels {
@@ -48,7 +66,6 @@ export interface LoopLabels {
 }
 
 export abstract class Emitter {
-  readonly out = new Writer();
   /** The code's scope, or the comprehension being inlined into it. */
   scope: Scope;
   loop: LoopLabels | undefined = undefined;
@@ -61,7 +78,12 @@ export abstract class Emitter {
   /** Counts assignment expressions, so that an operand list can tell whether its variables may have changed. */
   rebindings = 0;
 
-  constructor(readonly code: CodeObject) {
+  /** @param link An expression for the linked code. */
+  constructor(
+    readonly code: CodeObject,
+    readonly out = new Writer(),
+    readonly link = "L",
+  ) {
     this.scope = code.scope;
     for (let slot = 0; slot < code.parameterCount; slot++) this.assigned.add(slot);
   }
@@ -206,6 +228,20 @@ export abstract class Emitter {
     return effect(`new ${this.runtime(className)}(${args.join(",")})`);
   }
 
+  /** As `readLocal`, for a slot that holds a cell. */
+  readCell(slot: number, unbound: string): Operand {
+    return effect(`(${this.slot(slot)}.value??${unbound})`);
+  }
+
+  writeCell(slot: number, value: Operand): void {
+    this.out.emit(`${this.slot(slot)}.value=${value.code};`);
+  }
+
+  /** Only a form that knows its callees has consumers, and can fuse a generator expression into one. */
+  consumer?(callee: Operand, node: ast.Position): Consumer | undefined;
+  fusionGuard?(child: number): string | undefined;
+  fuse?(consumer: Consumer, generator: FusedGenerator): Operand;
+
   abstract runtime(name: string): string;
   protected abstract constant(index: number): string;
 
@@ -238,6 +274,9 @@ export abstract class Emitter {
   abstract isSame(a: Operand, b: Operand): Operand;
   /** An array of exactly `count` items. */
   abstract unpack(value: Operand, count: number, node: ast.Position): Operand;
+  /** An expression for `iter(iterable)`. */
+  abstract iterator(iterable: Operand, node: ast.Position): string;
+  abstract resumeIteration(iterator: Operand, node: ast.Position): Iteration;
   abstract iterate(iterable: Operand, node: ast.Position): Iteration;
   /** Iterates `callee(...args)`, where the callee is spelt `range`. */
   abstract iterateRange(callee: Operand, args: readonly Operand[], node: ast.Position): Iteration;
@@ -253,6 +292,7 @@ export interface PendingCall {
   /** What must be evaluated before the arguments. */
   readonly callee: Operand;
   complete(callee: Operand, args: Arguments, node: ast.Position): Operand;
+  consumer?(node: ast.Position): Consumer | undefined;
 }
 
 /** The parts of a call of `super`, none with an effect, and an expression that makes the whole call. */

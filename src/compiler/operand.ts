@@ -10,6 +10,8 @@ export interface Operand {
   readonly stability: "fixed" | "variable" | "effect";
   /** The value's type, where it is certain. An `int` is a safe one. */
   readonly type?: "int" | "bool" | "str" | "float";
+  /** Set on an instance that is being initialised, and that nothing else can see yet. */
+  readonly isFresh?: boolean;
   /** The value of an int constant. */
   readonly integer?: number;
   /**

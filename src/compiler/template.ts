@@ -61,37 +61,6 @@ export interface CodeTemplate {
   readonly source: string;
 }
 
-export type ValueKind = "int" | "float" | "str" | "list" | "tuple" | "dict" | "bool" | "other";
-
-/** Where an attribute came from. */
-export type AttributeKind =
-  /** The instance's own property, one that may hold a bare float, or an entry of its `__dict__`. */
-  | ("own" | "float" | "entry")
-  /** The class's; `pastDict` adds that the instance had a `__dict__` to look in first. */
-  | ("classValue" | "method" | "pastDict" | "property" | "descriptor")
-  /** An attribute of a module or of a class itself, or a method of a native type. */
-  | ("module" | "type" | "native" | "other");
-
-export type StoreKind = "own" | "float" | "entry" | "other";
-
-/** What the running code has seen at its sites. An empty list means that the operation has not run. */
-export interface Observations {
-  left(site: number): readonly ValueKind[];
-  right(site: number): readonly ValueKind[];
-  attribute(site: number): readonly AttributeKind[];
-  store(site: number): readonly StoreKind[];
-  /** The Python function, method or `__init__` that a call with keywords has reached. */
-  keywordCallee(site: number): CodeTemplate | undefined;
-  callee(site: number): readonly ("class" | "native" | "other")[];
-  /** The first argument of a call. */
-  argument(site: number): readonly ValueKind[];
-  /** The name of the site's native callee or receiver type, if that is in `builtins`. */
-  builtinName(site: number): string | undefined;
-  /** An `object` is one whose class has no say in its truth. */
-  truth(site: number): readonly ("bool" | "none" | "int" | "str" | "list" | "object" | "other")[];
-  iterable(site: number): readonly ("range" | "list" | "tuple" | "other")[];
-}
-
 /** A kind of block that holds something while it runs, so that a jump cannot enter it from outside. */
 export type HeldState = "for" | "asyncFor" | "with" | "asyncWith" | "except" | "exceptStar";
 

@@ -28,6 +28,10 @@ export class Unit {
     return this.codeObjects.push(code) - 1;
   }
 
+  codeObject(scopeId: number): CodeObject {
+    return this.codeObjects[scopeId];
+  }
+
   /** The traced form of a code object, in the shape of `CodeTemplate.source`. */
   trace(scopeId: number): string {
     return new TracedForm(this.codeObjects[scopeId]).writeFunction();

@@ -36,8 +36,9 @@ export class Writer {
   /** Whether a yield has been flattened into text, where a state machine cannot find it. */
   hasHiddenYield = false;
   private statements: Statement[] = [];
-  private readonly values = new Pool("t", "");
-  private readonly doubles = new Pool("u", "=0");
+  private values = new Pool("t", "");
+  private doubles = new Pool("u", "=0");
+  private readonly scratch = [new Pool("a", ""), new Pool("b", "=0")];
   private labelCount = 0;
   private yieldCount = 0;
 
@@ -109,6 +110,15 @@ export class Writer {
     this.doubles.live = doubles;
   }
 
+  /** Gives `write` temporaries apart from the statement's, for code that is done with them when it ends. */
+  usingScratch(write: () => void): void {
+    const { values, doubles, scratch } = this;
+    if (values === scratch[0]) return write();
+    [this.values, this.doubles] = scratch;
+    this.reusingTemporaries(write);
+    [this.values, this.doubles] = [values, doubles];
+  }
+
   /** The temporaries that have been used and are free again, so may hold dead values. */
   freeTemporaries(): string[] {
     return this.values.names(this.values.live);
@@ -119,12 +129,12 @@ export class Writer {
   }
 
   declarations(): string {
-    return this.values.declare(0) + this.doubles.declare(0);
+    return [this.values, this.doubles, ...this.scratch].map((pool) => pool.declare(0)).join("");
   }
 
   /** The declarations in two parts: temporaries that outlive a yield, and the others. */
   splitDeclarations(): [lasting: string, passing: string] {
-    const pools = [this.values, this.doubles];
+    const pools = [this.values, this.doubles, ...this.scratch];
     return [
       pools.map((pool) => pool.declare(0, pool.lasting)).join(""),
       pools.map((pool) => pool.declare(pool.lasting)).join(""),

@@ -43,6 +43,14 @@ class Base:
 class Box(Base):
     def __init__(self, x): self.x = x; self.y = 1
     def get(self): return super().get()
+    def __mul__(self, factor): return Box(self.x * factor)
+    def swap(self, value):
+        old = self.x
+        self.x = value
+        return old - value
+def mix(x, y):
+    if x < y: return x * y + G
+    return x - y
 class Other(Base):
     y = 0.25
 def helper(x, y=1): return x if y else y
@@ -63,6 +71,8 @@ def expression(rng, depth):
     others = [f"(-{left})", f"({left} if {right} else 2)", f"({left} or {right})", f"helper({left})", "box.get()"]
     others += [f"Box({left}).x", "len(items)", f"({left} >> 3)", f"({left} ** 2)", "(1 if box else 0.5)"]
     others += [f"[n for n in range(2)][-1]", f"next(v for v in pair({left}))"]
+    others += [f"mix({left}, {right})", f"box.swap(tame({left}))", f"(Box({left}) * {right}).x", f"max({left}, {right})"]
+    others += [f"sum(v * b for v in ({left}, 2))", f"any(v == i for _, v in enumerate(({left}, 3)))", f"int({left})"]
     return binary if rng.random() < 0.6 else rng.choice(others)
 
 

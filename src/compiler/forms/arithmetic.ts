@@ -1,23 +1,24 @@
 /** Inline cases for arithmetic and comparison, chosen from the kinds of operand that a site has seen. */
+import type { ast } from "../../syntax/index.ts";
 import type { ArithmeticOperator, Emitter, OrderOperator } from "../emitter.ts";
+import type { ValueKind } from "../observations.ts";
 import type { Operand } from "../operand.ts";
-import type { ValueKind } from "../template.ts";
-import { asFloat, asInt, type Case, isStr, type NumberView, raw } from "./guards.ts";
+import { asFloat, asInt, type Case, isStr, type NumberView, raw, type Specializer } from "./guards.ts";
+import type { Result } from "./result.ts";
 
 export interface SeenOperand {
   readonly operand: Operand;
   readonly kinds: readonly ValueKind[];
-}
-
-/** Where a case leaves its result: a value in `box`, or `null` there and a float in `double`. */
-export interface Result {
-  readonly box: string;
-  readonly double: string;
+  /** For a left operand: see `Observations.overflowed`. */
+  readonly overflowed?: boolean;
 }
 
 const SYMBOLS = { add: "+", sub: "-", mul: "*", and: "&", or: "|", xor: "^" } as const;
 const ORDER_SYMBOLS = { lt: "<", le: "<=", eq: "===", ne: "!==", gt: ">", ge: ">=" } as const;
 const INT_HELPERS: Partial<Record<ArithmeticOperator, string>> = {
+  add: "intAdd",
+  sub: "intSub",
+  mul: "intMul",
   floordiv: "intFloorDiv",
   mod: "intMod",
   pow: "intPow",
@@ -46,54 +47,64 @@ function isInt32({ integer }: Operand, code: string): string | boolean {
   return integer === undefined ? `(${code}|0)===${code}` : (integer | 0) === integer;
 }
 
-function intCases(
-  e: Emitter,
-  operator: ArithmeticOperator,
-  a: Operand,
-  b: Operand,
-  result: Result,
-  mark: string,
-): Case[] {
+function isSafe(code: string, result: Result): string[] {
+  return [`(${result.box}=${code})<=${Number.MAX_SAFE_INTEGER}`, `${result.box}>=${Number.MIN_SAFE_INTEGER}`];
+}
+
+/** The cases for two safe ints that cannot raise. The constant parts of their guards are left to the engine. */
+function intCases(e: Emitter, operator: ArithmeticOperator, a: Operand, b: Operand, result: Result): Case[] {
   const [x, y] = [raw(a), raw(b)];
-  const ints = [asInt(a).guard, asInt(b).guard];
-  const { box, double } = result;
-  const direct = (guards: Case["guards"], value: string): Case => ({
-    guards: [...ints, ...guards],
-    action: `${box}=${value};`,
+  const direct = (guards: Case["guards"], value: string): Case => ({ guards, action: result.set(value, "int") });
+  const checked = (guards: Case["guards"], value: string): Case => ({
+    guards: [...guards, ...isSafe(value, result)],
+    action: result.holds("int"),
   });
-  const helper = INT_HELPERS[operator];
-  const general = helper === undefined ? [] : [direct([], e.helper(helper, x, y, mark))];
+  const isWithin = (code: string, end: number): string[] => [`${code}>=0`, `${code}<${end}`];
   switch (operator) {
     case "add":
     case "sub":
-    case "mul": {
+      return [checked([], `${x}${SYMBOLS[operator]}${y}`)];
+    case "mul":
       // Adding zero turns the -0 of a product into 0.
-      const exact = `${x}${SYMBOLS[operator]}${y}${operator === "mul" ? "+0" : ""}`;
-      const isSafe = [`(${box}=${exact})<=${Number.MAX_SAFE_INTEGER}`, `${box}>=${Number.MIN_SAFE_INTEGER}`];
-      return [{ guards: [...ints, ...isSafe], action: "" }];
-    }
+      return [checked([], `${x}*${y}+0`)];
     case "truediv":
-      return [{ guards: [...ints, `${y}!==0`], action: `${double}=${x}/${y};${box}=null;` }];
+      return [{ guards: [`${y}!==0`], action: result.setFloat(`${x}/${y}`) }];
     case "floordiv":
-      return [direct([`${y}>0`], `Math.floor(${x}/${y})`), ...general];
+      return [direct([`${y}>0`], `Math.floor(${x}/${y})`)];
     case "mod":
-      return [direct([`${x}>=0`, `${y}>0`], `${x}%${y}`), ...general];
+      return [direct([`${y}>0`], `${x}>=0?${x}%${y}:${e.helper("intMod", x, y)}`)];
     case "and":
     case "or":
     case "xor":
-      return [direct([isInt32(a, x), isInt32(b, y)], `${x}${SYMBOLS[operator]}${y}`), ...general];
+      return [
+        direct([isInt32(a, x), isInt32(b, y)], `${x}${SYMBOLS[operator]}${y}`),
+        { guards: [`typeof(${result.box}=${e.helper(INT_HELPERS[operator] as string, x, y)})==="number"`], action: "" },
+      ];
+    case "lshift":
+      return [checked(isWithin(y, 31), `${x}*(1<<${y})`)];
     case "rshift":
-      return [direct([isInt32(a, x), `${y}>=0`, `${y}<32`], `${x}>>${y}`), ...general];
+      return [
+        direct([isInt32(a, x), ...isWithin(y, 32)], `${x}>>${y}`),
+        direct(isWithin(y, 31), `Math.floor(${x}/(1<<${y}))`),
+      ];
+    case "pow":
+      return b.integer === 2 ? [checked([], `${x}*${x}`)] : [];
     default:
-      return general;
+      return [];
   }
+}
+
+function isAnyInt({ operand, kinds }: SeenOperand): string | boolean {
+  const isSmall = asInt(operand).guard;
+  return operand.type === undefined && kinds.includes("big")
+    ? `(${isSmall}||typeof ${raw(operand)}==="bigint")`
+    : isSmall;
 }
 
 function floatCase(e: Emitter, operator: ArithmeticOperator, a: NumberView, b: NumberView, result: Result): Case[] {
   const [x, y] = [a.number, b.number];
-  const { box, double } = result;
-  const direct = (guards: Case["guards"], value: string): Case[] => [
-    { guards: [a.guard, b.guard, ...guards], action: `${double}=${value};${box}=null;` },
+  const direct = (guards: Case["guards"], value?: string): Case[] => [
+    { guards: [a.guard, b.guard, ...guards], action: result.setFloat(value) },
   ];
   switch (operator) {
     case "add":
@@ -108,28 +119,39 @@ function floatCase(e: Emitter, operator: ArithmeticOperator, a: NumberView, b: N
       return direct([`${y}!==0`], e.helper("floatMod", x, y));
     case "pow":
       // A power that is not finite may be an error or a complex number, which is the fall-back's business.
-      return direct([`Number.isFinite(${double}=${e.helper("realPower", x, y)})`], double);
+      return direct([`Number.isFinite(${result.double}=${y === "2" ? `${x}*${x}` : e.helper("realPower", x, y)})`]);
     default:
       return [];
   }
 }
 
-export function givesFloat(operator: ArithmeticOperator, a: SeenOperand, b: SeenOperand): boolean {
-  return a.kinds.includes("float") || b.kinds.includes("float") || (operator === "truediv" && bothSaw(a, b, "int"));
+function withInts(cases: readonly Case[], a: Operand, b: Operand): Case[] {
+  return cases.map(({ guards, action }) => ({ guards: [asInt(a).guard, asInt(b).guard, ...guards], action }));
+}
+
+function sawInts({ kinds }: SeenOperand): boolean {
+  return kinds.includes("int") || kinds.includes("big");
 }
 
 export function arithmeticCases(
-  e: Emitter,
+  e: Specializer,
   operator: ArithmeticOperator,
   a: SeenOperand,
   b: SeenOperand,
   result: Result,
-  mark: string,
+  node: ast.Position,
 ): Case[] {
   const cases = floatPairs(e, a, b).flatMap(([x, y]) => floatCase(e, operator, x, y, result));
-  if (bothSaw(a, b, "int")) cases.push(...intCases(e, operator, a.operand, b.operand, result, mark));
+  const [x, y] = [raw(a.operand), raw(b.operand)];
+  const inline = bothSaw(a, b, "int") ? intCases(e, operator, a.operand, b.operand, result) : [];
+  cases.push(...withInts(inline, a.operand, b.operand));
+  const helper = INT_HELPERS[operator];
+  const needsHelper = inline.length === 0 || a.kinds.includes("big") || b.kinds.includes("big") || a.overflowed;
+  if (helper !== undefined && sawInts(a) && sawInts(b) && needsHelper) {
+    cases.push({ guards: [isAnyInt(a), isAnyInt(b)], action: result.set(e.helperAt(node, helper, x, y)) });
+  }
   if (operator === "add" && bothSaw(a, b, "str")) {
-    const action = `${mark};${result.box}=${e.helper("concatText", raw(a.operand), raw(b.operand))};`;
+    const action = `${e.mark(node)};${result.set(e.helper("concatText", x, y), "str")}`;
     cases.push({ guards: [isStr(a.operand), isStr(b.operand)], action });
   }
   return cases;
@@ -139,17 +161,22 @@ export function unaryCases(e: Emitter, operator: "neg" | "pos" | "invert", seen:
   const cases: Case[] = [];
   if (seen.kinds.includes("int")) {
     const { guard, number } = asInt(seen.operand);
-    const value = { neg: `0-${number}`, pos: number, invert: `~${number}` }[operator];
+    const value = { neg: `0-${number}`, pos: number, invert: `-1-${number}` }[operator];
     cases.push({
-      guards: [guard, operator !== "invert" || isInt32(seen.operand, number)],
-      action: `${result.box}=${value};`,
+      guards: [guard, operator !== "invert" || `${number}<${Number.MAX_SAFE_INTEGER}`],
+      action: result.set(value, "int"),
     });
   }
   if (seen.kinds.includes("float") && operator === "neg") {
     const { guard, number } = asFloat(e, seen.operand);
-    cases.push({ guards: [guard], action: `${result.double}=-${number};${result.box}=null;` });
+    cases.push({ guards: [guard], action: result.setFloat(`-${number}`) });
   }
   return cases;
+}
+
+function viewOfType(operand: Operand, type: "boolean" | "string"): NumberView {
+  const isKnown = operand.type === (type === "string" ? "str" : "bool");
+  return { guard: operand.type === undefined ? `typeof ${raw(operand)}==="${type}"` : isKnown, number: raw(operand) };
 }
 
 export function comparisonCases(
@@ -157,18 +184,20 @@ export function comparisonCases(
   operator: OrderOperator,
   a: SeenOperand,
   b: SeenOperand,
-  result: string,
+  result: Result,
 ): Case[] {
   const pairs = floatPairs(e, a, b);
   if (bothSaw(a, b, "int")) pairs.unshift([asInt(a.operand), asInt(b.operand)]);
-  if (bothSaw(a, b, "str")) {
-    pairs.push([
-      { guard: isStr(a.operand), number: raw(a.operand) },
-      { guard: isStr(b.operand), number: raw(b.operand) },
-    ]);
+  if (bothSaw(a, b, "str")) pairs.push([viewOfType(a.operand, "string"), viewOfType(b.operand, "string")]);
+  if (bothSaw(a, b, "bool")) pairs.push([viewOfType(a.operand, "boolean"), viewOfType(b.operand, "boolean")]);
+  if (sawInts(a) && sawInts(b) && (a.kinds.includes("big") || b.kinds.includes("big"))) {
+    // Each int has one form, so strict equality holds across the two.
+    pairs.push(
+      [a, b].map((seen) => ({ guard: isAnyInt(seen), number: raw(seen.operand) })) as [NumberView, NumberView],
+    );
   }
   return pairs.map(([x, y]) => ({
     guards: [x.guard, y.guard],
-    action: `${result}=${x.number}${ORDER_SYMBOLS[operator]}${y.number};`,
+    action: result.set(`${x.number}${ORDER_SYMBOLS[operator]}${y.number}`, "bool"),
   }));
 }

@@ -1,8 +1,10 @@
 /** Specialised attribute access. `runtime/execution/attribute-caches.ts` explains the prefixed properties. */
 import type { ast } from "../../syntax/index.ts";
-import { fixed, type Operand } from "../operand.ts";
+import type { Operand } from "../operand.ts";
 import { member, quote } from "../writer.ts";
-import { asFloat, type Case, choose, maybeUnboxed, receiver, type Specializer } from "./guards.ts";
+import { callFunction, positional } from "./functions.ts";
+import { asFloat, type Case, choose, conjunction, receiver, type Specializer } from "./guards.ts";
+import { Result } from "./result.ts";
 
 export function noted(object: string, prefix: string, name: string): string {
   return member(object, `${prefix}$${name}`);
@@ -26,25 +28,29 @@ export function getAttribute(e: Specializer, held: Operand, name: string, node: 
   const object = receiver(held);
   const site = e.site(node);
   const kinds = e.seen.attribute(site);
-  const result = e.out.temporary();
-  const double = kinds.includes("float") ? e.out.double() : undefined;
-  const found = (code: string): string => `(${result}=${code})!==void 0`;
+  const result = new Result(e);
+  const { box } = result;
+  const found = (code: string): string => `(${box}=${code})!==void 0`;
   const note = (prefix: string): string => noted(object, prefix, name);
   const cases: Case[] = [];
-  const add = (guards: Case["guards"], action = ""): number => cases.push({ guards, action });
-  if (double !== undefined) {
-    const isBare = `typeof ${result}==="number"&&Math.floor(${result})!==${result}`;
-    add([`${note("f")}===true`, found(note(""))], `if(${isBare}){${double}=${result};${result}=null;}`);
+  const add = (guards: Case["guards"], action = ""): number => cases.push({ guards, action: action + result.holds() });
+  e.reading(name);
+  if (kinds.includes("float")) {
+    const isBare = `typeof ${box}==="number"&&Math.floor(${box})!==${box}`;
+    add([`${note("f")}===true`, found(note(""))], `if(${isBare}){${result.setFloat(box)}}`);
   }
   if (kinds.includes("own")) add([`${note("r")}===true`, found(note(""))]);
   if (kinds.includes("entry"))
-    add([`${note("d")}===true`, found(`${object}.instanceDict`), found(dictEntry(e, result, name))]);
+    add([`${note("d")}===true`, found(`${object}.instanceDict`), found(dictEntry(e, box, name))]);
   if (kinds.includes("classValue")) add([found(note("c")), ...lacksOwn(object, name, kinds.includes("pastDict"))]);
-  if (kinds.includes("property")) add([found(note("p"))], `${e.mark(node)};${result}=${result}.call(${object});`);
-  if (kinds.includes("descriptor")) {
-    add([found(note("g"))], `${e.mark(node)};${result}=${result}.get(${result}.value,${object},${object}.type);`);
+  if (kinds.includes("property")) {
+    const getter = e.out.temporary();
+    add([`(${getter}=${note("p")})!==void 0`], callFunction(e, getter, positional(held), node, result));
   }
-  if (kinds.includes("type")) add([found(`${object}.valueCache`), found(noted(result, "", name))]);
+  if (kinds.includes("descriptor")) {
+    add([found(note("g"))], `${e.mark(node)};${box}=${box}.get(${box}.value,${object},${object}.type);`);
+  }
+  if (kinds.includes("type")) add([found(`${object}.valueCache`), found(noted(box, "", name))]);
   if (kinds.includes("module")) {
     const module = e.receiverAt(site);
     const cell = e.linked(`${module}.instanceDict.cell(${quote(name)})`);
@@ -54,26 +60,26 @@ export function getAttribute(e: Specializer, held: Operand, name: string, node: 
   const fallback = isSettled
     ? e.helperAt(node, "getAttribute", held.code, quote(name))
     : e.observed(node, "attribute", held.code, quote(name));
-  choose(e, cases, `${result}=${fallback};`);
-  return double === undefined ? fixed(result) : maybeUnboxed(e, result, double, "fixed");
+  choose(e, cases, `${box}=${fallback};`);
+  return result.operand();
 }
 
 export function setAttribute(e: Specializer, held: Operand, name: string, value: Operand, node: ast.Position): void {
   const object = receiver(held);
   const kinds = e.seen.store(e.site(node));
   const allows = (prefix: string): string => `${noted(object, prefix, name)}===true`;
-  const hasNoDict = `${object}.instanceDict===void 0`;
   const own = noted(object, "", name);
   const cases: Case[] = [];
-  if (kinds.includes("float")) {
+  if (kinds.includes("own") || kinds.includes("float")) {
+    let store = `${own}=${value.code};`;
     const { guard, number } = asFloat(e, value);
-    const isFraction = `Math.floor(${number})<${number}`;
-    cases.push({ guards: [guard, isFraction, allows("b"), hasNoDict], action: `${own}=${number};` });
+    if (kinds.includes("float") && guard !== false) {
+      store = `if(${conjunction([guard, `Math.floor(${number})<${number}`, allows("b")])})${own}=${number};else ${store}`;
+    }
+    cases.push({ guards: [allows("w"), `${object}.instanceDict===void 0`], action: e.store(held, name, store) });
   }
-  if (kinds.includes("own") || kinds.includes("float"))
-    cases.push({ guards: [allows("w"), hasNoDict], action: `${own}=${value.code};` });
   if (kinds.includes("entry")) {
-    const action = `${object}.instanceDict.setName(${quote(name)},${value.code});`;
+    const action = `${e.mark(node)};${object}.instanceDict.setName(${quote(name)},${value.code});`;
     cases.push({ guards: [allows("e"), `${object}.instanceDict!==void 0`], action });
   }
   const fallback =

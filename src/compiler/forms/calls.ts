@@ -1,118 +1,85 @@
-/** Specialised calls of functions, classes, built-ins and methods. */
+/** Specialised calls, by the kind of callee, and method calls that make no bound method. */
 import type { ast } from "../../syntax/index.ts";
-import type { Arguments, PendingCall, SuperOperands } from "../emitter.ts";
-import { codesOf, fixed, type Operand } from "../operand.ts";
-import type { CodeTemplate } from "../template.ts";
+import type { Arguments, Consumer, PendingCall, SuperOperands } from "../emitter.ts";
+import type { NativeFacts } from "../observations.ts";
+import { fixed, type Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
 import { getAttribute, lacksOwn, noted } from "./attributes.ts";
 import { isDirect } from "./compact.ts";
-import { type Case, choose, isExactly, isInt, isStr, raw, receiver, type Specializer } from "./guards.ts";
+import { callFunction, enter, withSelf } from "./functions.ts";
+import { type Case, choose, isExactly, isStr, receiver, type Specializer } from "./guards.ts";
+import { nativeCall, shortcutCases } from "./natives.ts";
+import { Result } from "./result.ts";
 
 function holdArguments(e: Specializer, { values, keywords }: Arguments): Arguments {
   return { values: values.map((value) => e.hold(value)), keywords };
 }
 
-function withSelf(self: string, { values, keywords }: Arguments): Arguments {
-  return { values: [fixed(self), ...values], keywords };
-}
-
-/** The call of an object, with keywords put in their places now if the site has seen the function that takes them. */
-function enter(e: Specializer, callee: string, args: Arguments, site: number): string {
-  const list = codesOf(args.values);
-  if (isDirect(args)) return `${callee}.call(${list})`;
-  const general = `${callee}.callVector([${list}],${e.keywordNames(args.keywords)})`;
-  const template = e.seen.keywordCallee(site);
-  const arranged = template && arrange(e, callee, template, args);
-  if (!arranged) return general;
-  const body = e.out.temporary();
-  const guards = [`${callee}.linked?.program===${e.receiverAt(site)}`, `(${body}=${callee}.linked.body)!==void 0`];
-  return `${[...guards, ...arranged.guards].join("&&")}?${body}.call(${[callee, ...arranged.parameters]}):${general}`;
-}
-
-/** An expression for each parameter, and guards that fetch the defaults; `undefined` if the call does not fit. */
-function arrange(
-  e: Specializer,
-  callee: string,
-  { variables, positionalCount, positionalOnlyCount, keywordOnlyCount, hasRest, hasRestKeywords }: CodeTemplate,
-  { values, keywords }: Arguments,
-): { parameters: string[]; guards: string[] } | undefined {
-  const given = codesOf(values.slice(0, values.length - keywords.length));
-  if (given.length > positionalCount && !hasRest) return undefined;
-  const named = variables.slice(0, positionalCount + keywordOnlyCount);
-  const slots: (string | undefined)[] = named.map((_, slot) => (slot < positionalCount ? given[slot] : undefined));
-  const extra: string[] = [];
-  for (const [index, keyword] of keywords.entries()) {
-    const slot = named.indexOf(keyword, positionalOnlyCount);
-    if (slot < 0 ? !hasRestKeywords : slots[slot] !== undefined) return undefined;
-    if (slot < 0) extra.push(e.helper("strFromText", quote(keyword)), values[given.length + index].code);
-    else slots[slot] = values[given.length + index].code;
-  }
-  const guards: string[] = [];
-  const parameters = slots.map((code, slot) => {
-    if (code !== undefined) return code;
-    const fallback = e.out.temporary();
-    guards.push(`(${fallback}=${e.helper("declaredDefault", callee, String(slot))})!==void 0`);
-    return fallback;
-  });
-  if (hasRest) parameters.push(e.helper("restTuple", `[${given.slice(positionalCount)}]`));
-  if (hasRestKeywords) parameters.push(e.helper("buildDict", `[${extra}]`));
-  return { parameters, guards };
-}
-
 export function call(e: Specializer, given: Operand, givenArguments: Arguments, node: ast.Position): Operand {
   const callee = e.hold(given);
+  const target = receiver(callee);
   const args = holdArguments(e, givenArguments);
   const site = e.site(node);
   const kinds = e.seen.callee(site);
-  const result = e.out.temporary();
+  const result = new Result(e);
   const cases: Case[] = [];
-  if (kinds.length > 0) e.out.emit(`${e.mark(node)};`);
-  if (kinds.includes("class")) cases.push(constructionCase(e, receiver(callee), args, site, result));
-  if (kinds.includes("native") && isDirect(args)) cases.push(...nativeCases(e, callee, args.values, site, result));
-  if (kinds.includes("other") || (kinds.includes("native") && !isDirect(args))) {
-    cases.push({
-      guards: [`typeof ${callee.code}==="object"`],
-      action: `${result}=${enter(e, receiver(callee), args, site)};`,
-    });
+  if (kinds.includes("class")) cases.push(constructionCase(e, target, args, node, result));
+  if (kinds.includes("native")) cases.push(...nativeCases(e, target, args, node, result));
+  if (kinds.includes("boundNative")) {
+    const method = e.receiverAt(site);
+    const value = nativeCall(e, method, e.seen.native(site) as NativeFacts, args, `${target}.self`);
+    const guards = [`${target}.type===${e.runtime("nativeFunctionType")}`, `${target}.method===${method}`];
+    cases.push({ guards, action: `${e.mark(node)};${result.set(value)}` });
   }
-  choose(e, cases, `${result}=${e.observedCall(callee, args, node)};`);
-  return fixed(result);
+  if (kinds.includes("bound")) {
+    const action = callFunction(e, `${target}.callable`, withSelf(fixed(`${target}.self`), args), node, result);
+    cases.push({ guards: [isExactly(e, callee, "method")], action });
+  }
+  if (kinds.includes("function") || kinds.includes("other")) {
+    const action = kinds.includes("other")
+      ? `${e.mark(node)};${result.set(enter(e, target, args, site))}`
+      : callFunction(e, target, args, node, result);
+    cases.push({ guards: [`typeof ${target}==="object"`], action });
+  }
+  choose(e, cases, `${result.box}=${e.observedCall(callee, args, node)};`);
+  return result.operand();
 }
 
-function constructionCase(e: Specializer, type: string, args: Arguments, site: number, result: string): Case {
-  const init = e.out.temporary();
-  const initialize = `(${init}=${enter(e, init, withSelf(result, args), site)})`;
-  return {
-    guards: [`(${init}=${type}.initializer)!==void 0`],
-    action: `${result}=new ${type}.instanceClass;if(${initialize}!==${e.none.code})${e.helper("checkInitResult", init)};`,
-  };
+function constructionCase(e: Specializer, type: string, args: Arguments, node: ast.Position, result: Result): Case {
+  const [init, self] = [e.out.temporary(), e.out.temporary()];
+  const returned = new Result(e);
+  const allocate = `${self}=new ${type}.instanceClass;`;
+  const initialize = callFunction(e, init, withSelf({ ...fixed(self), isFresh: true }, args), node, returned, allocate);
+  const { code } = returned.operand();
+  const check = `if(${code}!==${e.none.code}){${e.rarely(`${e.helper("checkInitResult", code)};`)}}`;
+  return { guards: [`(${init}=${type}.initializer)!==void 0`], action: `${initialize}${check}${result.set(self)}` };
 }
 
-function nativeCases(e: Specializer, callee: Operand, args: readonly Operand[], site: number, result: string): Case[] {
+function nativeCases(e: Specializer, callee: string, args: Arguments, node: ast.Position, result: Result): Case[] {
+  const site = e.site(node);
   const native = e.receiverAt(site);
-  const entry = e.linked(`${native}.directEntry(${args.length})`);
-  const cases: Case[] = [];
-  const shortcut = (guard: string | boolean, value: string): number =>
-    cases.push({ guards: [`${callee.code}===${native}`, guard], action: `${result}=${value};` });
-  const name = e.seen.builtinName(site);
-  if (name === "len" && args.length === 1) {
-    const [sized] = args;
-    const kinds = e.seen.argument(site);
-    for (const type of ["list", "tuple"] as const) {
-      if (kinds.includes(type)) shortcut(isExactly(e, sized, type), `${sized.code}.items.length`);
-    }
-    if (kinds.includes("dict")) shortcut(isExactly(e, sized, "dict"), `${sized.code}.size`);
-    if (kinds.includes("str")) shortcut(isStr(sized), `${sized.code}.length`);
+  const facts = e.seen.native(site) as NativeFacts;
+  const kinds = e.seen.argument(site);
+  const cases = isDirect(args) ? shortcutCases(e, native, facts, args.values, kinds, result) : [];
+  // An attempt that has a shortcut gives up where that fails.
+  if (!e.canGiveUp || cases.length === 0) {
+    cases.push({ guards: [], action: `${e.mark(node)};${result.set(nativeCall(e, native, facts, args))}` });
   }
-  if ((name === "min" || name === "max") && args.length === 2) {
-    const [first, second] = args.map(raw);
-    const choice = `${second}${name === "min" ? "<" : ">"}${first}?${second}:${first}`;
-    cases.push({ guards: [`${callee.code}===${native}`, ...args.map(isInt)], action: `${result}=${choice};` });
-  }
-  if (name === "abs" && args.length === 1) shortcut(isInt(args[0]), `Math.abs(${raw(args[0])})`);
-  if (name === "isinstance" && args.length === 2) shortcut(`${receiver(args[0])}.type===${args[1].code}`, "true");
-  shortcut(true, `${entry}(${codesOf(args)})??${e.none.code}`);
-  return cases;
+  return cases.map(({ guards, action }) => ({ guards: [`${callee}===${native}`, ...guards], action }));
+}
+
+/** The site's native callee, if it can take the items of a generator expression one by one. */
+export function consumer(e: Specializer, callee: Operand, node: ast.Position): Consumer | undefined {
+  const site = e.site(node);
+  if (!e.seen.callee(site).includes("native") || !e.seen.native(site)?.shortcuts.sink) return undefined;
+  const native = e.receiverAt(site);
+  return { guard: `${callee.code}===${native}`, newSink: `${e.linked(`${native}.shortcuts.sink`)}()`, node };
+}
+
+/** The one native method that a site knows. */
+interface KnownMethod {
+  readonly code: string;
+  readonly facts: NativeFacts;
 }
 
 /**
@@ -122,51 +89,67 @@ function nativeCases(e: Specializer, callee: Operand, args: readonly Operand[], 
 export function method(e: Specializer, object: Operand, name: string, node: ast.Position): PendingCall {
   const site = e.site(node);
   const kinds = e.seen.attribute(site);
-  const self = e.save(object.code);
+  const self = { ...e.save(object.code), isFresh: object.isFresh };
   const callee = e.out.temporary();
   const cases: Case[] = [];
+  let native: KnownMethod | undefined;
+  e.reading(name);
   if (kinds.includes("method")) {
     const isFound = `(${callee}=${noted(self.code, "m", name)})!==void 0`;
     cases.push({ guards: [isFound, ...lacksOwn(self.code, name, kinds.includes("pastDict"))], action: "" });
   }
-  const type = kinds.includes("native") ? e.receiverAt(site) : undefined;
-  if (type !== undefined) {
+  if (kinds.includes("native")) {
+    const type = e.receiverAt(site);
     const isOfType = [`${self.code}.type===${type}`, ...lacksOwn(self.code, name, false)];
-    cases.push({ guards: e.seen.builtinName(site) === "str" ? [isStr(self)] : isOfType, action: `${callee}=null;` });
+    const isText = e.seen.native(site)?.builtinName === "str";
+    cases.push({ guards: isText ? [isStr(self)] : isOfType, action: `${callee}=null;` });
+    native = { code: e.linked(`${type}.lookup(${quote(name)})`), facts: e.seen.nativeMethod(site, name) };
   }
   const fetch = (): void => e.out.emit(`${callee}=${getAttribute(e, self, name, node).code};${self.code}=void 0;`);
   choose(e, cases, e.out.capture(fetch));
-  const native = type && e.linked(`${type}.lookup(${quote(name)})`);
-  return { callee: fixed(callee), complete: (_, args, at) => callMethod(e, callee, self.code, native, args, at) };
+  const sink = native?.facts.shortcuts.sink ? `${e.linked(`${native.code}.shortcuts.sink`)}(${self.code})` : undefined;
+  return {
+    callee: fixed(callee),
+    complete: (_, args, at) => callMethod(e, callee, self, native, kinds.includes("method"), args, at),
+    consumer: (at) => (sink === undefined ? undefined : { guard: `${callee}===null`, newSink: sink, node: at }),
+  };
 }
 
-export function superMethod(e: Specializer, operands: SuperOperands, name: string, general: string): PendingCall {
-  const self = e.save(operands.self.code).code;
-  const callee = e.save(e.helper("inheritedMethod", operands.callee.code, operands.thisClass, self, quote(name))).code;
-  e.out.emit(`if(${callee}===void 0){${callee}=${general};${self}=void 0;}`);
-  return { callee: fixed(callee), complete: (_, args, at) => callMethod(e, callee, self, undefined, args, at) };
+export function superMethod(e: Specializer, operands: SuperOperands, name: string, node: ast.Position): PendingCall {
+  const site = e.site(node);
+  const self = { ...e.save(operands.self.code), isFresh: operands.self.isFresh };
+  const callee = e.out.temporary();
+  const guards = [
+    `${operands.callee.code}===${e.runtime("superType")}`,
+    `${operands.thisClass}===${e.receiverAt(site)}`,
+    `${self.code}!==void 0`,
+    `(${callee}=${noted(self.code, e.seen.inheritedPrefix(site), name)})!==void 0`,
+  ];
+  const general = e.observed(node, "attribute", e.canGiveUp ? "" : operands.proxy, quote(name));
+  choose(e, [{ guards, action: "" }], `${callee}=${general};${self.code}=void 0;`);
+  return { callee: fixed(callee), complete: (_, args, at) => callMethod(e, callee, self, undefined, true, args, at) };
 }
 
 function callMethod(
   e: Specializer,
   callee: string,
-  self: string,
-  native: string | undefined,
+  self: Operand,
+  native: KnownMethod | undefined,
+  mayBeFunction: boolean,
   given: Arguments,
   node: ast.Position,
 ): Operand {
   const args = holdArguments(e, given);
-  const all = withSelf(self, args);
-  const site = e.site(node);
-  const result = e.out.temporary();
+  const result = new Result(e);
   const cases: Case[] = [];
   if (native !== undefined) {
-    const entry = isDirect(all) && e.linked(`${native}.directEntry(${all.values.length})`);
-    const value = entry ? `${entry}(${codesOf(all.values)})??${e.none.code}` : enter(e, native, all, site);
-    cases.push({ guards: [`${callee}===null`], action: `${result}=${value};` });
+    const value = nativeCall(e, native.code, native.facts, args, self.code);
+    cases.push({ guards: [`${callee}===null`], action: `${e.mark(node)};${result.set(value)}` });
   }
-  cases.push({ guards: [`${self}!==void 0`], action: `${result}=${enter(e, callee, all, site)};` });
-  e.out.emit(`${e.mark(node)};`);
-  choose(e, cases, `${result}=${e.observedCall(fixed(callee), args, node)};`);
-  return fixed(result);
+  if (mayBeFunction) {
+    const action = callFunction(e, callee, withSelf(self, args), node, result);
+    cases.push({ guards: [`${self.code}!==void 0`], action });
+  }
+  choose(e, cases, `${result.box}=${e.observedCall(fixed(callee), args, node)};`);
+  return result.operand();
 }

@@ -66,7 +66,7 @@ export class CompactForm extends Emitter {
   }
 
   loadGlobal(name: string, node: ast.Position): Operand {
-    return effect(this.observed(node, "global", "L", this.name(name)));
+    return effect(this.observed(node, "global", this.link, this.name(name)));
   }
 
   storeGlobal(name: string, value: Operand): void {
@@ -131,7 +131,7 @@ export class CompactForm extends Emitter {
   }
 
   superMethod({ proxy }: SuperOperands, name: string, node: ast.Position): PendingCall {
-    return this.pendingCall(effect(this.helperAt(node, "getAttribute", proxy, this.name(name))));
+    return this.pendingCall(effect(this.observed(node, "attribute", proxy, this.name(name))));
   }
 
   private pendingCall(callee: Operand): PendingCall {
@@ -143,7 +143,15 @@ export class CompactForm extends Emitter {
   }
 
   iterate(iterable: Operand, node: ast.Position): Iteration {
-    return iterationOver(this, this.save(this.observed(node, "iterator", iterable.code)), node);
+    return iterationOver(this.save(this.iterator(iterable, node)), node);
+  }
+
+  iterator(iterable: Operand, node: ast.Position): string {
+    return this.observed(node, "iterator", iterable.code);
+  }
+
+  resumeIteration(iterator: Operand, node: ast.Position): Iteration {
+    return iterationOver(iterator, node);
   }
 
   iterateRange(callee: Operand, args: readonly Operand[], node: ast.Position): Iteration {
@@ -177,10 +185,10 @@ export class CompactForm extends Emitter {
   }
 }
 
-export function iterationOver(emitter: Emitter, iterator: Operand, node: ast.Position): Iteration {
+export function iterationOver(iterator: Operand, node: ast.Position): Iteration {
   return {
     iterator,
-    next(exit) {
+    next(emitter, exit) {
       emitter.out.emit(`${emitter.mark(node)};`);
       const item = emitter.save(emitter.nextItem(iterator.code));
       emitter.out.emit(`if(${item.code}===void 0)${exit};`);

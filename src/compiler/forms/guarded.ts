@@ -4,136 +4,162 @@
  * drops the branches that never run, and with them the boxes of intermediate floats.
  */
 import type { ast } from "../../syntax/index.ts";
+import type { CodeObject } from "../code-object.ts";
 import type {
   Arguments,
   ArithmeticOperator,
+  Consumer,
   Iteration,
   OrderOperator,
   PendingCall,
   SuperOperands,
 } from "../emitter.ts";
-import { effect, fixed, type Operand } from "../operand.ts";
-import type { Observations, ValueKind } from "../template.ts";
-import { quote } from "../writer.ts";
-import {
-  arithmeticCases,
-  comparisonCases,
-  givesFloat,
-  type Result,
-  type SeenOperand,
-  unaryCases,
-} from "./arithmetic.ts";
+import type { Observations } from "../observations.ts";
+import { effect, type Operand } from "../operand.ts";
+import { quote, type Writer } from "../writer.ts";
 import * as attributes from "./attributes.ts";
 import * as calls from "./calls.ts";
-import { CompactForm } from "./compact.ts";
-import { type Case, choose, isExactly, isInt, isStr, maybeUnboxed, receiver, type Specializer } from "./guards.ts";
+import { CompactForm, iterationOver } from "./compact.ts";
+import { choose, type InlinedCall, isExactly, isInt, isStr, receiver, type Specializer } from "./guards.ts";
 import * as items from "./items.ts";
-import { guardedIteration, rangeIteration } from "./iteration.ts";
+import { guardedIteration, rangeIteration, withPairs } from "./iteration.ts";
+import type { Linkage } from "./linkage.ts";
+import * as operators from "./operators.ts";
 
-const NUMBERS_AND_TEXT: readonly ValueKind[] = ["int", "float", "str"];
+/** Where a form is written: several code objects can share one JavaScript function. */
+export interface Destination {
+  readonly linkage: Linkage;
+  readonly out: Writer;
+  /** An expression for the code's link. */
+  readonly link: string;
+}
 
 export abstract class GuardedForm extends CompactForm implements Specializer {
-  abstract readonly seen: Observations;
-  abstract linked(code: string): string;
-  abstract remembered(): string;
+  readonly linkage: Linkage;
+  readonly canGiveUp: boolean = false;
+
+  constructor(
+    code: CodeObject,
+    readonly seen: Observations,
+    { linkage, out, link }: Destination,
+  ) {
+    super(code, out, link);
+    this.linkage = linkage;
+  }
+
+  abstract inline(call: InlinedCall): string | undefined;
+
+  override runtime(name: string): string {
+    return this.linkage.runtime(name);
+  }
+
+  linked(code: string): string {
+    return this.linkage.constant(code);
+  }
+
+  remembered(): string {
+    return this.linkage.remembered();
+  }
 
   receiverAt(site: number): string {
-    return this.linked(this.helper("receiverAt", "L", String(site)));
+    return this.linked(this.helper("receiverAt", this.link, String(site)));
   }
 
-  private seenPair(a: Operand, b: Operand, node: ast.Position): [SeenOperand, SeenOperand] {
-    const site = this.site(node);
-    return [
-      { operand: this.hold(a), kinds: this.seen.left(site) },
-      { operand: this.hold(b), kinds: this.seen.right(site) },
-    ];
+  protected override constant(index: number): string {
+    return this.linked(`${this.link}.program.constants[${index}]`);
   }
 
-  private numericResult(mayBeFloat: boolean): [Result, Operand] {
-    const result = { box: this.out.temporary(), double: mayBeFloat ? this.out.double() : "" };
-    return [result, mayBeFloat ? maybeUnboxed(this, result.box, result.double, "fixed") : fixed(result.box)];
+  rarely(statements: string): string {
+    return statements;
   }
 
-  /** Calls the left operand's slot, where the right one cannot be a subclass that is owed the first turn. */
-  private leftFirstCase(
-    operator: string,
-    a: Operand,
-    b: Operand,
-    result: string,
-    extraGuard: string | boolean,
-    afterDecline: (a: string, b: string) => string,
-    node: ast.Position,
-  ): Case {
-    const { guards, action } = items.slotCase(this, a, operator, (slot) => `${result}=${slot}(${a.code},${b.code});`);
-    const right = `${receiver(b)}.type`;
-    const isNoSubclass = `(typeof ${b.code}!=="object"||${right}===${receiver(a)}.type||!${right}.isHeapType&&${receiver(a)}.type.isHeapType)`;
-    const onDecline = `if(${result}===${this.runtime("NotImplemented")})${result}=${afterDecline(a.code, b.code)};`;
-    return { guards: [...guards, extraGuard, isNoSubclass], action: `${this.mark(node)};${action}${onDecline}` };
+  realCall(statements: string, _isRare: boolean): string {
+    return `${this.catchUp()}${statements}`;
+  }
+
+  hasRoomForCall(): string | boolean {
+    return `${this.depth}<T.gate`;
+  }
+
+  store(_object: Operand, _name: string | undefined, statements: string): string {
+    return statements;
+  }
+
+  reading(_name: string | undefined): void {}
+
+  /** Whether the runtime has discarded this form since it was made. */
+  protected isOutdated(): string {
+    return `${this.linked(`${this.link}.program`)}.generation!==${this.linked(`${this.link}.program.generation`)}`;
+  }
+
+  /** Code that was written in can go out of date without any of this code's own guards failing. */
+  catchUp(): string {
+    return `if(${this.isOutdated()})${this.helper("catchUp")};`;
+  }
+
+  protected poll(): string {
+    return this.linkage.polls ? `if(--T.fuel<0)${this.helper("poll")};` : "";
+  }
+
+  private globalCell(name: string): string {
+    return this.linked(`${this.link}.globals.cell(${quote(name)})`);
+  }
+
+  /** The value of a global or built-in name, or `undefined`. */
+  protected globalValue(name: string): string {
+    const own = `${this.globalCell(name)}.value`;
+    if (!this.linkage.isBuiltin(name)) return own;
+    return `${own}??${this.linked(`${this.link}.builtins.cell(${quote(name)})`)}.value`;
+  }
+
+  override loadGlobal(name: string, node: ast.Position): Operand {
+    return this.save(`${this.globalValue(name)}??${super.loadGlobal(name, node).code}`);
+  }
+
+  /** Remembers where the entry was, which saves the lookup while the dict keeps its order. */
+  override storeGlobal(name: string, given: Operand): void {
+    const value = this.hold(given).code;
+    const globals = this.linked(`${this.link}.globals`);
+    const position = this.remembered();
+    const update = `${globals}.values[${position}]=${this.globalCell(name)}.value=${value};`;
+    this.out.emit(`if(${globals}.keys[${position}]===${quote(name)})${update}`);
+    this.out.emit(`else ${position}=${this.helper("storeGlobal", globals, quote(name), value)};`);
   }
 
   override binary(operator: ArithmeticOperator, a: Operand, b: Operand, node: ast.Position, inplace: boolean): Operand {
-    const [left, right] = this.seenPair(a, b, node);
-    const [result, operand] = this.numericResult(givesFloat(operator, left, right));
-    const cases = arithmeticCases(this, operator, left, right, result, this.mark(node));
-    if (left.kinds.some((kind) => !NUMBERS_AND_TEXT.includes(kind))) {
-      const isPlain = !inplace || `${receiver(left.operand)}.type.slots.i${operator}===void 0`;
-      const declined = (a: string, b: string) => this.helper("afterLeftDeclined", quote(operator), a, b, `${inplace}`);
-      cases.push(this.leftFirstCase(operator, left.operand, right.operand, result.box, isPlain, declined, node));
-    }
-    // Where other values are the norm, there is nothing more to learn from them.
-    const fallback = isGeneric(cases, left, right)
-      ? this.helperAt(
-          node,
-          inplace ? "inplaceOperation" : "binaryOperation",
-          quote(operator),
-          left.operand.code,
-          right.operand.code,
-        )
-      : super.binary(operator, left.operand, right.operand, node, inplace).code;
-    choose(this, cases, `${result.box}=${fallback};`);
-    return operand;
+    return operators.binary(this, operator, a, b, node, inplace);
   }
 
   override unary(operator: "neg" | "pos" | "invert", value: Operand, node: ast.Position): Operand {
-    const seen = { operand: this.hold(value), kinds: this.seen.left(this.site(node)) };
-    const [result, operand] = this.numericResult(seen.kinds.includes("float"));
-    choose(
-      this,
-      unaryCases(this, operator, seen, result),
-      `${result.box}=${super.unary(operator, seen.operand, node).code};`,
-    );
-    return operand;
+    return operators.unary(this, operator, value, node);
   }
 
   override compare(operator: OrderOperator, a: Operand, b: Operand, node: ast.Position): Operand {
-    const [left, right] = this.seenPair(a, b, node);
-    const result = this.out.temporary();
-    const cases = comparisonCases(this, operator, left, right, result);
-    if (left.kinds.some((kind) => !NUMBERS_AND_TEXT.includes(kind))) {
-      const declined = (a: string, b: string) => this.helper("compareMirrored", a, b, quote(operator));
-      cases.push(this.leftFirstCase(operator, left.operand, right.operand, result, true, declined, node));
-    }
-    const fallback = isGeneric(cases, left, right)
-      ? this.helperAt(node, "compare", left.operand.code, right.operand.code, quote(operator))
-      : super.compare(operator, left.operand, right.operand, node).code;
-    choose(this, cases, `${result}=${fallback};`);
-    return fixed(result);
+    return operators.compare(this, operator, a, b, node);
   }
 
   override truth(value: Operand, node: ast.Position): string {
     if (value.type === "bool") return value.code;
     const operand = this.hold(value);
-    const { code } = operand;
+    const isGeneric = this.seen.truth(this.site(node)).includes("other");
+    const fallback = isGeneric ? this.helperAt(node, "isTrue", operand.code) : super.truth(operand, node);
+    return this.truthTest(operand, node, fallback);
+  }
+
+  protected truthTest(operand: Operand, node: ast.Position, fallback: string): string {
+    const code = receiver(operand);
     const kinds = this.seen.truth(this.site(node));
     const tests = {
       none: [`${code}===${this.none.code}`, "false"],
       int: [isInt(operand), `${code}!==0`],
       str: [isStr(operand), `${code}!==""`],
       list: [isExactly(this, operand, "list"), `${code}.items.length!==0`],
+      tuple: [isExactly(this, operand, "tuple"), `${code}.items.length!==0`],
+      dict: [isExactly(this, operand, "dict"), `${code}.size!==0`],
       object: [operand.type === undefined && `${code}.type?.isAlwaysTrue===true`, "true"],
     };
-    let test = kinds.includes("other") ? this.helperAt(node, "isTrue", code) : super.truth(operand, node);
-    for (const kind of ["object", "list", "str", "int", "none"] as const) {
+    let test = fallback;
+    for (const kind of ["object", "dict", "tuple", "list", "str", "int", "none"] as const) {
       if (kinds.includes(kind)) test = `${tests[kind][0]}?${tests[kind][1]}:${test}`;
     }
     return kinds.length === 0 || kinds.includes("bool") ? `(${code}===true||${code}!==false&&(${test}))` : `(${test})`;
@@ -174,6 +200,15 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
     return calls.call(this, callee, args, node);
   }
 
+  override consumer(callee: Operand, node: ast.Position): Consumer | undefined {
+    return calls.consumer(this, callee, node);
+  }
+
+  override fusionGuard(child: number): string | undefined {
+    const canFuse = !this.canGiveUp && this.seen.child(child)?.code !== undefined;
+    return canFuse ? String(this.hasRoomForCall()) : undefined;
+  }
+
   override method(object: Operand, name: string, node: ast.Position): PendingCall {
     const kinds = this.seen.attribute(this.site(node));
     const isUnbound = kinds.includes("method") || kinds.includes("native");
@@ -181,23 +216,34 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
   }
 
   override superMethod(operands: SuperOperands, name: string, node: ast.Position): PendingCall {
-    return calls.superMethod(this, operands, name, this.helperAt(node, "getAttribute", operands.proxy, quote(name)));
+    const isKnown = this.seen.attribute(this.site(node)).includes("inherited");
+    return isKnown ? calls.superMethod(this, operands, name, node) : super.superMethod(operands, name, node);
   }
 
   override unpack(given: Operand, count: number, node: ast.Position): Operand {
     const value = this.hold(given);
     const isSequence = `(${isExactly(this, value, "tuple")}||${isExactly(this, value, "list")})`;
-    const items = `${receiver(value)}.items`;
-    return this.save(
-      `${isSequence}&&${items}.length===${count}?${items}:${this.helperAt(node, "unpack", value.code, `${count}`)}`,
-    );
+    const items = this.out.temporary();
+    const general = this.canGiveUp ? "" : `${items}=${this.helperAt(node, "unpack", value.code, `${count}`)};`;
+    const guards = [isSequence, `(${items}=${receiver(value)}.items).length===${count}`];
+    this.reading(undefined);
+    choose(this, [{ guards, action: "" }], general);
+    return { code: items, stability: "fixed" };
   }
 
-  override iterate(iterable: Operand, node: ast.Position): Iteration {
+  override iterator(iterable: Operand, node: ast.Position): string {
     const kinds = this.seen.iterable(this.site(node));
-    const general = (code: string): string =>
-      kinds.includes("other") ? this.helperAt(node, "iterate", code) : this.observed(node, "iterator", code);
-    return guardedIteration(this, this.save(iterable.code), kinds, general, node);
+    const isGeneric = kinds.includes("other") || kinds.includes("pairs");
+    return isGeneric ? this.helperAt(node, "iterate", iterable.code) : super.iterator(iterable, node);
+  }
+
+  override iterate(given: Operand, node: ast.Position): Iteration {
+    const iterable = this.save(given.code);
+    return guardedIteration(this, iterable, this.iterator(iterable, node), node);
+  }
+
+  override resumeIteration(iterator: Operand, node: ast.Position): Iteration {
+    return withPairs(iterationOver(iterator, node), this.seen.iterable(this.site(node)), node);
   }
 
   override iterateRange(given: Operand, givenArguments: readonly Operand[], node: ast.Position): Iteration {
@@ -205,9 +251,6 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
     const general = this.observed(node, "iterator", this.observedCall(callee, { values, keywords: [] }, node));
     return rangeIteration(this, callee, values, general, node);
   }
-}
 
-function isGeneric(cases: readonly Case[], left: SeenOperand, right: SeenOperand): boolean {
-  const kinds = [...left.kinds, ...right.kinds];
-  return kinds.length > 0 && (cases.length === 0 || kinds.some((kind) => !NUMBERS_AND_TEXT.includes(kind)));
+  override dropDeadValues(): void {}
 }

@@ -1,18 +1,46 @@
 /** Type tests on operands, and the chain of guarded cases that every specialised operation is. */
 import type { Emitter } from "../emitter.ts";
+import type { Observations } from "../observations.ts";
 import type { Operand } from "../operand.ts";
-import type { Observations } from "../template.ts";
 import type { CompactForm } from "./compact.ts";
+import type { Result } from "./result.ts";
+
+/** A call of a Python function that is to be written in place. */
+export interface InlinedCall {
+  readonly seen: Observations;
+  /** Expressions for the function's link and for the function. */
+  readonly link: string;
+  readonly callee: string;
+  readonly parameters: readonly Operand[];
+  /** Where its value goes, and the label that it then breaks to. */
+  readonly result: Result;
+  readonly done: string;
+}
 
 /** What the specialised operations need of their form. */
 export interface Specializer extends CompactForm {
   readonly seen: Observations;
+  /** Whether this is an attempt, which has no fall-backs; see `inlined.ts`. */
+  readonly canGiveUp: boolean;
   /** A constant that is computed once, when the code is joined to its globals. */
   linked(code: string): string;
-  /** The one native callee, receiver type, module or called program that the site has seen. */
+  /** The one native callee, receiver type, module or class that the site has seen. */
   receiverAt(site: number): string;
   /** A new variable that starts as 0 and keeps its value from one call to the next. */
   remembered(): string;
+  /** Statements that attempt a call, or `undefined` if the function does not fit. */
+  inline(call: InlinedCall): string | undefined;
+  /** The guard that a call would be neither too deep nor traced. */
+  hasRoomForCall(): string | boolean;
+
+  /** The next three are given statements, and return what to write: for what the site has not been seen to do, */
+  rarely(statements: string): string;
+  /** for the call that follows attempts, */
+  realCall(statements: string, isRare: boolean): string;
+  /** and for a store to an attribute, or with no name to an item. */
+  store(object: Operand, name: string | undefined, statements: string): string;
+  /** Told of each read of the same. */
+  reading(name: string | undefined): void;
 }
 
 export interface Case {
@@ -22,19 +50,23 @@ export interface Case {
   readonly action: string;
 }
 
+export function conjunction(guards: Case["guards"]): string {
+  return guards.includes(false) ? "false" : guards.filter((guard) => guard !== true).join("&&") || "true";
+}
+
 /** Emits the first case whose guards hold, or else `fallback`. */
-export function choose(e: Emitter, cases: readonly Case[], fallback: string): void {
+export function choose(e: Specializer, cases: readonly Case[], fallback: string): void {
   let chain = "";
+  let last = e.rarely(fallback);
   for (const { guards, action } of cases) {
-    if (guards.includes(false)) continue;
-    const tests = guards.filter((guard) => guard !== true);
-    if (tests.length === 0) {
-      fallback = action;
+    const test = conjunction(guards);
+    if (test === "true") {
+      last = action;
       break;
     }
-    chain += `if(${tests.join("&&")}){${action}}else `;
+    if (test !== "false") chain += `if(${test}){${action}}else `;
   }
-  e.out.emit(`${chain}{${fallback}}`);
+  e.out.emit(`${chain}{${last}}`);
 }
 
 /** The operand without boxing it: `null` stands for an unboxed float. */

@@ -1,31 +1,43 @@
-/** Specialised loops: a counter for a range and an index for a list or tuple, with an iterator for all else. */
+/** Specialised loops: a counter for a range and an index for a sequence, with an iterator for all else. */
 import type { ast } from "../../syntax/index.ts";
 import type { Emitter, Iteration } from "../emitter.ts";
+import type { IterableKind } from "../observations.ts";
 import { fixed, type Operand } from "../operand.ts";
-import type { Observations } from "../template.ts";
 import { iterationOver } from "./compact.ts";
-import { choose, isExactly, isInt } from "./guards.ts";
+import { choose, isExactly, isInt, isStr, type Specializer } from "./guards.ts";
 
 /** While `iterator` is absent, `step` makes the next item; it is given where to put it and how to leave. */
-function withShortcut(
-  e: Emitter,
-  iterator: Operand,
-  node: ast.Position,
-  step: (item: string, exit: string) => string,
-): Iteration {
+function withShortcut(iterator: Operand, node: ast.Position, step: (item: string, exit: string) => string): Iteration {
   return {
     iterator,
-    next(exit) {
+    next(e, exit) {
       const item = e.out.temporary();
       e.out.emit(`if(${iterator.code}===void 0){${step(item, exit)}}`);
-      e.out.block("else", () => e.out.emit(`${item}=${iterationOver(e, iterator, node).next(exit).code};`));
+      e.out.block("else", () => e.out.emit(`${item}=${iterationOver(iterator, node).next(e, exit).code};`));
       return fixed(item);
     },
   };
 }
 
+/** Lets a loop with two targets take the halves of each item, where the iterator has no need to join them. */
+export function withPairs(iteration: Iteration, kinds: readonly IterableKind[], node: ast.Position): Iteration {
+  if (!kinds.includes("pairs")) return iteration;
+  const { code } = iteration.iterator;
+  const nextPair = (e: Emitter, exit: string, target: ast.Position): Operand[] => {
+    const [first, second] = [e.out.temporary(), e.out.temporary()];
+    e.out.emit(`if(${code}?.type.yieldsPairs===true){${e.mark(node)};`);
+    e.out.emit(`if((${first}=${code}.nextHalf())===void 0)${exit};${second}=${code}.otherHalf}`);
+    e.out.block("else", () => {
+      const items = e.unpack(iteration.next(e, exit), 2, target).code;
+      e.out.emit(`${first}=${items}[0];${second}=${items}[1];`);
+    });
+    return [fixed(first), fixed(second)];
+  };
+  return { ...iteration, nextPair };
+}
+
 function counting(
-  e: Emitter,
+  e: Specializer,
   guards: (string | boolean)[],
   bounds: readonly Operand[],
   general: string,
@@ -40,17 +52,12 @@ function counting(
   const [isAbove, isBelow] = [`${current}>=${stop}`, `${current}<=${stop}`];
   const isOver = integer === undefined ? `${step}>0?${isAbove}:${isBelow}` : integer > 0 ? isAbove : isBelow;
   const stride = integer === undefined ? step : bounds[2].code;
-  return withShortcut(
-    e,
-    iterator,
-    node,
-    (item, exit) => `if(${isOver})${exit};${item}=${current};${current}+=${stride};`,
-  );
+  return withShortcut(iterator, node, (item, exit) => `if(${isOver})${exit};${item}=${current};${current}+=${stride};`);
 }
 
 /** `for x in range(...)`, without making the range. */
 export function rangeIteration(
-  e: Emitter,
+  e: Specializer,
   callee: Operand,
   args: readonly Operand[],
   general: string,
@@ -61,27 +68,26 @@ export function rangeIteration(
   return counting(e, [`${callee.code}===${e.runtime("rangeType")}`], bounds, general, node);
 }
 
-export function guardedIteration(
-  e: Emitter,
-  iterable: Operand,
-  kinds: ReturnType<Observations["iterable"]>,
-  general: (iterable: string) => string,
-  node: ast.Position,
-): Iteration {
+/** `general` is an expression for the iterable's iterator. */
+export function guardedIteration(e: Specializer, iterable: Operand, general: string, node: ast.Position): Iteration {
   const { code } = iterable;
+  const kinds = e.seen.iterable(e.site(node));
   const sequences = kinds.filter((kind) => kind === "list" || kind === "tuple");
-  if (sequences.length === 0 && kinds.includes("range")) {
-    const bounds = ["start", "stop", "step"].map((field) => fixed(`${code}.${field}`));
-    return counting(e, [isExactly(e, iterable, "range")], bounds, general(code), node);
+  if (sequences.length > 0) {
+    const isSequence = sequences.map((kind) => isExactly(e, iterable, kind)).join("||");
+    return withPairs(indexing(e, isSequence, `${code}.items`, general, node), kinds, node);
   }
-  if (sequences.length === 0) return iterationOver(e, e.save(general(code)), node);
-  const isSequence = sequences.map((kind) => isExactly(e, iterable, kind)).join("||");
-  const iterator = e.save(`${isSequence}?void 0:${general(code)}`);
+  if (kinds.includes("str")) return indexing(e, isStr(iterable), code, general, node);
+  if (!kinds.includes("range")) return withPairs(iterationOver(e.save(general), node), kinds, node);
+  const bounds = ["start", "stop", "step"].map((field) => fixed(`${code}.${field}`));
+  return counting(e, [isExactly(e, iterable, "range")], bounds, general, node);
+}
+
+function indexing(e: Emitter, guard: string | boolean, items: string, general: string, node: ast.Position): Iteration {
+  const iterator = e.save(`${guard}?void 0:${general}`);
   const index = e.out.double();
   e.out.emit(`${index}=0;`);
-  const items = `${code}.items`;
   return withShortcut(
-    e,
     iterator,
     node,
     (item, exit) => `if(${index}>=${items}.length)${exit};${item}=${items}[${index}++];`,

@@ -2,16 +2,20 @@
  * The specialised form, for a hot function or a hot loop: variables are JavaScript variables, globals are cells, and
  * a call pushes only its function. `guarded.ts` has the operations.
  *
- * More names in generated code: `T` the thread, `A` its activations, `G` the globals, `v0...` the variables, `w0...`
+ * More names in generated code: `T` the thread, `A` its activations, `v0...` the variables, `w0...`
  * their unboxed floats, `c0...` linked constants, `p0...` remembered positions, and `$name` for each helper.
  */
 import type { ast } from "../../syntax/index.ts";
 import type { CodeObject, LoopEntry } from "../code-object.ts";
+import type { Consumer, FusedGenerator } from "../emitter.ts";
+import type { Observations } from "../observations.ts";
 import { fixed, type Operand } from "../operand.ts";
-import type { Observations } from "../template.ts";
-import { quote, render, type Statement } from "../writer.ts";
+import { render, type Statement, Writer } from "../writer.ts";
+import { writeFused } from "./fused.ts";
 import { GuardedForm } from "./guarded.ts";
-import { maybeUnboxed } from "./guards.ts";
+import { type InlinedCall, maybeUnboxed } from "./guards.ts";
+import { inlinedCall } from "./inlined.ts";
+import { Linkage } from "./linkage.ts";
 import { fitsStateMachine, stateMachine } from "./state-machine.ts";
 
 export interface SpecializeOptions {
@@ -40,10 +44,6 @@ export function specialize(code: CodeObject, options: SpecializeOptions): string
 class SpecializedForm extends GuardedForm {
   override readonly namesAreGlobals: boolean;
   readonly givenFloats = new Set<number>();
-  readonly seen: Observations;
-  private readonly helpers = new Set<string>();
-  private readonly links = new Map<string, string>();
-  private rememberedCount = 0;
   private readonly usedSlots = new Set<number>();
 
   constructor(
@@ -51,18 +51,18 @@ class SpecializedForm extends GuardedForm {
     private readonly options: SpecializeOptions,
     private readonly floatSlots: ReadonlySet<number>,
   ) {
-    super(code);
-    this.seen = options.observations;
+    super(code, options.observations, {
+      linkage: new Linkage(options.polls, options.isBuiltin),
+      out: new Writer(),
+      link: "L",
+    });
     this.namesAreGlobals = options.namesAreGlobals ?? false;
   }
 
   write(): string {
     const { loop } = this.options;
     const made = loop === undefined ? this.functionSource() : this.loopSource(loop);
-    const helpers = [...this.helpers].map((name) => `,$${name}=r.${name}`).join("");
-    const links = [...this.links].map(([code, name]) => `,${name}=${code}`).join("");
-    const positions = Array.from({ length: this.rememberedCount }, (_, index) => `let p${index}=0;`).join("");
-    return `const T=r.thread,A=r.activations,S=r.sites,G=L.globals${helpers}${links};${positions}\n${made}`;
+    return `${this.linkage.declarations()}\n${made}`;
   }
 
   private functionSource(): string {
@@ -166,22 +166,12 @@ class SpecializedForm extends GuardedForm {
     return `return(function${star} ${this.title}_loop(f,s0,s1){${setUp}\ntry{${exit}:{${body}\nreturn}return null}finally{${store}}})`;
   }
 
-  override runtime(name: string): string {
-    this.helpers.add(name);
-    return `$${name}`;
+  override inline(call: InlinedCall): string | undefined {
+    return inlinedCall(this, call);
   }
 
-  linked(code: string): string {
-    if (!this.links.has(code)) this.links.set(code, `c${this.links.size}`);
-    return this.links.get(code) as string;
-  }
-
-  remembered(): string {
-    return `p${this.rememberedCount++}`;
-  }
-
-  protected override constant(index: number): string {
-    return this.linked(`L.program.constants[${index}]`);
+  override fuse(consumer: Consumer, generator: FusedGenerator): Operand {
+    return writeFused(this, consumer, generator);
   }
 
   override slot(slot: number): string {
@@ -205,31 +195,12 @@ class SpecializedForm extends GuardedForm {
     else this.out.emit(`${this.slot(slot)}=${unboxed.box ?? "null"};w${slot}=${unboxed.double};`);
   }
 
-  private globalCell(name: string): string {
-    return this.linked(`G.cell(${quote(name)})`);
-  }
-
-  override loadGlobal(name: string, node: ast.Position): Operand {
-    const builtin = this.options.isBuiltin(name) ? `${this.linked(`L.builtins.cell(${quote(name)})`)}.value??` : "";
-    return this.save(`${this.globalCell(name)}.value??${builtin}${super.loadGlobal(name, node).code}`);
-  }
-
-  /** Remembers where the entry was, which saves the lookup while the dict keeps its order. */
-  override storeGlobal(name: string, given: Operand): void {
-    const value = this.hold(given).code;
-    const position = this.remembered();
-    this.out.emit(
-      `if(G.keys[${position}]===${quote(name)})G.values[${position}]=${this.globalCell(name)}.value=${value};`,
-    );
-    this.out.emit(`else ${position}=${this.helper("storeGlobal", "G", quote(name), value)};`);
-  }
-
   /** A loop that runs by itself gives up once its form is outdated, so that a long one does not stay slow. */
   override loopHead(entry?: LoopEntry): void {
     if (entry !== undefined && entry === this.code.loops[this.options.loop ?? -1]) {
-      this.out.emit(`if(${this.linked("L.program")}.generation!==${this.linked("L.program.generation")})return L;`);
+      this.out.emit(`if(${this.isOutdated()})return L;`);
     }
-    if (this.options.polls) this.out.emit(`if(--T.fuel<0)${this.helper("poll")};`);
+    this.out.emit(this.poll());
     if (this.options.pauses) this.out.emit("if(T.mustYield){yield null;d=f.depth}");
   }
 
@@ -238,6 +209,4 @@ class SpecializedForm extends GuardedForm {
     if (this.options.loop !== undefined) super.returnValue(value);
     else this.out.emit(`R=${value.code};break X;`);
   }
-
-  override dropDeadValues(): void {}
 }

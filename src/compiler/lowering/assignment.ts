@@ -49,7 +49,7 @@ function unpackInto(e: Emitter, target: ast.Tuple | ast.List, value: Operand): v
   for (const [index, node] of elts.entries()) assign(e, node, items[index]);
 }
 
-export function assignStatement(e: Emitter, { targets, value }: ast.Assign): void {
+export function assignStatement(e: Emitter, { targets, value }: Pick<ast.Assign, "targets" | "value">): void {
   const [first] = targets;
   if (targets.length === 1 && first.kind === "Tuple" && value.kind === "Tuple" && isPairwise(first, value)) {
     const values = operands(e, value.elts).map((operand) => e.snapshot(operand));

@@ -3,6 +3,7 @@ import type { ast } from "../../syntax/index.ts";
 import type { Emitter, PendingCall, SuperOperands } from "../emitter.ts";
 import { ABSENT, arrayOf, effect, type Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
+import { consumedGenerator } from "./comprehensions.ts";
 import { hasStarred, itemArray } from "./displays.ts";
 import { attributePosition, expression } from "./expressions.ts";
 import { cellOf, peekSlot } from "./names.ts";
@@ -14,7 +15,7 @@ export function callExpression(e: Emitter, node: ast.Call): Operand {
   const { func } = node;
   const implicit = implicitSuper(e, node);
   if (implicit) return effect(implicit.proxy);
-  if (func.kind !== "Attribute" || isSpreading(node)) return callWith(e, expression(e, func), [], node, node);
+  if (func.kind !== "Attribute" || isSpreading(node)) return plainCall(e, node);
   const name = e.scope.mangle(func.attr);
   const position = attributePosition(func, func);
   const receiver = func.value;
@@ -23,6 +24,18 @@ export function callExpression(e: Emitter, node: ast.Call): Operand {
   if (superOperands) return completeCall(e, e.superMethod(superOperands, name, position), node, func);
   if (receiver.kind === "Call" && isNamed(receiver.func, "open")) return callOnTemporary(e, receiver, node, func);
   return completeCall(e, e.method(expression(e, receiver), name, position), node, func);
+}
+
+function soleGenerator({ args, keywords }: CallArguments): ast.GeneratorExp | undefined {
+  return args.length === 1 && keywords.length === 0 && args[0].kind === "GeneratorExp" ? args[0] : undefined;
+}
+
+function plainCall(e: Emitter, node: ast.Call): Operand {
+  const generator = e.consumer && soleGenerator(node);
+  if (generator === undefined) return callWith(e, expression(e, node.func), [], node, node);
+  const callee = e.snapshot(expression(e, node.func));
+  const call = (argument: Operand): Operand => e.call(callee, { values: [argument], keywords: [] }, node);
+  return consumedGenerator(e, generator, e.consumer?.(callee, node), call) ?? callWith(e, callee, [], node, node);
 }
 
 /** A call whose callee stays at hand, so that the runtime can tell afterwards where the result came from. */
@@ -54,8 +67,13 @@ function keywordNames({ keywords }: CallArguments): string[] {
 }
 
 function completeCall(e: Emitter, pending: PendingCall, node: ast.Call, method: ast.Attribute): Operand {
+  const position = attributePosition(node, method);
+  const call = (only: Operand): Operand => pending.complete(pending.callee, { values: [only], keywords: [] }, position);
+  const generator = soleGenerator(node);
+  const consumed = generator && consumedGenerator(e, generator, pending.consumer?.(position), call);
+  if (consumed) return consumed;
   const [callee, ...values] = operands(e, argumentNodes(node), [pending.callee]);
-  return pending.complete(callee, { values, keywords: keywordNames(node) }, attributePosition(node, method));
+  return pending.complete(callee, { values, keywords: keywordNames(node) }, position);
 }
 
 /**

@@ -1,13 +1,15 @@
 /** Comprehensions, which run in the enclosing frame, and generator expressions, which have their own. */
 import type { ast, Scope } from "../../syntax/index.ts";
-import type { Emitter, Iteration } from "../emitter.ts";
-import { ABSENT, effect, type Operand } from "../operand.ts";
+import type { CodeDefinition } from "../code-object.ts";
+import type { Consumer, Emitter, Iteration } from "../emitter.ts";
+import { ABSENT, effect, fixed, type Operand } from "../operand.ts";
+import { freeNamesOf } from "../variables.ts";
 import { condition } from "./conditions.ts";
 import { addToDict } from "./displays.ts";
 import { expression } from "./expressions.ts";
 import { makeFunction } from "./functions.ts";
 import { beginIteration, type ForClause, iterationLoop, resumeIteration } from "./loops.ts";
-import { peekSlot } from "./names.ts";
+import { cellOf, peekSlot } from "./names.ts";
 import { awaitValue, yieldValue } from "./suspension.ts";
 
 type Display = ast.ListComp | ast.SetComp | ast.DictComp;
@@ -41,9 +43,10 @@ function clauses(
 export function comprehension(e: Emitter, node: Display): Operand {
   const scope = e.code.unit.analysis.scopeOf(node);
   if (scope.inlined) return inlinedComprehension(e, node, scope);
-  const result = callOwnScope(e, node, SCOPE_NAMES[node.kind], (inner, iteration) =>
+  const definition = ownScope(e, node, SCOPE_NAMES[node.kind], (inner, iteration) =>
     inner.returnValue(collect(inner, node, iteration)),
   );
+  const result = callOwnScope(e, node, definition);
   return scope.isCoroutine ? awaitValue(e, result, node, "await") : result;
 }
 
@@ -85,8 +88,13 @@ function collect(e: Emitter, node: Display, iteration: Iteration): Operand {
   return node.kind === "ListComp" ? e.construct("PyList", collection.code) : collection;
 }
 
-export function generatorExpression(e: Emitter, node: ast.GeneratorExp): Operand {
-  return callOwnScope(e, node, "<genexpr>", (inner, iteration) => {
+/** `iterable` is the outermost one, if that has been lowered already. */
+export function generatorExpression(e: Emitter, node: ast.GeneratorExp, iterable?: Operand): Operand {
+  return callOwnScope(e, node, generatorDefinition(e, node), iterable);
+}
+
+function generatorDefinition(e: Emitter, node: ast.GeneratorExp): CodeDefinition {
+  return ownScope(e, node, "<genexpr>", (inner, iteration) => {
     clauses(inner, iteration, node.generators, [], (emitter) =>
       yieldValue(emitter, expression(emitter, node.elt), node.elt),
     );
@@ -94,17 +102,42 @@ export function generatorExpression(e: Emitter, node: ast.GeneratorExp): Operand
   });
 }
 
-/** Makes the comprehension's function and calls it with the outermost iterator. */
-function callOwnScope(
+/** A call whose one argument is `node`. `call` makes it in the ordinary way. */
+export function consumedGenerator(
+  e: Emitter,
+  node: ast.GeneratorExp,
+  consumer: Consumer | undefined,
+  call: (generator: Operand) => Operand,
+): Operand | undefined {
+  const definition = generatorDefinition(e, node);
+  const index = consumer && !definition.scope.isCoroutine ? e.code.child(definition) : undefined;
+  const guard = index === undefined ? undefined : e.fusionGuard?.(index);
+  if (consumer === undefined || index === undefined || guard === undefined) return undefined;
+  const [first] = node.generators;
+  const iterable = e.save(expression(e, first.iter).code);
+  const result = e.out.temporary();
+  e.out.block(`if(${consumer.guard}&&${guard})`, () => {
+    const iteration = e.iterate(iterable, first.iter);
+    const fused = e.fuse?.(consumer, {
+      index,
+      cells: freeNamesOf(definition.scope).map((name) => cellOf(e, name)),
+      write: (inner, produce) =>
+        clauses(inner, iteration, node.generators, [], () => produce(expression(inner, node.elt))),
+    });
+    e.out.emit(`${result}=${fused?.code};`);
+  });
+  e.out.block("else", () => e.out.emit(`${result}=${call(e.hold(generatorExpression(e, node, iterable))).code};`));
+  return fixed(result);
+}
+
+function ownScope(
   e: Emitter,
   node: ast.ComprehensionExpr,
   name: string,
   write: (inner: Emitter, iteration: Iteration) => void,
-): Operand {
+): CodeDefinition {
   const first = clauseOf(node.generators[0]);
-  const iterable = expression(e, first.iter);
-  const iterator = e.save(e.helperAt(first.iter, first.isAsync ? "asyncIterator" : "iterate", iterable.code));
-  const made = makeFunction(e, {
+  return {
     scope: e.code.unit.analysis.scopeOf(node),
     name,
     firstLine: node.lineno,
@@ -115,6 +148,14 @@ function callOwnScope(
       );
       write(inner, resumeIteration(inner, given, first));
     },
-  });
+  };
+}
+
+/** Makes the comprehension's function and calls it with the outermost iterator. */
+function callOwnScope(e: Emitter, node: ast.ComprehensionExpr, definition: CodeDefinition, given?: Operand): Operand {
+  const { iter, isAsync } = clauseOf(node.generators[0]);
+  const iterable = given ?? expression(e, iter);
+  const iterator = e.save(isAsync ? e.helperAt(iter, "asyncIterator", iterable.code) : e.iterator(iterable, iter));
+  const made = makeFunction(e, definition);
   return effect(`(${e.mark(node)},${made.code}.call(${iterator.code}))`);
 }

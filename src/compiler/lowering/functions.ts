@@ -17,7 +17,7 @@ type Definition = ast.FunctionDef | ast.AsyncFunctionDef;
 
 /** Making a function runs no Python code, so it can be done at any point among the operands. */
 export function makeFunction(e: Emitter, definition: CodeDefinition): Operand {
-  return effect(e.helper("makeFunction", "L", String(e.code.child(definition)), closureFor(e, definition.scope)));
+  return effect(e.helper("makeFunction", e.link, String(e.code.child(definition)), closureFor(e, definition.scope)));
 }
 
 export function keptDocstring(unit: Unit, body: readonly ast.Stmt[]): Literal | undefined {

@@ -2,12 +2,12 @@
 import type { ast } from "../../syntax/index.ts";
 import type { LoopEntry } from "../code-object.ts";
 import type { Emitter, Iteration } from "../emitter.ts";
-import { iterationOver } from "../forms/compact.ts";
 import { effect, fixed, type Operand } from "../operand.ts";
 import { hasBreakOrReturn } from "../statement-walk.ts";
 import { assign } from "./assignment.ts";
 import { callKeepingCallee, isNamed, isSpreading } from "./calls.ts";
 import { condition } from "./conditions.ts";
+import { hasStarred } from "./displays.ts";
 import { restoreHandled } from "./exceptions.ts";
 import { expression } from "./expressions.ts";
 import { operands } from "./operands.ts";
@@ -95,7 +95,7 @@ export function iterationLoop(
   const turnOver =
     (source: Iteration): Turn =>
     (emitter, state) => {
-      assign(emitter, clause.target, source.next("break"));
+      assignNext(emitter, source, clause.target);
       body(emitter, state.slice(1));
     };
   const entry: LoopEntry = {
@@ -106,8 +106,16 @@ export function iterationLoop(
   writeLoop(e, turnOver(iteration), entry, [iteration.iterator, ...carried], breakLabel);
 }
 
+function assignNext(e: Emitter, source: Iteration, target: ast.Expr): void {
+  if (source.nextPair && target.kind === "Tuple" && target.elts.length === 2 && !hasStarred(target.elts)) {
+    for (const [index, half] of source.nextPair(e, "break", target).entries()) assign(e, target.elts[index], half);
+  } else {
+    assign(e, target, source.next(e, "break"));
+  }
+}
+
 export function beginIteration(e: Emitter, node: ast.Expr, isAsync: boolean): Iteration {
-  if (isAsync) return asyncIteration(e, e.save(e.helperAt(node, "asyncIterator", expression(e, node).code)), node);
+  if (isAsync) return asyncIteration(e.save(e.helperAt(node, "asyncIterator", expression(e, node).code)), node);
   if (!isRangeCall(node)) return e.iterate(expression(e, node), node);
   const [callee, ...args] = operands(e, [node.func, ...node.args]);
   return e.iterateRange(callee, args, node);
@@ -115,7 +123,7 @@ export function beginIteration(e: Emitter, node: ast.Expr, isAsync: boolean): It
 
 /** Goes on with an iterator that already exists. */
 export function resumeIteration(e: Emitter, iterator: Operand, { iter, isAsync }: ForClause): Iteration {
-  return isAsync ? asyncIteration(e, iterator, iter) : iterationOver(e, iterator, iter);
+  return isAsync ? asyncIteration(iterator, iter) : e.resumeIteration(iterator, iter);
 }
 
 /** Rules out the calls that are lowered in ways of their own. */
@@ -129,10 +137,10 @@ function isRangeCall(node: ast.Expr): node is ast.Call {
   return node.args.length >= 1 && node.args.length <= 3 && node.keywords.length === 0 && !isSpreading(node);
 }
 
-function asyncIteration(e: Emitter, iterator: Operand, node: ast.Position): Iteration {
+function asyncIteration(iterator: Operand, node: ast.Position): Iteration {
   return {
     iterator,
-    next(exit) {
+    next(e, exit) {
       const item = e.out.temporary();
       e.out.block("try", () => {
         const step = effect(e.helperAt(node, "asyncStep", iterator.code));

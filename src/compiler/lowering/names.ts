@@ -76,7 +76,7 @@ function loadPlace(e: Emitter, place: Place, name: string, node: ast.Position): 
       return () => e.readLocal(place.slot, isSafe ? undefined : unbound(e, place.slot, node));
     }
     case "cell":
-      return () => effect(`(${e.slot(place.slot)}.value??${unbound(e, place.slot, node)})`);
+      return () => e.readCell(place.slot, unbound(e, place.slot, node));
     case "global":
       return () => e.loadGlobal(name, node);
     case "namespace":
@@ -102,7 +102,7 @@ export function storeName(e: Emitter, id: string, value: Operand, node: ast.Posi
       e.assigned.add(place.slot);
       return;
     case "cell":
-      e.out.emit(`${e.slot(place.slot)}.value=${value.code};`);
+      e.writeCell(place.slot, value);
       return;
     case "global":
       e.storeGlobal(name, value);

@@ -3,6 +3,7 @@ import {
   arg,
   asCallee,
   CallableIterator,
+  Collector,
   callVector,
   collectItems,
   compare,
@@ -30,6 +31,7 @@ import {
   positionalsOf,
   rangeType,
   reversedType,
+  type Sink,
   setType,
   sliceType,
   sortItems,
@@ -41,7 +43,7 @@ import {
   valueError,
   zipType,
 } from "../../runtime/index.ts";
-import { sum } from "./sum.ts";
+import { Sum, sum } from "./sum.ts";
 
 function iter(source: Value, sentinel: Value | undefined): Value {
   if (sentinel === undefined) return iterate(source);
@@ -54,13 +56,47 @@ function next(iterator: Value, fallback: Value | undefined): Value {
   return fallback === undefined ? nextOrRaise(iterator) : (iterator.next() ?? fallback);
 }
 
-/** Whether the truth of some item is `truth`. */
-function hasItemWithTruth(iterable: Value, truth: boolean): boolean {
-  const iterator = iterate(iterable);
-  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) {
-    if (isTrue(item) === truth) return true;
+/** `any` when it looks for a true item, and `all` when for a false one. */
+class TruthSearch implements Sink {
+  private isFound = false;
+
+  constructor(private readonly wanted: boolean) {}
+
+  take(item: Value): boolean {
+    this.isFound = (typeof item === "boolean" ? item : isTrue(item)) === this.wanted;
+    return this.isFound;
   }
-  return false;
+
+  result(): boolean {
+    return this.isFound === this.wanted;
+  }
+}
+
+function searchTruth(iterable: Value, wanted: boolean): boolean {
+  const search = new TruthSearch(wanted);
+  const iterator = iterate(iterable);
+  let item = nextItem(iterator);
+  while (item !== undefined && !search.take(item)) item = nextItem(iterator);
+  return search.result();
+}
+
+class Extreme implements Sink {
+  private best: Value | undefined = undefined;
+
+  constructor(private readonly name: "min" | "max") {}
+
+  take(item: Value): boolean {
+    if (this.best === undefined || outdoes(item, this.best, this.name)) this.best = item;
+    return false;
+  }
+
+  result(): Value {
+    return this.best ?? refuseEmpty(this.name);
+  }
+}
+
+function refuseEmpty(name: string): never {
+  throw valueError(`${name}() iterable argument is empty`);
 }
 
 function outdoes(candidate: Value, best: Value, name: "min" | "max"): boolean {
@@ -84,10 +120,8 @@ function extreme(name: "min" | "max", args: Value[], names: KeywordNames): Value
   if (count > 1 && fallback !== undefined) {
     throw typeError(`Cannot specify a default for ${name}() with multiple positional arguments`);
   }
-  const best =
-    findExtreme(name, iterate(count > 1 ? new PyTuple(positionalsOf(args, names)) : args[0]), key) ?? fallback;
-  if (best === undefined) throw valueError(`${name}() iterable argument is empty`);
-  return best;
+  const candidates = count > 1 ? new PyTuple(positionalsOf(args, names)) : args[0];
+  return findExtreme(name, iterate(candidates), key) ?? fallback ?? refuseEmpty(name);
 }
 
 function findExtreme(name: "min" | "max", iterator: PyObject, key: Value): Value | undefined {
@@ -101,6 +135,10 @@ function findExtreme(name: "min" | "max", iterator: PyObject, key: Value): Value
     }
   }
   return best;
+}
+
+function sortedList(items: Value[]): PyList {
+  return new PyList(sortItems(items));
 }
 
 function sorted(args: Value[], names: KeywordNames): PyList {
@@ -128,27 +166,26 @@ export function addIterationBuiltins(module: ModuleBuilder): void {
   );
   module.function("len(obj, /) -- Return the number of items in a container.", [arg.any], exactLength);
   module.function("any(iterable, /) -- Tell whether some item is true.", [arg.any], (items) =>
-    hasItemWithTruth(items, true),
-  );
-  module.function(
-    "all(iterable, /) -- Tell whether no item is false.",
-    [arg.any],
-    (items) => !hasItemWithTruth(items, false),
-  );
+    searchTruth(items, true),
+  ).shortcuts = { sink: () => new TruthSearch(true) };
+  module.function("all(iterable, /) -- Tell whether no item is false.", [arg.any], (items) =>
+    searchTruth(items, false),
+  ).shortcuts = { sink: () => new TruthSearch(false) };
   module.function(
     "min(*args, key=None, default=?) -- min(iterable, *[, default, key])\nmin(first, second, *others[, key])\n\nReturn the smallest item of an iterable, or the smallest argument.",
     arg.vector,
     (args, names) => extreme("min", args, names),
-  );
+  ).shortcuts = { sink: () => new Extreme("min") };
   module.function(
     "max(*args, key=None, default=?) -- max(iterable, *[, default, key])\nmax(first, second, *others[, key])\n\nReturn the largest item of an iterable, or the largest argument.",
     arg.vector,
     (args, names) => extreme("max", args, names),
-  );
-  module.function("sum(iterable, /, start=0) -- Return start plus all the items.", [arg.any, arg.any], sum);
+  ).shortcuts = { sink: () => new Extreme("max") };
+  module.function("sum(iterable, /, start=0) -- Return start plus all the items.", [arg.any, arg.any], sum).shortcuts =
+    { sink: () => new Sum(0) };
   module.function(
     "sorted(iterable, /, *, key=None, reverse=False) -- Return the items in a new, sorted list. Equal ones keep their order.",
     arg.vector,
     sorted,
-  );
+  ).shortcuts = { sink: () => new Collector(sortedList) };
 }

@@ -15,6 +15,7 @@ import {
   PyFloat,
   PyTuple,
   roundFloat,
+  roundHalfEven,
   typeError,
   typeName,
   unaryOperation,
@@ -56,7 +57,7 @@ export function addNumberBuiltins(module: ModuleBuilder): void {
     "round(number, ndigits=None) -- Round to an int, or to ndigits decimal places. Ties go to even.",
     [arg.any, arg.any],
     round,
-  );
+  ).shortcuts = { whole: roundHalfEven };
   module.function("bin(number, /) -- Write an int in binary, after '0b'.", [arg.int], (n) => intToPrefixedText(n, 2));
   module.function("oct(number, /) -- Write an int in octal, after '0o'.", [arg.int], (n) => intToPrefixedText(n, 8));
   module.function("hex(number, /) -- Write an int in hexadecimal, after '0x'.", [arg.int], (n) =>

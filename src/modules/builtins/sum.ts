@@ -2,10 +2,10 @@
 import {
   binaryOperation,
   complexType,
-  floatType,
   intAdd,
   intToFloat,
   intValue,
+  isExactFloat,
   isStr,
   iterate,
   nextItem,
@@ -13,10 +13,9 @@ import {
   PyBytes,
   PyComplex,
   PyFloat,
-  type PyObject,
+  type Sink,
   toIndex,
   typeError,
-  typeOf,
   type Value,
 } from "../../runtime/index.ts";
 
@@ -37,6 +36,77 @@ class CompensatedSum {
   }
 }
 
+function isMachineInt(value: Value): boolean {
+  return typeof value === "number" || (typeof value === "bigint" && BigInt.asIntN(64, value) === value);
+}
+
+export class Sum implements Sink {
+  /** While the total is a float or a complex number, it is held in these. */
+  private real: CompensatedSum | undefined = undefined;
+  private imag: CompensatedSum | undefined = undefined;
+  private isCountingInts = true;
+
+  constructor(private total: Value) {
+    if (typeof total !== "number") this.endIntsIfDue();
+  }
+
+  take(item: Value): boolean {
+    const { total, real } = this;
+    if (real === undefined && typeof total === "number" && typeof item === "number") {
+      this.total = intAdd(total, item);
+    } else if (real !== undefined && isExactFloat(item)) {
+      real.add(item.value);
+    } else {
+      this.takeOther(item);
+    }
+    return false;
+  }
+
+  result(): Value {
+    const { real, imag } = this;
+    if (real === undefined) return this.total;
+    return imag === undefined ? new PyFloat(real.value) : new PyComplex(real.value, imag.value);
+  }
+
+  private takeOther(item: Value): void {
+    const { real, imag } = this;
+    if (real === undefined) {
+      this.isCountingInts &&= isMachineInt(this.total);
+      const { total } = this;
+      this.total =
+        typeof total === "number" && typeof item === "boolean"
+          ? intAdd(total, Number(item))
+          : binaryOperation("add", total, item);
+      if (this.isCountingInts) this.endIntsIfDue();
+    } else if (imag !== undefined && item instanceof PyComplex && item.type === complexType) {
+      real.add(item.real);
+      imag.add(item.imag);
+    } else if (imag !== undefined && item instanceof PyFloat) {
+      real.add(item.value);
+    } else if (intValue(item) !== undefined) {
+      real.add(intToFloat(toIndex(item)));
+    } else {
+      this.total = binaryOperation("add", this.result(), item);
+      this.real = undefined;
+      if (imag === undefined) this.beginComplexIfDue();
+    }
+  }
+
+  private endIntsIfDue(): void {
+    if (isMachineInt(this.total)) return;
+    this.isCountingInts = false;
+    if (isExactFloat(this.total)) this.real = new CompensatedSum(this.total.value);
+    else this.beginComplexIfDue();
+  }
+
+  private beginComplexIfDue(): void {
+    const { total } = this;
+    if (!(total instanceof PyComplex) || total.type !== complexType) return;
+    this.real = new CompensatedSum(total.real);
+    this.imag = new CompensatedSum(total.imag);
+  }
+}
+
 export function sum(iterable: Value, start: Value): Value {
   const iterator = iterate(iterable);
   if (isStr(start)) throw typeError("sum() can't sum strings [use ''.join(seq) instead]");
@@ -44,60 +114,7 @@ export function sum(iterable: Value, start: Value): Value {
   if (start instanceof PyByteArray) {
     throw typeError("sum() can't sum bytearray [use b''.join(seq) instead]");
   }
-  return sumInts(iterator, start);
-}
-
-function isMachineInt(value: Value): boolean {
-  return typeof value === "number" || (typeof value === "bigint" && BigInt.asIntN(64, value) === value);
-}
-
-function sumInts(iterator: PyObject, start: Value): Value {
-  let total = start;
-  while (isMachineInt(total)) {
-    const item = nextItem(iterator);
-    if (item === undefined) return total;
-    const term = typeof item === "boolean" ? (item ? 1 : 0) : item;
-    total =
-      typeof total === "number" && typeof term === "number" ? intAdd(total, term) : binaryOperation("add", total, item);
-  }
-  return typeOf(total) === floatType ? sumFloats(iterator, (total as PyFloat).value) : sumRest(iterator, total);
-}
-
-function sumFloats(iterator: PyObject, start: number): Value {
-  const total = new CompensatedSum(start);
-  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) {
-    if (item instanceof PyFloat && item.type === floatType) total.add(item.value);
-    else if (intValue(item) !== undefined) total.add(intToFloat(toIndex(item)));
-    else return sumRest(iterator, binaryOperation("add", new PyFloat(total.value), item));
-  }
-  return new PyFloat(total.value);
-}
-
-function sumRest(iterator: PyObject, total: Value): Value {
-  return typeOf(total) === complexType ? sumComplexes(iterator, total as PyComplex) : sumObjects(iterator, total);
-}
-
-function sumComplexes(iterator: PyObject, start: PyComplex): Value {
-  const real = new CompensatedSum(start.real);
-  const imag = new CompensatedSum(start.imag);
-  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) {
-    if (item instanceof PyComplex && item.type === complexType) {
-      real.add(item.real);
-      imag.add(item.imag);
-    } else if (item instanceof PyFloat) {
-      real.add(item.value);
-    } else if (intValue(item) !== undefined) {
-      real.add(intToFloat(toIndex(item)));
-    } else {
-      return sumObjects(iterator, binaryOperation("add", new PyComplex(real.value, imag.value), item));
-    }
-  }
-  return new PyComplex(real.value, imag.value);
-}
-
-function sumObjects(iterator: PyObject, start: Value): Value {
-  let total = start;
-  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator))
-    total = binaryOperation("add", total, item);
-  return total;
+  const total = new Sum(start);
+  for (let item = nextItem(iterator); item !== undefined; item = nextItem(iterator)) total.take(item);
+  return total.result();
 }

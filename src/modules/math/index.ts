@@ -30,6 +30,7 @@ import {
   isInfinite,
   logarithm,
   type ModuleBuilder,
+  type NativeFunction,
   PyFloat,
   realPower,
   sine,
@@ -288,6 +289,24 @@ function addFloatFunctions(module: ModuleBuilder): void {
   );
 }
 
+/** The functions that specialised code computes in place, where no error is near. */
+function addShortcuts({ module }: ModuleBuilder): void {
+  const real = {
+    sqrt: Math.sqrt,
+    fabs: Math.abs,
+    sin: sine,
+    cos: cosine,
+    tan: tangent,
+    atan: arcTangent,
+    exp: exponential,
+    log: (x: number) => (x > 0 ? logarithm(x) : Number.NaN),
+  };
+  const whole = { floor: Math.floor, ceil: Math.ceil, trunc: Math.trunc };
+  const declared = (name: string): NativeFunction => module.instanceDict.getName(name) as NativeFunction;
+  for (const [name, shortcut] of Object.entries(real)) declared(name).shortcuts = { real: shortcut };
+  for (const [name, shortcut] of Object.entries(whole)) declared(name).shortcuts = { whole: shortcut };
+}
+
 export default defineModule("math", "Mathematical functions of real numbers.", (module) => {
   addIntegerFunctions(module);
   addPowersAndLogarithms(module);
@@ -302,4 +321,5 @@ export default defineModule("math", "Mathematical functions of real numbers.", (
   module.function("sumprod(p, q, /) -- Sum the products of matching items.", [arg.any, arg.any], sumOfProducts);
   const constants = { pi: Math.PI, e: Math.E, tau: 2 * Math.PI, inf: Infinity, nan: copySign(Number.NaN, 1) };
   for (const [name, value] of Object.entries(constants)) module.value(name, new PyFloat(value));
+  addShortcuts(module);
 });

@@ -1,6 +1,14 @@
 /** The iterators over a dict's keys, values and items, in both directions. */
 
-import { type PyDict, type PyException, PyIterator, PyTuple, runtimeError, type Value } from "../core/index.ts";
+import {
+  type PairIterator,
+  type PyDict,
+  type PyException,
+  PyIterator,
+  PyTuple,
+  runtimeError,
+  type Value,
+} from "../core/index.ts";
 import { defineIterator, type IteratorProtocol, remainderRecipe } from "./support.ts";
 
 export abstract class DictIterator extends PyIterator {
@@ -85,7 +93,17 @@ export class DictValueIterator extends DictIterator {
   }
 }
 
-export class DictItemIterator extends DictIterator {
+export class DictItemIterator extends DictIterator implements PairIterator {
+  otherHalf: Value | undefined = undefined;
+
+  nextHalf(): Value | undefined {
+    const index = this.advance();
+    if (index < 0) return undefined;
+    const dict = this.dict as PyDict;
+    this.otherHalf = dict.values[index];
+    return dict.keys[index];
+  }
+
   override next(): Value | undefined {
     return this.itemAt(this.advance());
   }
@@ -118,7 +136,7 @@ const protocol: IteratorProtocol<DictIterator> = {
 
 defineIterator("dict_keyiterator", DictKeyIterator, protocol);
 defineIterator("dict_valueiterator", DictValueIterator, protocol);
-defineIterator("dict_itemiterator", DictItemIterator, protocol);
+defineIterator("dict_itemiterator", DictItemIterator, protocol).yieldsPairs = true;
 defineIterator("dict_reversekeyiterator", DictReverseKeyIterator, protocol);
 defineIterator("dict_reversevalueiterator", DictReverseValueIterator, protocol);
 defineIterator("dict_reverseitemiterator", DictReverseItemIterator, protocol);

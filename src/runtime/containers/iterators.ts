@@ -20,7 +20,7 @@ import {
   listType,
   None,
   NotImplemented,
-  normalizeInt,
+  type PairIterator,
   PyIterator,
   PyList,
   type PyObject,
@@ -35,7 +35,8 @@ import {
   typeOf,
   type Value,
 } from "../core/index.ts";
-import { ListReverseIterator } from "./list.ts";
+import { intAdd } from "../numbers/int-arithmetic.ts";
+import { ListReverseIterator, nextItem } from "./list.ts";
 import { reverseRange } from "./range.ts";
 import { defineIterator, endIteration, reduction, shortcutCalls } from "./support.ts";
 
@@ -78,7 +79,9 @@ defineIterator("callable_iterator", CallableIterator, {
   recipe: ({ callable, sentinel }) => [callable ? [callable, sentinel] : [EMPTY_TUPLE]],
 });
 
-export class Enumerate extends PyIterator {
+export class Enumerate extends PyIterator implements PairIterator {
+  otherHalf: Value | undefined = undefined;
+
   constructor(
     readonly source: PyObject,
     public count: Int,
@@ -87,12 +90,19 @@ export class Enumerate extends PyIterator {
   }
 
   override next(): Value | undefined {
-    const item = this.source.next();
-    if (item === undefined) return undefined;
-    const count = this.count;
-    this.count =
-      typeof count === "number" && count < Number.MAX_SAFE_INTEGER ? count + 1 : normalizeInt(BigInt(count) + 1n);
-    return new PyTuple([count, item]);
+    const item = nextItem(this.source);
+    return item === undefined ? undefined : new PyTuple([this.takeCount(), item]);
+  }
+
+  nextHalf(): Value | undefined {
+    this.otherHalf = nextItem(this.source);
+    return this.otherHalf === undefined ? undefined : this.takeCount();
+  }
+
+  private takeCount(): Int {
+    const { count } = this;
+    this.count = intAdd(count, 1);
+    return count;
   }
 }
 
@@ -109,6 +119,8 @@ export const enumerateType = defineType({
     type.generic();
   },
 });
+
+enumerateType.yieldsPairs = true;
 
 shortcutCalls(enumerateType, (iterable, start = 0, extra = undefined) => {
   if (iterable === undefined || typeof start !== "number" || extra !== undefined) return undefined;

@@ -2,6 +2,7 @@
 import {
   arg,
   bytesType,
+  Collector,
   type CompareOperator,
   checkArrayLength,
   comparisons,
@@ -423,3 +424,6 @@ shortcutCalls(listType, (iterable, extra) => {
   if (extra !== undefined) return undefined;
   return new PyList(iterable === undefined ? [] : collectItems(iterable));
 });
+
+const toList = (items: Value[]): PyList => new PyList(items);
+listType.shortcuts = { sink: () => new Collector(toList) };

@@ -13,6 +13,7 @@ import {
   type PyType,
   PyTypeError,
   runtimeError,
+  type Sink,
   type Slots,
   type Str,
   strFromText,
@@ -267,3 +268,18 @@ export const frozensetType: PyType = defineType<PySet>({
     declareSharedMembers(type);
   },
 });
+
+class SetSink implements Sink {
+  private readonly set = new PySet();
+
+  take(item: Value): boolean {
+    this.set.add(item);
+    return false;
+  }
+
+  result(): Value {
+    return this.set;
+  }
+}
+
+setType.shortcuts = { sink: () => new SetSink() };

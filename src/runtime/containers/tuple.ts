@@ -1,6 +1,7 @@
 /** `tuple` and its iterator. */
 import {
   arg,
+  Collector,
   comparisons,
   EMPTY_TUPLE,
   guardRepr,
@@ -124,3 +125,6 @@ implementType<PyTuple>(tupleType, {
 });
 
 shortcutCalls(tupleType, (iterable, extra) => (extra === undefined ? toTuple(iterable ?? EMPTY_TUPLE) : undefined));
+
+const tupleOfItems = (items: Value[]): PyTuple => (items.length === 0 ? EMPTY_TUPLE : new PyTuple(items));
+tupleType.shortcuts = { sink: () => new Collector(tupleOfItems) };

@@ -6,6 +6,7 @@ import {
   defineType,
   instantiate,
   iterate,
+  type PairIterator,
   PyIterator,
   type PyObject,
   PyTuple,
@@ -15,6 +16,8 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
+import { unpack } from "../execution/collection-operations.ts";
+import { nextItem } from "./list.ts";
 import { endIteration, reduction, shortcutCalls } from "./support.ts";
 
 abstract class Lockstep extends PyIterator {
@@ -42,7 +45,7 @@ abstract class Lockstep extends PyIterator {
     return row;
   }
 
-  private finish(name: string, exhausted: number): undefined {
+  protected finish(name: string, exhausted: number): undefined {
     if (!this.isStrict) return undefined;
     const odd = exhausted > 0 ? exhausted : this.sources.findIndex((source, i) => i > 0 && source.next() !== undefined);
     if (odd < 0) return undefined;
@@ -60,7 +63,23 @@ function declarePickling<Self extends Lockstep>(type: TypeBuilder<Self>, argumen
   });
 }
 
-export class Zip extends Lockstep {
+export class Zip extends Lockstep implements PairIterator {
+  otherHalf: Value | undefined = undefined;
+
+  nextHalf(): Value | undefined {
+    const { sources } = this;
+    if (sources.length !== 2) return this.refuseUnpacking();
+    const first = nextItem(sources[0]);
+    if (first === undefined) return this.finish("zip", 0);
+    this.otherHalf = nextItem(sources[1]);
+    return this.otherHalf === undefined ? this.finish("zip", 1) : first;
+  }
+
+  private refuseUnpacking(): undefined {
+    const item = this.next();
+    if (item !== undefined) unpack(item, 2);
+  }
+
   override next(): Value | undefined {
     const row = this.sources.length > 0 ? this.nextRow("zip") : undefined;
     return row && new PyTuple(row);
@@ -79,6 +98,8 @@ export const zipType = defineType({
     declarePickling(type, (self) => self.sources.slice());
   },
 });
+
+zipType.yieldsPairs = true;
 
 shortcutCalls(zipType, (first, second, third) => {
   if (first === undefined || second === undefined) return undefined;

@@ -9,6 +9,7 @@
  * `__doc__` and a positional entry that builds no array. There is a converter (see `arg`) for each parameter, and the
  * body's parameter types follow from them. A body that returns nothing returns `None`.
  */
+
 import { bareType, genericAliasType, objectType } from "./builtin-types.ts";
 import type { PyDict } from "./dict.ts";
 import { unhashable } from "./hash.ts";
@@ -24,6 +25,7 @@ import {
   SlotWrapper,
 } from "./native-function.ts";
 import { arg, type Converted, type Converter } from "./parameters.ts";
+import type { Shortcuts } from "./shortcuts.ts";
 import { addSlotWrappers } from "./slot-wrappers.ts";
 import { copySlotTable, type Slots, type SlotTable } from "./slots.ts";
 import type { Layout, PyType } from "./type.ts";
@@ -83,8 +85,10 @@ export class TypeBuilder<Self> {
     signature: string,
     converters: C,
     body: (self: Self, ...args: Converted<C>) => Result,
+    shortcuts?: Shortcuts,
   ): void {
     const declared = new NativeMethod({ signature, converters, body: body as () => Result }, this.type);
+    declared.shortcuts = shortcuts;
     this.value(declared.name, declared);
   }
 

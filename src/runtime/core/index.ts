@@ -23,6 +23,7 @@ export * from "./new-class.ts";
 export * from "./operators.ts";
 export * from "./parameters.ts";
 export * from "./protocols.ts";
+export * from "./shortcuts.ts";
 export * from "./signature.ts";
 export * from "./slots.ts";
 export * from "./spelling.ts";

@@ -4,6 +4,7 @@ import { lacksConstructor } from "./construct.ts";
 import { typeError } from "./errors.ts";
 import { buildEntries, planParameters } from "./native-entries.ts";
 import { arg, type Converter } from "./parameters.ts";
+import type { Shortcuts } from "./shortcuts.ts";
 import { parseSignature, type Signature, takesKeywords } from "./signature.ts";
 import type { SlotName } from "./slots.ts";
 import {
@@ -36,6 +37,7 @@ export abstract class NativeCallable extends PyObject {
   readonly name: string;
   override call: PositionalEntry = callUnprepared;
   override callVector: VectorEntry = callVectorUnprepared;
+  shortcuts: Shortcuts | undefined = undefined;
   /** By the number of arguments. */
   private directEntries: (PositionalEntry | undefined)[] | undefined = undefined;
 

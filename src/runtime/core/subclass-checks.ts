@@ -47,9 +47,30 @@ export function isSubclassOf(derived: Value, classInfo: Value, nesting = 0): boo
   return verdict === undefined ? defaultSubclassCheck(classInfo, derived) : isTrue(verdict);
 }
 
-function mayClaimAnotherClass(value: Value): boolean {
-  if (typeof value !== "object") return false;
-  const { type } = value;
+/** `isinstance` for an object of `type`, or `undefined` if only running Python code could tell. */
+export function plainInstanceCheck(type: PyType, classInfo: Value): boolean | undefined {
+  if (type === classInfo) return true;
+  if (classInfo instanceof PyType) return checkAgainstClass(type, classInfo);
+  if (!(classInfo instanceof PyTuple)) return undefined;
+  const { items } = classInfo;
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    const verdict = type === item || (item instanceof PyType ? checkAgainstClass(type, item) : undefined);
+    if (verdict !== false) return verdict;
+  }
+  return false;
+}
+
+function checkAgainstClass(type: PyType, other: PyType): boolean | undefined {
+  if (other.type !== typeType && other.type.lookup("__instancecheck__") !== typeType.lookup("__instancecheck__")) {
+    return undefined;
+  }
+  const { mro } = type;
+  for (let i = 1; i < mro.length; i++) if (mro[i] === other) return true;
+  return mayClaimAnotherClass(type) ? undefined : false;
+}
+
+function mayClaimAnotherClass(type: PyType): boolean {
   if (type.slots.getAttribute !== genericGetAttribute) return true;
   return type.isHeapType && !(type.lookup("__class__") instanceof GetSetDescriptor);
 }
@@ -58,7 +79,7 @@ function mayClaimAnotherClass(value: Value): boolean {
 export function defaultInstanceCheck(classInfo: Value, value: Value): boolean {
   if (classInfo instanceof PyType) {
     if (isInstance(value, classInfo)) return true;
-    const claimed = mayClaimAnotherClass(value) ? findAttribute(value, "__class__") : undefined;
+    const claimed = mayClaimAnotherClass(typeOf(value)) ? findAttribute(value, "__class__") : undefined;
     return claimed instanceof PyType && claimed !== typeOf(value) && claimed.isSubtypeOf(classInfo);
   }
   if (!claimedBases(classInfo)) throw typeError("isinstance() arg 2 must be a type, a tuple of types, or a union");

@@ -2,6 +2,7 @@ import { typeOf } from "./builtin-types.ts";
 import { constructorEntry } from "./construct.ts";
 import { PyDict } from "./dict.ts";
 import { typeError } from "./errors.ts";
+import type { Shortcuts } from "./shortcuts.ts";
 import type { SlotTable } from "./slots.ts";
 import { type KeywordNames, PyObject, type PyTuple, type Value } from "./values.ts";
 
@@ -70,6 +71,9 @@ export class PyType extends PyObject {
   initializer: PyObject | undefined = undefined;
   /** Told of each new instance, while the class has a `__del__`. */
   onAllocation: ((instance: PyObject) => void) | undefined = undefined;
+  shortcuts: Shortcuts | undefined = undefined;
+  /** Whether instances are iterators with the members of `PairIterator`. */
+  yieldsPairs = false;
   basesTuple: PyTuple | undefined = undefined;
   mroTuple: PyTuple | undefined = undefined;
 
@@ -147,7 +151,7 @@ export class PyType extends PyObject {
     this.attributes?.delete(name);
     const keys = this.cachedKeys?.get(name);
     if (keys === undefined) return;
-    for (const key of keys) this.instanceClass.prototype[key] = undefined;
+    for (const prefix of keys) this.instanceClass.prototype[prefix + attributeKey(name)] = undefined;
     if (this.valueCache[attributeKey(name)] !== undefined) this.valueCache[attributeKey(name)] = undefined;
     this.cachedKeys?.delete(name);
   }

@@ -60,6 +60,13 @@ export abstract class PyIterator extends PyObject {
   abstract override next(): Value | undefined;
 }
 
+/** An iterator of pairs that can hand over the halves by themselves. */
+export interface PairIterator {
+  /** Advances, and gives the first half of the item. */
+  nextHalf(): Value | undefined;
+  otherHalf: Value | undefined;
+}
+
 export class PyNone extends PyObject {}
 export class PyNotImplemented extends PyObject {}
 export class PyEllipsis extends PyObject {}

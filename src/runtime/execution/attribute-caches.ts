@@ -17,6 +17,7 @@
  * | `m$x` | the class's function, unless the instance has its own value        |
  * | `p$x` | the getter of a property                                           |
  * | `g$x` | a native data descriptor, as its `ClassAttribute`                  |
+ * | `s7$x`| the function that `super` finds from the class numbered 7          |
  *
  * Reads through the class itself are noted in its `valueCache`.
  */
@@ -35,6 +36,8 @@ import {
   type PyModule,
   type PyObject,
   PyType,
+  SLOT_METHOD_NAMES,
+  type SlotName,
   setProperty,
   typeOf,
   typeType,
@@ -42,7 +45,8 @@ import {
 } from "../core/index.ts";
 import { ClassMethod, classMethodType, StaticMethod, staticMethodType } from "../functions/method-wrappers.ts";
 import { Property, propertyType } from "../functions/property.ts";
-import type { Profile } from "./profile.ts";
+import { inheritedAttribute, type Super, superType } from "../objects/super.ts";
+import { inheritedPrefixOf, type Profile } from "./profile.ts";
 
 function cachedKeysOf(type: PyType, name: string): string[] {
   type.cachedKeys ??= new Map();
@@ -53,8 +57,8 @@ function cachedKeysOf(type: PyType, name: string): string[] {
 
 function note(type: PyType, name: string, prefix: string, value: Value | ClassAttribute): void {
   const keys = cachedKeysOf(type, name);
-  if (keys.some((key) => key[0] === prefix)) return;
-  keys.push(`${prefix}$${name}`);
+  if (keys.includes(prefix)) return;
+  keys.push(prefix);
   setProperty(type.instanceClass.prototype, `${prefix}$${name}`, value as Value);
 }
 
@@ -65,7 +69,9 @@ function isOwnSlot(type: PyType, name: string, { value }: ClassAttribute): boole
 export function learnLoad(profile: Profile, site: number, object: Value, name: string): void {
   const type = typeOf(object);
   const attribute = type.attribute(name);
-  if (object instanceof PyType) {
+  if (type === superType) {
+    learnInherited(profile, site, object as Super, name);
+  } else if (object instanceof PyType) {
     profile.noteAttribute(site, learnClassLoad(object, name, attribute) ? "type" : "other");
   } else if (type === moduleType && attribute.value === undefined) {
     const isDefined = (object as PyModule).instanceDict.getName(name) !== undefined;
@@ -75,6 +81,7 @@ export function learnLoad(profile: Profile, site: number, object: Value, name: s
   } else if (type.isHeapType) {
     const kind = learnInstanceLoad(object as PyObject, name, attribute);
     profile.noteAttribute(site, kind);
+    if (kind === "property") profile.noteFunction(site, (attribute.value as Property).getter);
     const isFromClass = kind === "method" || kind === "classValue";
     if (isFromClass && (object as PyObject).instanceDict) profile.noteAttribute(site, "pastDict");
   } else if (attribute.value instanceof NativeMethod && !(object as PyObject).instanceDict) {
@@ -82,6 +89,26 @@ export function learnLoad(profile: Profile, site: number, object: Value, name: s
   } else {
     profile.noteAttribute(site, "other");
   }
+}
+
+function learnInherited(profile: Profile, site: number, { thisClass, self, startType }: Super, name: string): void {
+  const isUsual = self !== undefined && typeOf(self) === startType && startType.isHeapType && !(self instanceof PyType);
+  const method = isUsual && thisClass ? inheritedAttribute(thisClass, startType, name) : undefined;
+  if (thisClass === undefined || startType === undefined || !isPlainMethod(method)) {
+    profile.noteAttribute(site, "other");
+  } else {
+    note(startType, name, inheritedPrefixOf(thisClass), method);
+    profile.noteAttribute(site, "inherited", thisClass);
+  }
+}
+
+/** Notes the Python function behind an operator. It goes by the class alone, so the method's note serves. */
+export function learnSpecialMethod(profile: Profile, site: number, { type }: PyObject, slot: SlotName): void {
+  if (!type.isHeapType) return;
+  const name = SLOT_METHOD_NAMES[slot] as string;
+  const method = type.lookup(name);
+  const isOrdinary = type.slots.getAttribute === genericGetAttribute;
+  if (isOrdinary && profile.noteFunction(site, method)) note(type, name, "m", method as Value);
 }
 
 function learnInstanceLoad(object: PyObject, name: string, attribute: ClassAttribute): AttributeKind {
@@ -116,8 +143,7 @@ function learnOwnProperty(type: PyType, name: string): AttributeKind {
 }
 
 function learnClassLoad(type: PyType, name: string, onMetaclass: ClassAttribute): boolean {
-  if (!type.isHeapType || onMetaclass.isData || type.type.slots.getAttribute !== typeType.slots.getAttribute)
-    return false;
+  if (onMetaclass.isData || type.type.slots.getAttribute !== typeType.slots.getAttribute) return false;
   const { value, get, key } = type.attribute(name);
   if (type.valueCache[key] !== undefined) return true;
   const isFixed =

@@ -91,6 +91,13 @@ export function declaredDefault(callee: PyFunction, slot: number): Value | undef
   return index >= 0 ? defaults[index] : undefined;
 }
 
+/** The default of the positional parameter that is so many from the end. */
+export function positionalDefault({ defaults }: PyFunction, fromEnd: number): Value | undefined {
+  return defaults !== undefined && fromEnd <= defaults.items.length
+    ? defaults.items[defaults.items.length - fromEnd]
+    : undefined;
+}
+
 export function restTuple(items: Value[]): PyTuple {
   return items.length === 0 ? EMPTY_TUPLE : new PyTuple(items);
 }

@@ -25,9 +25,11 @@ export {
   keyError,
   lengthOf,
   listType,
+  methodType,
   moduleType,
   None,
   NotImplemented,
+  nativeFunctionType,
   PyCell,
   PyDict,
   PyFloat,
@@ -35,14 +37,18 @@ export {
   PyList,
   PySlice,
   PyTuple,
+  plainInstanceCheck,
   poll,
   rangeType,
   setAttribute,
   sites,
   sliceType,
   strFromText,
+  strType,
   thread,
   tupleType,
+  typeOf,
+  unaryOperation,
 } from "../core/index.ts";
 export { AsyncItem } from "../functions/async-generator.ts";
 export { asyncIterator, asyncStep, awaitOn, delegateTo, newResumable } from "../functions/awaiting.ts";
@@ -50,16 +56,19 @@ export { releaseGenerator } from "../functions/generator.ts";
 export { realPower } from "../numbers/exponential.ts";
 export { floatFloorDiv, floatMod } from "../numbers/float-arithmetic.ts";
 export {
+  intAdd,
   intAnd,
   intFloorDiv,
   intMod,
+  intMul,
   intOr,
   intPow,
   intShiftLeft,
   intShiftRight,
+  intSub,
   intXor,
 } from "../numbers/int-arithmetic.ts";
-export { callSuper, inheritedMethod } from "../objects/super.ts";
+export { callSuper, superType } from "../objects/super.ts";
 export { importFrom, importName, importStar } from "../system/imports.ts";
 export { concatText, sliceText } from "../text/indexing.ts";
 export {
@@ -71,5 +80,5 @@ export {
   makeTypeVarTuple,
   setTypeParameterDefault,
 } from "../typing/index.ts";
-export { declaredDefault, defaultArgument, refuseCount, restTuple } from "./binding.ts";
+export { declaredDefault, defaultArgument, positionalDefault, refuseCount, restTuple } from "./binding.ts";
 export { NO_CELLS, newFrame } from "./link.ts";

@@ -2,6 +2,7 @@
  * The operations of the compact form, which are also the fall-back of every guard in the specialised one. Each takes
  * its site first, records it as the place the frame has reached and, once the code is warm, notes what it meets.
  */
+import type { IterableKind } from "../../compiler/index.ts";
 import {
   activations,
   asCallee,
@@ -17,6 +18,7 @@ import {
   iterate,
   type KeywordNames,
   listType,
+  PyFrame,
   type PyFunction,
   type PyObject,
   rangeType,
@@ -29,7 +31,7 @@ import {
   unaryOperation,
   type Value,
 } from "../core/index.ts";
-import { learnLoad, learnStore } from "./attribute-caches.ts";
+import { learnLoad, learnSpecialMethod, learnStore } from "./attribute-caches.ts";
 import type { Link } from "./link.ts";
 import type { Profile } from "./profile.ts";
 import { reachSite, reportedCall } from "./tracing.ts";
@@ -40,27 +42,58 @@ function reach(site: number): Profile | undefined {
   else reachSite(site);
   const link = (activations[depth] as PyFunction).linked as Link;
   const profile = link.program.profile;
-  if (profile?.isInUse) reviewForm(link, profile);
+  if (profile?.isInUse) {
+    if (profile.hasChanged) link.program.noteMiss();
+    catchUp();
+  }
   return profile;
 }
 
 /** Moves the running function off a form whose guards keep failing. The present call finishes as it is. */
-function reviewForm(link: Link, profile: Profile): void {
-  if (profile.hasChanged) link.program.noteMiss();
+export function catchUp(): void {
+  const activation = activations[thread.depth] as PyFunction | PyFrame;
+  const link = activation.linked as Link;
   if (link.factory !== link.program.factory) link.adoptForm();
-  const activation = activations[thread.depth];
-  const callee = (activation && "callee" in activation ? activation.callee : activation) as PyFunction;
+  const callee = activation instanceof PyFrame ? activation.callee : activation;
   if (callee.linked === link && callee.call !== link.entry) callee.call = link.entry;
 }
 
+/** The largest count that the inline shifts take. */
+const MAX_INLINE_SHIFT = 30;
+
+function noteArithmetic(profile: Profile, site: number, operator: BinaryOperator, a: Value, b: Value): void {
+  profile.noteOperands(site, a, b);
+  if (typeof a === "object") learnSpecialMethod(profile, site, a, operator);
+}
+
+function noteOutcome(profile: Profile, site: number, operator: BinaryOperator, b: Value, result: Value): Value {
+  if (typeof b !== "number") return result;
+  const isDivision = operator === "mod" || operator === "floordiv";
+  const isShift = operator === "lshift" || operator === "rshift";
+  if (typeof result === "bigint" || (isDivision && b < 0) || (isShift && b > MAX_INLINE_SHIFT))
+    profile.noteOverflow(site);
+  return result;
+}
+
 export function binary(site: number, operator: BinaryOperator, a: Value, b: Value): Value {
-  reach(site)?.noteOperands(site, a, b);
-  return binaryOperation(operator, a, b);
+  const profile = reach(site);
+  if (profile === undefined) return binaryOperation(operator, a, b);
+  noteArithmetic(profile, site, operator, a, b);
+  return noteOutcome(profile, site, operator, b, binaryOperation(operator, a, b));
 }
 
 export function inplace(site: number, operator: InplaceOperator, a: Value, b: Value): Value {
-  reach(site)?.noteOperands(site, a, b);
-  return inplaceOperation(operator, a, b);
+  const profile = reach(site);
+  if (profile === undefined) return inplaceOperation(operator, a, b);
+  noteArithmetic(profile, site, operator, a, b);
+  return noteOutcome(profile, site, operator, b, inplaceOperation(operator, a, b));
+}
+
+function noteOperation(site: number, slot: CompareOperator | "getItem" | "setItem", a: Value, b: Value): void {
+  const profile = reach(site);
+  if (profile === undefined) return;
+  profile.noteOperands(site, a, b);
+  if (typeof a === "object") learnSpecialMethod(profile, site, a, slot);
 }
 
 export function unary(site: number, operator: "neg" | "pos" | "invert", operand: Value): Value {
@@ -69,7 +102,7 @@ export function unary(site: number, operator: "neg" | "pos" | "invert", operand:
 }
 
 export function order(site: number, operator: CompareOperator, a: Value, b: Value): Value {
-  reach(site)?.noteOperands(site, a, b);
+  noteOperation(site, operator, a, b);
   return compare(a, b, operator);
 }
 
@@ -79,13 +112,13 @@ export function truth(site: number, value: Value): boolean {
 }
 
 export function item(site: number, container: Value, key: Value): Value {
-  reach(site)?.noteOperands(site, container, key);
+  noteOperation(site, "getItem", container, key);
   return getItem(container, key);
 }
 
 /** The value comes first here and below, as Python evaluates it first. */
 export function storeItem(site: number, value: Value, container: Value, key: Value): void {
-  reach(site)?.noteOperands(site, container, key);
+  noteOperation(site, "setItem", container, key);
   setItem(container, key, value);
 }
 
@@ -107,16 +140,20 @@ export function call(site: number, callee: Value, ...args: Value[]): Value {
 }
 
 export function callNamed(site: number, callee: Value, args: Value[], names: KeywordNames): Value {
-  reach(site)?.noteKeywordCall(site, callee);
+  reach(site)?.noteCall(site, callee, undefined);
   return thread.tracer === undefined ? asCallee(callee).callVector(args, names) : reportedCall(callee, args, names);
 }
 
 export function iterator(site: number, iterable: Value): PyObject {
   const profile = reach(site);
-  if (profile) {
-    const type = typeOf(iterable);
-    const isCommon = type === listType || type === tupleType || type === rangeType;
-    profile.noteIterable(site, isCommon ? (type.name as "list" | "tuple" | "range") : "other");
-  }
-  return iterate(iterable);
+  const made = iterate(iterable);
+  profile?.noteIterable(site, iterableKind(iterable, made));
+  return made;
+}
+
+function iterableKind(iterable: Value, iterator: PyObject): IterableKind {
+  if (typeof iterable === "string") return "str";
+  const type = typeOf(iterable);
+  if (type === listType || type === tupleType || type === rangeType) return type.name as "list" | "tuple" | "range";
+  return iterator.type.yieldsPairs ? "pairs" : "other";
 }

@@ -1,10 +1,24 @@
-/** What warm code has seen: some bits for each site, and the receiver of native and module attributes. */
-import type { AttributeKind, CodeTemplate, Observations, StoreKind, ValueKind } from "../../compiler/index.ts";
+/** What warm code has seen: some bits for each site, the receiver of native and module attributes, and the callees. */
+import type {
+  AttributeKind,
+  CalleeKind,
+  CodeObject,
+  IterableKind,
+  NativeFacts,
+  Observations,
+  StoreKind,
+  TruthKind,
+  ValueKind,
+} from "../../compiler/index.ts";
 import {
+  BoundNativeMethod,
   dictType,
   floatType,
+  identityHash,
   listType,
+  type NativeCallable,
   NativeFunction,
+  NativeMethod,
   None,
   PyFunction,
   PyMethod,
@@ -14,28 +28,37 @@ import {
   typeOf,
   type Value,
 } from "../core/index.ts";
+import type { Link } from "./link.ts";
+import type { Program } from "./program.ts";
 
 /**
- * The first bit of each group, among the 64 of a site. Operations that share a source position share a site, so
+ * The first bit of each group, among the bits of a site. Operations that share a source position share a site, so
  * groups never overlap.
  */
 const LEFT = 0;
-const RIGHT = 8;
-const STORE = 16;
-const ITERABLE = 26;
+const RIGHT = 9;
+const OVERFLOW = 18;
+const STORE = 19;
+const ITERABLE = 23;
 const CALLEE = 32;
-const ARGUMENT = 36;
-const TRUTH = 44;
-const ATTRIBUTE = 51;
+const ARGUMENT = 38;
+const TRUTH = 47;
+const ATTRIBUTE = 64;
+const WORDS_PER_SITE = 3;
 
-const VALUE_KINDS = ["int", "float", "str", "list", "tuple", "dict", "bool", "other"] as const;
-const ATTRIBUTE_KINDS = "own float entry classValue method pastDict property descriptor module type native other".split(
-  " ",
-) as AttributeKind[];
-const STORE_KINDS = ["own", "float", "entry", "other"] as const;
-const CALLEE_KINDS = ["class", "native", "other"] as const;
-const TRUTH_KINDS = ["bool", "none", "int", "str", "list", "object", "other"] as const;
-const ITERABLE_KINDS = ["range", "list", "tuple", "other"] as const;
+/** A site that reaches more Python functions than this is left to the engine. */
+const MAX_FUNCTIONS = 3;
+
+const VALUE_KINDS: readonly ValueKind[] = ["int", "float", "str", "list", "tuple", "dict", "bool", "big", "other"];
+// biome-ignore format: a table
+const ATTRIBUTE_KINDS: readonly AttributeKind[] = [
+  "own", "method", "native", "float", "entry", "classValue", "pastDict", "property", "descriptor", "module", "type",
+  "inherited", "other",
+];
+const STORE_KINDS: readonly StoreKind[] = ["own", "float", "entry", "other"];
+const CALLEE_KINDS: readonly CalleeKind[] = ["function", "bound", "class", "native", "boundNative", "other"];
+const TRUTH_KINDS: readonly TruthKind[] = ["bool", "none", "int", "str", "list", "tuple", "dict", "object", "other"];
+const ITERABLE_KINDS: readonly IterableKind[] = ["range", "list", "tuple", "str", "pairs", "other"];
 
 /** The bit of the value's entry in `VALUE_KINDS`. */
 function kindBit(value: Value): number {
@@ -46,7 +69,7 @@ function kindBit(value: Value): number {
   if (type === floatType) return 2;
   if (type === listType) return 8;
   if (type === tupleType) return 16;
-  return type === dictType ? 32 : 128;
+  return type === dictType ? 32 : 256;
 }
 
 /** The bit of the value's entry in `TRUTH_KINDS`. */
@@ -55,19 +78,51 @@ function truthBit(value: Value): number {
   if (value === None) return 2;
   if (typeof value === "number") return 4;
   if (typeof value === "string") return 8;
-  if (typeOf(value) === listType) return 16;
-  return typeOf(value).isAlwaysTrue ? 32 : 64;
+  const type = typeOf(value);
+  if (type === listType) return 16;
+  if (type === tupleType) return 32;
+  if (type === dictType) return 64;
+  return type.isAlwaysTrue ? 128 : 256;
+}
+
+function factsOf(native: NativeCallable | PyType): NativeFacts {
+  const isNamed = native instanceof NativeFunction || native instanceof PyType;
+  const builtinName = isNamed && native.moduleName === "builtins" ? native.name : undefined;
+  return { builtinName, isType: native instanceof PyType, shortcuts: native.shortcuts ?? {} };
+}
+
+export function inheritedPrefixOf(thisClass: PyType): string {
+  return `s${identityHash(thisClass)}`;
 }
 
 export class Profile implements Observations {
   /** Whether specialised code has been made from it, and whether it has seen something new since. */
   isInUse = false;
   hasChanged = false;
-  readonly receivers = new Map<number, object>();
+  /** By site. A link holds globals but no closure, so the profile keeps little alive. */
+  readonly receivers: (object | undefined)[] = [];
+  readonly links: (Link[] | undefined)[] = [];
   private readonly bits: Int32Array;
 
-  constructor(siteCount: number) {
-    this.bits = new Int32Array(siteCount * 2);
+  constructor(private readonly program: Program) {
+    this.bits = new Int32Array((program.template.positions.length / 4) * WORDS_PER_SITE);
+  }
+
+  get code(): CodeObject | undefined {
+    return this.program.codeToWriteIn;
+  }
+
+  shareWith(user: Observations): void {
+    this.isInUse = true;
+    this.program.addDependent((user as Profile).program);
+  }
+
+  child(index: number): Observations | undefined {
+    return this.program.child(index).profile;
+  }
+
+  noteOverflow(site: number): void {
+    this.note(site, OVERFLOW, 1);
   }
 
   noteOperand(site: number, operand: Value): void {
@@ -92,28 +147,62 @@ export class Profile implements Observations {
   }
 
   noteCall(site: number, callee: Value, first: Value | undefined): void {
-    if (callee instanceof NativeFunction && this.claim(site, callee)) {
-      this.note(site, CALLEE, 2);
-      if (first !== undefined) this.note(site, ARGUMENT, kindBit(first));
-    } else {
-      this.note(site, CALLEE, callee instanceof PyType && callee.initializer !== undefined ? 1 : 4);
+    const kind = this.calleeKind(site, callee);
+    this.note(site, CALLEE, 1 << CALLEE_KINDS.indexOf(kind));
+    if (kind === "native" && first !== undefined) this.note(site, ARGUMENT, kindBit(first));
+  }
+
+  private calleeKind(site: number, callee: Value): CalleeKind {
+    if (callee instanceof PyMethod) return this.noteFunction(site, callee.callable) ? "bound" : "other";
+    if (this.noteFunction(site, callee)) return "function";
+    if (callee instanceof BoundNativeMethod) {
+      const { method } = callee;
+      return method instanceof NativeMethod && this.claim(site, method) ? "boundNative" : "other";
     }
+    if (callee instanceof PyType && callee.isHeapType) {
+      return callee.initializer !== undefined && this.noteFunction(site, callee.initializer) ? "class" : "other";
+    }
+    const isNative = callee instanceof NativeFunction || callee instanceof PyType;
+    return isNative && this.claim(site, callee) ? "native" : "other";
   }
 
-  /** Remembers the program, not the function, so that the profile keeps no globals or closure alive. */
-  noteKeywordCall(site: number, callee: Value): void {
-    const target =
-      callee instanceof PyMethod ? callee.callable : callee instanceof PyType ? callee.initializer : callee;
-    if (target instanceof PyFunction) this.claim(site, target.linked.code.program);
-    this.note(site, CALLEE, callee instanceof PyType && target !== undefined ? 1 : 4);
+  /** Returns whether it is a Python function. */
+  noteFunction(site: number, callee: Value | undefined): boolean {
+    if (!(callee instanceof PyFunction)) return false;
+    this.links[site] ??= [];
+    const links = this.links[site];
+    if (links.length <= MAX_FUNCTIONS && !links.includes(callee.linked as Link)) links.push(callee.linked as Link);
+    return true;
   }
 
-  keywordCallee(site: number): CodeTemplate | undefined {
-    return (this.receivers.get(site) as { template?: CodeTemplate } | undefined)?.template;
-  }
-
-  noteIterable(site: number, kind: (typeof ITERABLE_KINDS)[number]): void {
+  noteIterable(site: number, kind: IterableKind): void {
     this.note(site, ITERABLE, 1 << ITERABLE_KINDS.indexOf(kind));
+  }
+
+  functions(site: number): ReturnType<Observations["functions"]> {
+    const links = this.links[site] ?? [];
+    if (links.length > MAX_FUNCTIONS) return [];
+    return links.map(({ program, hasPlainNamespaces }) => ({
+      template: program.template,
+      seen: hasPlainNamespaces ? program.profile : undefined,
+    }));
+  }
+
+  native(site: number): NativeFacts | undefined {
+    const receiver = this.receivers[site] as NativeCallable | PyType | undefined;
+    return receiver && factsOf(receiver);
+  }
+
+  nativeMethod(site: number, name: string): NativeFacts {
+    return factsOf((this.receivers[site] as PyType).lookup(name) as NativeMethod);
+  }
+
+  inheritedPrefix(site: number): string {
+    return inheritedPrefixOf(this.receivers[site] as PyType);
+  }
+
+  overflowed(site: number): boolean {
+    return this.seen(site, OVERFLOW, [true]).length > 0;
   }
 
   left(site: number): ValueKind[] {
@@ -136,33 +225,26 @@ export class Profile implements Observations {
     return this.seen(site, ARGUMENT, VALUE_KINDS);
   }
 
-  truth(site: number): (typeof TRUTH_KINDS)[number][] {
+  truth(site: number): TruthKind[] {
     return this.seen(site, TRUTH, TRUTH_KINDS);
   }
 
-  builtinName(site: number): string | undefined {
-    const receiver = this.receivers.get(site);
-    const isNamed = receiver instanceof NativeFunction || receiver instanceof PyType;
-    return isNamed && receiver.moduleName === "builtins" ? receiver.name : undefined;
-  }
-
-  callee(site: number): (typeof CALLEE_KINDS)[number][] {
+  callee(site: number): CalleeKind[] {
     return this.seen(site, CALLEE, CALLEE_KINDS);
   }
 
-  iterable(site: number): (typeof ITERABLE_KINDS)[number][] {
+  iterable(site: number): IterableKind[] {
     return this.seen(site, ITERABLE, ITERABLE_KINDS);
   }
 
   /** A site keeps its first receiver. */
   private claim(site: number, receiver: object): boolean {
-    const known = this.receivers.get(site);
-    if (known === undefined) this.receivers.set(site, receiver);
-    return known === undefined || known === receiver;
+    this.receivers[site] ??= receiver;
+    return this.receivers[site] === receiver;
   }
 
   private note(site: number, firstBit: number, kinds: number): void {
-    const word = site * 2 + (firstBit >> 5);
+    const word = site * WORDS_PER_SITE + (firstBit >> 5);
     const bits = kinds << (firstBit & 31);
     if ((this.bits[word] & bits) === bits) return;
     this.bits[word] |= bits;
@@ -170,7 +252,7 @@ export class Profile implements Observations {
   }
 
   private seen<Kind>(site: number, firstBit: number, kinds: readonly Kind[]): Kind[] {
-    const bits = this.bits[site * 2 + (firstBit >> 5)] >>> (firstBit & 31);
+    const bits = this.bits[site * WORDS_PER_SITE + (firstBit >> 5)] >>> (firstBit & 31);
     return kinds.filter((_, index) => (bits >>> index) & 1);
   }
 }

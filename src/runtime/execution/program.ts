@@ -5,7 +5,7 @@
  * note the types it meets, and when it runs out again it is specialised for them. If the types later change, it goes
  * round once more.
  */
-import type { CodeTemplate, SpecializeOptions } from "../../compiler/index.ts";
+import type { CodeObject, CodeTemplate, SpecializeOptions } from "../../compiler/index.ts";
 import {
   CodeFlags,
   interpreter,
@@ -74,6 +74,8 @@ export class Program {
   private misses = 0;
   private needsLocals = false;
   private loopFactories = new Map<string, Factory>();
+  /** The programs whose specialised forms have this one's code written in. */
+  private dependents: Set<Program> | undefined = undefined;
   private loopTurns: number[] = [];
   private compactBody: CompactBody | undefined = undefined;
   private tracedBody: CompactBody | undefined = undefined;
@@ -160,7 +162,24 @@ export class Program {
     this.discardForms();
   }
 
+  get codeToWriteIn(): CodeObject | undefined {
+    const isFit = this.source.isParsed && !this.keepsLocals && !this.startsDebugger;
+    return isFit ? this.source.unit.codeObject(this.template.scopeId) : undefined;
+  }
+
+  addDependent(program: Program): void {
+    this.dependents ??= new Set();
+    this.dependents.add(program);
+  }
+
+  private get keepsLocals(): boolean {
+    return this.needsLocals || this.template.names.some((name) => INTROSPECTIVE_NAMES.has(name));
+  }
+
   private discardForms(): void {
+    const { dependents = [] } = this;
+    this.dependents = undefined;
+    for (const dependent of dependents) dependent.discardForms();
     this.generation++;
     this.factory = undefined;
     this.loopFactories = new Map();
@@ -179,17 +198,16 @@ export class Program {
       source.heat += tiering.warmFuel;
       this.isHot = source.isParsed || source.heat >= source.recipe.size * tiering.fuelPerCharacter;
     }
-    this.profile ??= new Profile(this.template.positions.length / 4);
+    this.profile ??= new Profile(this);
     if (!this.isHot) this.fuel = tiering.warmFuel;
     return this.isHot;
   }
 
   private specialize(target: Pick<SpecializeOptions, "loop" | "namesAreGlobals" | "pauses">): Factory {
-    const { template } = this;
+    const { template, keepsLocals } = this;
     const observations = this.profile as Profile;
     if (this.factory === undefined && this.loopFactories.size === 0) observations.hasChanged = false;
     observations.isInUse = true;
-    const keepsLocals = this.needsLocals || template.names.some((name) => INTROSPECTIVE_NAMES.has(name));
     const isBuiltin = (name: string): boolean => interpreter().builtins.getName(name) !== undefined;
     const options = { ...target, observations, keepsLocals, isBuiltin, polls: interpreter().poll !== undefined };
     return evaluate("r,L", this.source.unit.specialize(template.scopeId, options));

@@ -1,9 +1,37 @@
 /** What only the specialised form uses. */
-import { type PyDict, type PyFunction, strFromText, type Value } from "../core/index.ts";
-import { type Link, runCompact } from "./link.ts";
+import {
+  activations,
+  caught,
+  causedBy,
+  type PyDict,
+  PyException,
+  type PyFunction,
+  runtimeError,
+  StopIteration,
+  strFromText,
+  thread,
+  type Value,
+} from "../core/index.ts";
+import { type Link, NO_CELLS, newFunction, runCompact } from "./link.ts";
 
 export function receiverAt(link: Link, site: number): object | undefined {
-  return link.program.profile?.receivers.get(site);
+  return link.program.profile?.receivers[site];
+}
+
+export function functionAt(link: Link, site: number, index: number): Link | undefined {
+  return link.program.profile?.links[site]?.[index];
+}
+
+/** What the frame of a fused generator expression shows as its function. */
+export function standIn(link: Link): PyFunction {
+  return newFunction(link, NO_CELLS);
+}
+
+/** The catch around a fused generator expression. It gives what to throw on. */
+export function leaveFused(thrown: unknown, depth: number, link: Link): unknown {
+  const isInside = thread.depth > depth && activations[depth + 1]?.linked === link;
+  if (!isInside || !(thrown instanceof PyException) || !thrown.type.isSubtypeOf(StopIteration)) return thrown;
+  return causedBy(runtimeError("generator raised StopIteration"), caught(thrown, depth));
 }
 
 /** Returns the position of the entry. */

@@ -185,3 +185,5 @@ implementType<PyFloat>(floatType, {
   },
   members: addMembers,
 });
+
+floatType.shortcuts = { real: (x) => x };

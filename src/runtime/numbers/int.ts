@@ -208,3 +208,5 @@ implementType<Value>(intType, {
   },
   members: addMembers,
 });
+
+intType.shortcuts = { whole: Math.trunc };

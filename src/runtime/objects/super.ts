@@ -7,7 +7,6 @@ import {
   frameAt,
   genericGetAttribute,
   instantiate,
-  isPlainMethod,
   None,
   type PyCell,
   PyObject,
@@ -86,18 +85,6 @@ function getSuperAttribute(proxy: Super, name: string): Value | undefined {
 /** `super()` in a method. `callee` is whatever the name `super` means there. */
 export function callSuper(callee: Value, cell: PyCell, self: Value | undefined): Value {
   return callee === superType ? fromMethod(cell, self) : call(callee);
-}
-
-/** The function behind `super().name` in the usual case, which needs no `super` object and no bound method. */
-export function inheritedMethod(
-  callee: Value,
-  thisClass: Value | undefined,
-  self: Value | undefined,
-  name: string,
-): Value | undefined {
-  if (callee !== superType || typeof self !== "object" || self instanceof PyType) return undefined;
-  const method = thisClass instanceof PyType ? inheritedAttribute(thisClass, self.type, name) : undefined;
-  return isPlainMethod(method) ? method : undefined;
 }
 
 function initialize(proxy: Super, thisClass: Value | undefined, self: Value | undefined): void {

@@ -4,6 +4,7 @@ import * as unicode from "../../unicode/index.ts";
 import { toSliceIndex } from "../containers/slice.ts";
 import {
   arg,
+  Collector,
   type Converter,
   exactStr,
   isStr,
@@ -22,7 +23,7 @@ import {
 import { formatWithArguments, formatWithMapping } from "./brace-format.ts";
 import * as casing from "./casing.ts";
 import { strLength, substring } from "./indexing.ts";
-import { joinIterable } from "./joining.ts";
+import { joinIterable, joinWith } from "./joining.ts";
 import { center, expandTabs, formatStr, justify, zeroFill } from "./layout.ts";
 import {
   countMatches,
@@ -210,7 +211,9 @@ function declareLayout(type: Builder): void {
   );
   type.method("zfill(width, /) -- Return a copy padded to width with zeros, after any sign.", [arg.size], zeroFill);
   type.method("expandtabs(tabsize=8) -- Return a copy with spaces in place of tabs.", [arg.int32], expandTabs);
-  type.method("join(iterable, /) -- Concatenate strings, with this one between them.", [arg.any], joinIterable);
+  type.method("join(iterable, /) -- Concatenate strings, with this one between them.", [arg.any], joinIterable, {
+    sink: (separator: Str) => new Collector((items) => joinWith(separator, items)),
+  });
   type.method(
     "format(*args, **kwargs) -- Fill the fields in braces from the arguments.",
     arg.vector,

@@ -1,0 +1,98 @@
+/** Specialised calls of Python functions: written in place where they fit, with keywords put in order ahead of time. */
+import type { ast } from "../../syntax/index.ts";
+import type { Arguments } from "../emitter.ts";
+import { codesOf, effect, fixed, type Operand } from "../operand.ts";
+import type { CodeTemplate } from "../template.ts";
+import { quote } from "../writer.ts";
+import { isDirect } from "./compact.ts";
+import { conjunction, type Specializer } from "./guards.ts";
+import type { Result } from "./result.ts";
+
+export function withSelf(self: Operand, { values, keywords }: Arguments): Arguments {
+  return { values: [self, ...values], keywords };
+}
+
+export function positional(...values: Operand[]): Arguments {
+  return { values, keywords: [] };
+}
+
+function linkOf(e: Specializer, site: number, index: number): string {
+  return e.linked(e.helper("functionAt", e.link, String(site), String(index)));
+}
+
+/** Statements that call `callee`, an object that is likely one of the site's functions. `setUp` precedes each try. */
+export function callFunction(
+  e: Specializer,
+  callee: string,
+  args: Arguments,
+  node: ast.Position,
+  result: Result,
+  setUp = "",
+): string {
+  const site = e.site(node);
+  const done = e.out.label();
+  let attempts = "";
+  let isAnyLeft = false;
+  for (const [index, { template, seen }] of e.seen.functions(site).entries()) {
+    const arranged = arrange(e, callee, template, args);
+    if (arranged === undefined) continue;
+    const link = linkOf(e, site, index);
+    // Taken now, since the body's own temporaries are given back.
+    void result.double;
+    const body = seen && e.inline({ seen, link, callee, parameters: arranged.parameters, result, done });
+    const guards = [`${callee}.linked===${link}`, e.hasRoomForCall(), ...arranged.guards];
+    if (body === undefined) isAnyLeft = true;
+    else attempts += `if(${conjunction(guards)}){${setUp}${body}}`;
+  }
+  const real = `${setUp}${e.mark(node)};${result.box}=${enter(e, callee, args, site)};`;
+  return attempts === "" ? real : `${done}:{${attempts}${e.realCall(real, !isAnyLeft)}}`;
+}
+
+/** The call of any object. */
+export function enter(e: Specializer, callee: string, args: Arguments, site: number): string {
+  const list = codesOf(args.values);
+  if (isDirect(args)) return `${callee}.call(${list})`;
+  let call = `${callee}.callVector([${list}],${e.keywordNames(args.keywords)})`;
+  for (const [index, { template }] of e.seen.functions(site).entries()) {
+    const arranged = arrange(e, callee, template, args);
+    if (arranged === undefined) continue;
+    const link = linkOf(e, site, index);
+    const guards = [`${callee}.linked===${link}`, `${link}.body!==void 0`, ...arranged.guards];
+    call = `${conjunction(guards)}?${link}.body.call(${[callee, ...codesOf(arranged.parameters)]}):${call}`;
+  }
+  return call;
+}
+
+/** A value for each parameter, and guards that fetch the defaults; `undefined` if the call does not fit. */
+function arrange(
+  e: Specializer,
+  callee: string,
+  { variables, positionalCount, positionalOnlyCount, keywordOnlyCount, hasRest, hasRestKeywords }: CodeTemplate,
+  { values, keywords }: Arguments,
+): { parameters: Operand[]; guards: string[] } | undefined {
+  const given = values.slice(0, values.length - keywords.length);
+  if (given.length > positionalCount && !hasRest) return undefined;
+  const named = variables.slice(0, positionalCount + keywordOnlyCount);
+  const slots = named.map((_, slot): Operand | undefined => (slot < positionalCount ? given[slot] : undefined));
+  const extra: string[] = [];
+  for (const [index, keyword] of keywords.entries()) {
+    const slot = named.indexOf(keyword, positionalOnlyCount);
+    if (slot < 0 ? !hasRestKeywords : slots[slot] !== undefined) return undefined;
+    if (slot < 0) extra.push(e.linked(e.helper("strFromText", quote(keyword))), values[given.length + index].code);
+    else slots[slot] = values[given.length + index];
+  }
+  const guards: string[] = [];
+  const parameters = slots.map((operand, slot) => {
+    if (operand !== undefined) return operand;
+    const fallback = e.out.temporary();
+    const declared =
+      slot < positionalCount
+        ? e.helper("positionalDefault", callee, String(positionalCount - slot))
+        : e.helper("declaredDefault", callee, String(slot));
+    guards.push(`(${fallback}=${declared})!==void 0`);
+    return fixed(fallback);
+  });
+  if (hasRest) parameters.push(effect(e.helper("restTuple", `[${codesOf(given.slice(positionalCount))}]`)));
+  if (hasRestKeywords) parameters.push(effect(e.helper("buildDict", `[${extra}]`)));
+  return { parameters, guards };
+}

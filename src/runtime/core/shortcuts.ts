@@ -1,0 +1,35 @@
+/** What a native function, method or type can declare, so that specialised code need not call it. */
+import { checkArrayLength } from "./errors.ts";
+import type { Value } from "./values.ts";
+
+/** Does a call's work on the items of its one argument as they come; see `forms/fused.ts` in the compiler. */
+export interface Sink {
+  /** Returns whether it needs no more. */
+  take(item: Value): boolean;
+  result(): Value;
+}
+
+export interface Shortcuts {
+  /** For an int or a float: the call gives this float, if it is finite. It must not throw. */
+  readonly real?: (x: number) => number;
+  /** The same for a call that gives an int, if that is a safe one. */
+  readonly whole?: (x: number) => number;
+  /** A method's is given its receiver. */
+  readonly sink?: (self: never) => Sink;
+}
+
+/** For a call that takes all the items before it does anything else. */
+export class Collector implements Sink {
+  private readonly items: Value[] = [];
+
+  constructor(private readonly finish: (items: Value[]) => Value) {}
+
+  take(item: Value): boolean {
+    checkArrayLength(this.items.push(item));
+    return false;
+  }
+
+  result(): Value {
+    return this.finish(this.items);
+  }
+}
