@@ -18,7 +18,7 @@ import {
   valueError,
 } from "../core/index.ts";
 import { type Binary, type Flavour, limitArgument, partOf, wholeOf } from "./flavour.ts";
-import { concatAll, copyRange, isSpaceByte, NO_BYTES } from "./raw.ts";
+import { allocateToFill, concatAll, copyInto, copyRange, isSpaceByte, NO_BYTES } from "./raw.ts";
 import { findBytes, findLastBytes } from "./search.ts";
 import { bytesArgument, whilePinned } from "./search-methods.ts";
 
@@ -109,11 +109,29 @@ function joinedPart(item: Value, index: number): Uint8Array {
   throw typeError(`sequence item ${index}: expected a bytes-like object, ${typeName(item)} found`);
 }
 
+function areAllBytes(items: readonly Value[]): items is readonly PyBytes[] {
+  for (let i = 0; i < items.length; i++) if (!(items[i] instanceof PyBytes)) return false;
+  return true;
+}
+
+function concatObjects(items: readonly PyBytes[]): Uint8Array {
+  let size = 0;
+  for (let i = 0; i < items.length; i++) size += items[i].bytes.length;
+  const joined = allocateToFill(size);
+  for (let i = 0, at = 0; i < items.length; i++) {
+    const { bytes } = items[i];
+    copyInto(joined, at, bytes, 0, bytes.length);
+    at += bytes.length;
+  }
+  return joined;
+}
+
 function join(flavour: Flavour, self: Binary, iterable: Value): Value {
   if (!isIterable(iterable)) throw typeError("can only join an iterable");
   const items = directItems(iterable) ?? whilePinned(self, () => toArray(iterable));
   const [first] = items;
   if (items.length === 1 && first instanceof PyBytes && first.type === flavour.type) return first;
+  if (self.bytes.length === 0 && areAllBytes(items)) return flavour.wrap(concatObjects(items));
   return flavour.wrap(concatAll(items.map(joinedPart), self.bytes));
 }
 

@@ -81,6 +81,7 @@ export function concatItems(left: readonly Value[], right: readonly Value[]): Va
 export function repeatItems<T>(items: readonly T[], count: number): T[] {
   if (count <= 0 || items.length === 0) return [];
   const result = emptyArray<T>(items.length * count);
+  if (items.length === 1 && count > SHORT) return result.fill(items[0]);
   for (let i = 0; i < items.length; i++) result[i] = items[i];
   for (let i = items.length; i < result.length; i++) result[i] = result[i - items.length];
   return result;

@@ -1,35 +1,73 @@
-/** A stable sort without comparisons, for many keys that are all plain numbers. */
-import { isExactFloat, type Value } from "../core/index.ts";
+/** A stable sort without comparisons, for many keys that are all plain numbers or tuples of them. */
+import { isExactFloat, isExactTuple, type Value } from "../core/index.ts";
 
 /** Below this length, merging is quicker. */
 const MIN_LENGTH = 300;
 const SIGN = 1 << 31;
 
-/** Sorts `items` by `keys` in place. Declines unless the keys are numbers that are far from being in order. */
+/** Tuples with more items are left to comparisons, which mostly stop at the first. */
+const MAX_COLUMNS = 3;
+
+/**
+ * Sorts `items` by `keys` in place. Declines unless the keys are numbers, or short tuples of numbers, and are far from
+ * being in order.
+ */
 export function sortByNumbers(items: Value[], keys: readonly Value[]): boolean {
-  const numbers = keys.length < MIN_LENGTH ? undefined : unbox(keys);
-  if (numbers === undefined || isMostlyRuns(numbers)) return false;
-  const order = new Order(numbers.length);
-  if (numbers.every((number) => (number | 0) === number)) {
-    order.refine((index) => numbers[index] ^ SIGN);
-  } else {
-    // With the sign flipped, and all bits of a negative one, doubles are ordered as their bits are.
-    const bits = new DataView(new ArrayBuffer(8));
-    for (const offset of [4, 0]) {
-      order.refine((index) => {
-        bits.setFloat64(0, numbers[index] + 0);
-        return bits.getInt32(offset) ^ (numbers[index] < 0 ? -1 : offset === 0 ? SIGN : 0);
-      });
-    }
-  }
+  if (keys.length < MIN_LENGTH) return false;
+  if (keys === items && sortByCounting(items)) return true;
+  const columns = columnsOf(keys);
+  if (columns === undefined || isMostlyRuns(columns[0])) return false;
+  const order = new Order(keys.length);
+  for (const numbers of columns.reverse()) order.refine(numbers);
   const original = items.slice();
-  for (let i = 0; i < items.length; i++) items[i] = original[order.indices[i]];
+  const { indices } = order;
+  for (let i = 0; i < items.length; i++) items[i] = original[indices[i]];
+  return true;
+}
+
+/** For ints whose range is no wider than their count. Equal ints cannot be told apart, so none need be moved. */
+function sortByCounting(items: Value[]): boolean {
+  let least = items[0] as number;
+  let greatest = least;
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    if (typeof item !== "number") return false;
+    if (item < least) least = item;
+    else if (item > greatest) greatest = item;
+    if (greatest - least > items.length) return false;
+  }
+  const counts = new Int32Array(greatest - least + 1);
+  for (let i = 0; i < items.length; i++) counts[(items[i] as number) - least]++;
+  for (let offset = 0, at = 0; offset < counts.length; offset++) {
+    for (const end = at + counts[offset]; at < end; at++) items[at] = least + offset;
+  }
   return true;
 }
 
 function numberOf(key: Value): number {
   if (typeof key === "number") return key;
   return isExactFloat(key) ? key.value : Number.NaN;
+}
+
+function columnsOf(keys: readonly Value[]): Float64Array[] | undefined {
+  const [first] = keys;
+  if (!isExactTuple(first)) {
+    const numbers = unbox(keys);
+    return numbers && [numbers];
+  }
+  const width = first.items.length;
+  if (width === 0 || width > MAX_COLUMNS || first.items.map(numberOf).includes(Number.NaN)) return undefined;
+  const columns = first.items.map(() => new Float64Array(keys.length));
+  for (let i = 0; i < keys.length; i++) {
+    const key = keys[i];
+    if (!isExactTuple(key) || key.items.length !== width) return undefined;
+    for (let column = 0; column < width; column++) {
+      const number = numberOf(key.items[column]);
+      if (Number.isNaN(number)) return undefined;
+      columns[column][i] = number;
+    }
+  }
+  return columns;
 }
 
 function unbox(keys: readonly Value[]): Float64Array | undefined {
@@ -48,6 +86,13 @@ function isMostlyRuns(numbers: Float64Array): boolean {
   return Math.min(descents, numbers.length - descents) < numbers.length / 32;
 }
 
+function areAllInt32(numbers: Float64Array): boolean {
+  for (let i = 0; i < numbers.length; i++) if ((numbers[i] | 0) !== numbers[i]) return false;
+  return true;
+}
+
+const bits = new DataView(new ArrayBuffer(8));
+
 /** A permutation that is sorted by ever more significant words. */
 class Order {
   indices: Int32Array;
@@ -64,18 +109,47 @@ class Order {
     for (let i = 0; i < length; i++) this.indices[i] = i;
   }
 
-  /** Sorts by an unsigned word of each key, a byte at a time. */
-  refine(wordOf: (index: number) => number): void {
+  refine(numbers: Float64Array): void {
+    if (areAllInt32(numbers)) {
+      this.refineByInts(numbers);
+    } else {
+      this.refineByHalves(numbers, 4);
+      this.refineByHalves(numbers, 0);
+    }
+  }
+
+  private refineByInts(numbers: Float64Array): void {
     const { indices, words } = this;
-    for (let i = 0; i < indices.length; i++) words[i] = wordOf(indices[i]);
-    for (let shift = 0; shift < 32; shift += 8) this.distribute(shift);
+    let least = numbers[0] | 0;
+    for (let i = 0; i < numbers.length; i++) if (numbers[i] < least) least = numbers[i] | 0;
+    for (let i = 0; i < indices.length; i++) words[i] = (numbers[indices[i]] | 0) - least;
+    this.sortByWords();
+  }
+
+  /** With the sign flipped, and all bits of a negative one, doubles are ordered as their bits are. */
+  private refineByHalves(numbers: Float64Array, offset: 0 | 4): void {
+    const { indices, words } = this;
+    const flipped = offset === 0 ? SIGN : 0;
+    for (let i = 0; i < indices.length; i++) {
+      const number = numbers[indices[i]] + 0;
+      bits.setFloat64(0, number);
+      words[i] = bits.getInt32(offset) ^ (number < 0 ? -1 : flipped);
+    }
+    this.sortByWords();
+  }
+
+  /** Sorts by the words as unsigned numbers, a byte at a time, passing over the bytes in which all agree. */
+  private sortByWords(): void {
+    const { words } = this;
+    let varying = 0;
+    for (let i = 0; i < words.length; i++) varying |= words[i] ^ words[0];
+    for (let shift = 0; shift < 32; shift += 8) if ((varying >>> shift) & 0xff) this.distribute(shift);
   }
 
   private distribute(shift: number): void {
     const { indices, words, spareIndices, spareWords, starts } = this;
     starts.fill(0);
     for (let i = 0; i < words.length; i++) starts[((words[i] >>> shift) & 0xff) + 1]++;
-    if (starts.includes(words.length)) return;
     for (let digit = 1; digit < 256; digit++) starts[digit] += starts[digit - 1];
     for (let i = 0; i < words.length; i++) {
       const target = starts[(words[i] >>> shift) & 0xff]++;

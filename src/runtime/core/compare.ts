@@ -119,7 +119,7 @@ export function firstDifference(a: readonly Value[], b: readonly Value[]): numbe
   return index;
 }
 
-function isExactTuple(value: Value): value is PyTuple {
+export function isExactTuple(value: Value): value is PyTuple {
   return value instanceof PyTuple && value.type === tupleType;
 }
 

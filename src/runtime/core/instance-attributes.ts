@@ -73,7 +73,13 @@ interface AttributeLayout {
   readonly keys: readonly string[];
   readonly names: readonly string[];
   readonly arePlain: boolean;
+  uses: number;
+  /** Reads and clears the attributes, once the layout has proved common. */
+  take: ((object: PyObject) => (Value | undefined)[]) | undefined;
 }
+
+const USES_BEFORE_TAILORING = 200;
+const MAX_TAILORED_KEYS = 100;
 
 /** The instances of a class mostly have the same attributes in the same order, so their dicts can share keys. */
 const recentLayouts = new WeakMap<PyType, AttributeLayout>();
@@ -86,7 +92,7 @@ function layoutOf(object: PyObject): AttributeLayout {
   }
   const keys = properties.filter((key) => key.startsWith("$") && !isSlotName(object, key.slice(1)));
   const names = keys.map((key) => internedText(key.slice(1)));
-  const layout = { properties, keys, names, arePlain: !names.some(hasSurrogates) };
+  const layout = { properties, keys, names, arePlain: !names.some(hasSurrogates), uses: 0, take: undefined };
   recentLayouts.set(object.type, layout);
   return layout;
 }
@@ -97,11 +103,34 @@ export function instanceDictOf(object: PyObject): PyDict {
   return object.instanceDict;
 }
 
-function takeAttributes(object: PyObject): PyDict {
-  const { keys, names, arePlain } = layoutOf(object);
-  const values = keys.map((key) => getProperty(object, key));
+function takeEach(object: PyObject, keys: readonly string[]): (Value | undefined)[] {
+  const values = keys.map((key) => storeOf(object)[key]);
   for (const key of keys) storeOf(object)[key] = undefined;
-  if (arePlain && keys.length > 0 && !values.includes(undefined)) return PyDict.withKeys(names, values as Value[]);
+  return values;
+}
+
+/** `takeEach` with constant keys, which the engine reaches as fields. */
+function tailorTaking(keys: readonly string[]): AttributeLayout["take"] {
+  const fields = keys.map((key) => `object[${JSON.stringify(key)}]`);
+  const clearing = fields.map((field) => `${field}=void 0;`).join("");
+  return new Function(
+    "object",
+    `"use strict";const values=[${fields}];${clearing}return values`,
+  ) as AttributeLayout["take"];
+}
+
+function takeAttributes(object: PyObject): PyDict {
+  const layout = layoutOf(object);
+  const { keys, names } = layout;
+  if (++layout.uses === USES_BEFORE_TAILORING && keys.length <= MAX_TAILORED_KEYS) layout.take = tailorTaking(keys);
+  const values = layout.take?.(object) ?? takeEach(object, keys);
+  let isWhole = layout.arePlain && keys.length > 0;
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if (value === undefined) isWhole = false;
+    else if (typeof value === "number" && !Number.isInteger(value)) values[index] = new PyFloat(value);
+  }
+  if (isWhole) return PyDict.withKeys(names, values as Value[]);
   const dict = new PyDict();
   for (const [index, value] of values.entries()) if (value !== undefined) dict.setName(names[index], value);
   return dict;

@@ -273,7 +273,11 @@ export class BoundNativeMethod extends PyObject {
   }
 
   override call(...args: Value[]): Value {
-    return callWithFirst(this.method, this.self, args);
+    // Not through `callWithFirst`, where the engine sees every kind of callee.
+    const { method, self } = this;
+    if (args.length > 2) return callWithFirst(method, self, args);
+    if (args.length === 0) return method.call(self);
+    return args.length === 1 ? method.call(self, args[0]) : method.call(self, args[0], args[1]);
   }
 
   override callVector(args: Value[], names: KeywordNames): Value {
