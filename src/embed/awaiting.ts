@@ -2,6 +2,7 @@
 import {
   addSuspendableMethods,
   type Coroutine,
+  callMethod,
   defineType,
   interpreterState,
   None,
@@ -10,6 +11,7 @@ import {
   Suspendable,
   type Value,
 } from "../runtime/index.ts";
+import { runningLoop } from "./asyncio/promises.ts";
 import { exceptionFromThrown } from "./exceptions.ts";
 import { fromPython } from "./from-python.ts";
 import type { Limits } from "./limits.ts";
@@ -19,7 +21,7 @@ import { toPython } from "./to-python.ts";
 /** `setTimeout` takes a signed 32-bit delay. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
 
-export class PromiseWait extends Suspendable {
+class PromiseWait extends Suspendable {
   private isWaiting = false;
 
   constructor(readonly promise: Promise<unknown>) {
@@ -45,6 +47,13 @@ defineType({
   slots: { iter: (self) => self, next: (self) => self.next() },
   members: addSuspendableMethods,
 });
+
+/** What `await` on a promise delegates to. An `asyncio` task can only wait for a future. */
+export function awaitPromise(promise: Promise<unknown>): Value {
+  const loop = runningLoop();
+  if (loop === None) return new PromiseWait(promise);
+  return callMethod(currentSession().promises.futureOf(promise, loop), "__await__");
+}
 
 type Outcome = { readonly value: unknown } | { readonly thrown: unknown } | { readonly stray: true };
 
@@ -76,8 +85,13 @@ function resume(coroutine: Coroutine, outcome: Outcome): Value | undefined {
   return coroutine.resume(toPython(outcome.value), undefined);
 }
 
-/** Runs a coroutine to its end. The result is boxed, so that `await` does not look into it. */
-export async function drive(session: Session, coroutine: Coroutine, limits: Limits): Promise<{ result: Value }> {
+/** A result is boxed, so that `await` does not look into it. */
+export interface Finished {
+  readonly result: Value;
+}
+
+/** Runs a coroutine to its end, with no `asyncio` loop. */
+export async function drive(session: Session, coroutine: Coroutine, limits: Limits): Promise<Finished> {
   let outcome: Outcome = { value: undefined };
   for (;;) {
     const yielded: Value | undefined = session.enter(() => resume(coroutine, outcome), limits);
@@ -102,7 +116,9 @@ export function promiseOf(coroutine: Coroutine): Promise<unknown> {
   const limits = session.limits as Limits;
   const run = async (): Promise<unknown> => {
     await undefined;
-    const { result } = await drive(session, coroutine, limits);
+    const { result } = await (session.hasAsyncio
+      ? session.sharedLoop.runCoroutine(coroutine, limits)
+      : drive(session, coroutine, limits));
     return asPromiseResult(session.enter(() => fromPython(result), limits));
   };
   if (!promises().has(coroutine)) {

@@ -18,7 +18,7 @@ import {
   typeError,
   type Value,
 } from "../runtime/index.ts";
-import { PromiseWait } from "./awaiting.ts";
+import { awaitPromise } from "./awaiting.ts";
 import { fromPython } from "./from-python.ts";
 import { currentSession } from "./session.ts";
 import { toPython } from "./to-python.ts";
@@ -132,5 +132,5 @@ defineType({
   name: "taipan.JavaScriptPromise",
   layout: ForeignPromise,
   doc: "A result of the embedding program that can be awaited.",
-  slots: { await: ({ target }) => new PromiseWait(target as Promise<unknown>) },
+  slots: { await: ({ target }) => awaitPromise(target as Promise<unknown>) },
 });

@@ -11,13 +11,22 @@ import {
   strFromText,
   type Value,
 } from "../runtime/index.ts";
-import { asPromiseResult, drive } from "./awaiting.ts";
+import { runSuspending } from "./asyncio/suspended-run.ts";
+import { asPromiseResult, drive, type Finished } from "./awaiting.ts";
 import { installModule } from "./extensions.ts";
 import { fromPython } from "./from-python.ts";
+import type { Limits } from "./limits.ts";
 import { Session } from "./session.ts";
 import { toPython } from "./to-python.ts";
 import type { AsyncRunOptions, PythonOptions, PythonValue, RunOptions } from "./types.ts";
 import { readWholeFile, writeWholeFile } from "./whole-files.ts";
+
+/** `asyncio` refuses these calls while a loop is running. */
+const STARTS_OWN_LOOP = /\basyncio\.(run|Runner)\(|\.run_(until_complete|forever)\(/;
+
+function awaits(code: PyCode): boolean {
+  return (code.flags & CodeFlags.COROUTINE) !== 0;
+}
 
 /** A Python interpreter. It sees nothing of the host but what its options grant, and needs no closing. */
 export class Python {
@@ -44,10 +53,16 @@ export class Python {
   async runAsync<T = PythonValue>(source: string, options: AsyncRunOptions = {}): Promise<T> {
     const session = this.#session;
     const limits = session.newLimits(options);
+    const codes = session.enter(() => this.#prepare(source, options, true), limits);
+    const usesAsyncio = (): boolean => session.hasAsyncio || /\basyncio\b/.test(source);
     let result: Value = None;
-    for (const code of session.enter(() => this.#prepare(source, options, true), limits)) {
-      result = session.enter(() => runCode(code, session.globals), limits);
-      if (code.flags & CodeFlags.COROUTINE) ({ result } = await drive(session, result as Coroutine, limits));
+    if (codes.some(awaits) && usesAsyncio() && !STARTS_OWN_LOOP.test(source)) {
+      ({ result } = await session.sharedLoop.runCodes(codes, limits));
+    } else {
+      for (const code of codes) {
+        const run = this.#begin(code, usesAsyncio(), limits);
+        ({ result } = run instanceof Promise ? await run : run);
+      }
     }
     return asPromiseResult(session.enter(() => fromPython(result), limits));
   }
@@ -76,6 +91,13 @@ export class Python {
   /** Ends the interpreter as a program ends: `atexit` functions run, and open files are flushed and closed. */
   close(): void {
     this.#session.close();
+  }
+
+  #begin(code: PyCode, usesAsyncio: boolean, limits: Limits): Finished | Promise<Finished> {
+    const session = this.#session;
+    if (usesAsyncio && !awaits(code)) return runSuspending(session, code, limits);
+    const result = session.enter(() => runCode(code, session.globals), limits);
+    return awaits(code) ? drive(session, result as Coroutine, limits) : { result };
   }
 
   #prepare(source: string, { globals = {}, filename = "<string>" }: RunOptions, allowsAwait: boolean): PyCode[] {

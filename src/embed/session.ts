@@ -4,7 +4,6 @@ import type { Sandbox } from "../host/sandbox/index.ts";
 import { flushFiles } from "../modules/_io/index.ts";
 import {
   beginInterpreter,
-  callMethod,
   callVector,
   caught,
   defaultConfig,
@@ -24,6 +23,8 @@ import {
   thread,
   type Value,
 } from "../runtime/index.ts";
+import { PromiseBridge, setRunningLoop } from "./asyncio/promises.ts";
+import { SharedLoop } from "./asyncio/shared-loop.ts";
 import { exceptionFromThrown, pythonErrorFrom } from "./exceptions.ts";
 import { grantedHost, type Supervisor } from "./grants.ts";
 import { Limits } from "./limits.ts";
@@ -53,6 +54,8 @@ export class Session implements Supervisor {
   limits: Limits | undefined = undefined;
   /** The variables of `__main__`. */
   readonly globals: PyDict;
+  readonly promises = new PromiseBridge();
+  readonly sharedLoop = new SharedLoop(this);
   private readonly interpreter: Interpreter;
   private isClosed = false;
 
@@ -75,6 +78,10 @@ export class Session implements Supervisor {
     if (stdout !== None) callVector(getAttribute(stdout, "reconfigure"), [true], ["line_buffering"]);
   }
 
+  get isRunning(): boolean {
+    return this.limits !== undefined;
+  }
+
   newLimits({ timeoutMs, signal }: AsyncRunOptions = {}): Limits {
     const { maxOutputBytes = DEFAULT_MAX_OUTPUT_BYTES } = this.options;
     return new Limits(timeoutMs ?? this.options.timeoutMs, maxOutputBytes, signal, this.limits);
@@ -94,6 +101,24 @@ export class Session implements Supervisor {
     } finally {
       this.limits = outer;
     }
+  }
+
+  /** As `enter`, for a driver that goes back to JavaScript whenever Python waits. */
+  enterDriven<T>(action: () => T, limits: Limits): T {
+    this.promises.isDriven = true;
+    try {
+      return this.enter(() => {
+        this.promises.deliver();
+        return action();
+      }, limits);
+    } finally {
+      this.promises.isDriven = false;
+    }
+  }
+
+  /** Whether `asyncio` has been imported, by which it is taken to be in use. */
+  get hasAsyncio(): boolean {
+    return this.interpreter.modules.get("asyncio") !== undefined;
   }
 
   callOut<T>(action: () => T): T {
@@ -153,8 +178,7 @@ export class Session implements Supervisor {
           modules.copy().forEach((name, module) => {
             if (isUnfinished(module)) modules.delete(name);
           });
-          const events = modules.get("asyncio.events");
-          if (events !== undefined) callMethod(events, "_set_running_loop", None);
+          setRunningLoop(None);
           flushEverything();
         }),
       );

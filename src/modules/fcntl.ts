@@ -5,11 +5,13 @@ import {
   defineModule,
   getBuffer,
   hasIndex,
+  hasThreads,
   isBytesLike,
   isStr,
   None,
   PyBytes,
   readableBytes,
+  retryAmongThreads,
   textOf,
   toIndex,
   typeError,
@@ -38,6 +40,21 @@ function callWithBuffer(name: string, fd: number, request: number, data: Uint8Ar
   return [result, buffer.slice(0, data.length)];
 }
 
+/** Among threads, a request that waits for a lock is made as one that does not, until it succeeds. */
+function controlWithBuffer(name: string, fd: number, request: number, data: Uint8Array): [number, Uint8Array] {
+  const waits = name === "fcntl" && (request === CONSTANTS.F_SETLKW || request === CONSTANTS.F_OFD_SETLKW);
+  if (!waits || !hasThreads()) return callWithBuffer(name, fd, request, data);
+  const atOnce = request === CONSTANTS.F_SETLKW ? CONSTANTS.F_SETLK : CONSTANTS.F_OFD_SETLK;
+  return retryAmongThreads(() => callWithBuffer(name, fd, atOnce, data), "EAGAIN", "EACCES");
+}
+
+function lockFile(fd: number, operation: number): void {
+  audit("fcntl.flock", fd, operation);
+  const lock = (flags: number): number => retrying(() => posixCalls().call("int flock(int, int)", fd, flags));
+  if (operation & CONSTANTS.LOCK_NB || !hasThreads()) lock(operation);
+  else retryAmongThreads(() => lock(operation | CONSTANTS.LOCK_NB), "EAGAIN");
+}
+
 /** Passes an integer and returns one, or passes a copy of some bytes and returns what they became. */
 function control(name: string, fd: number, request: number, argument: Value): Value {
   audit(`fcntl.${name}`, fd, request, argument);
@@ -52,7 +69,7 @@ function control(name: string, fd: number, request: number, argument: Value): Va
   }
   const data = isStr(argument) ? encodeOsText(textOf(argument)) : readableBytes(argument);
   if (data.length > BUFFER_SIZE) throw valueError(`${name} argument 3 is too long`);
-  return new PyBytes(callWithBuffer(name, fd, request, data)[1]);
+  return new PyBytes(controlWithBuffer(name, fd, request, data)[1]);
 }
 
 function ioctl(fd: number, code: number | bigint, argument: Value, mutates: boolean): Value {
@@ -78,7 +95,7 @@ function lockRange(fd: number, operation: number, length: number, start: number,
   // struct flock { short type; short whence; off_t start; off_t length; pid_t pid; }
   const lock = BigInt64Array.of(BigInt(lockKind(operation) | (whence << 16)), BigInt(start), BigInt(length), 0n);
   const request = operation & CONSTANTS.LOCK_NB ? CONSTANTS.F_SETLK : CONSTANTS.F_SETLKW;
-  callWithBuffer("fcntl", fd, request, new Uint8Array(lock.buffer));
+  controlWithBuffer("fcntl", fd, request, new Uint8Array(lock.buffer));
   return None;
 }
 
@@ -93,10 +110,7 @@ export default defineModule("fcntl", "Control of descriptors, devices and file l
     [file, arg.int, arg.any, arg.bool],
     ioctl,
   );
-  module.function("flock(fd, operation, /) -- Lock or unlock a whole file.", [file, arg.int32], (fd, operation) => {
-    audit("fcntl.flock", fd, operation);
-    retrying(() => posixCalls().call("int flock(int, int)", fd, operation));
-  });
+  module.function("flock(fd, operation, /) -- Lock or unlock a whole file.", [file, arg.int32], lockFile);
   module.function(
     "lockf(fd, cmd, len=0, start=0, whence=0, /) -- Lock or unlock part of a file.",
     [file, arg.int32, offset, offset, arg.int32],

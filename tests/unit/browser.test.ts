@@ -95,6 +95,7 @@ test("esbuild's bundle runs on a page that is not isolated, and on a worker", as
   const results = await plain.evaluate(`(async () => {
     const py = new taipan.Python();
     const worker = new taipan.PythonWorker();
+    const later = (value) => new Promise((resolve) => setTimeout(resolve, 5, value));
     const failure = (promise) => promise.catch((error) => error.message);
     return [
       py.import("textwrap").dedent("  a"),
@@ -105,6 +106,8 @@ test("esbuild's bundle runs on a page that is not isolated, and on a worker", as
       await worker.run("await twice(21)", { globals: { twice: (n) => n * 2 } }),
       await failure(worker.run("7 ** 300_000_000", { timeoutMs: 20 })),
       await worker.run("1 + 1"),
+      await py.runAsync("import asyncio\\nasync def main(): return await asyncio.gather(later(1), asyncio.sleep(0.01, 2))\\nasyncio.run(main())", { globals: { later } }),
+      await py.runAsync("await asyncio.wait_for(main(), 60)"),
     ];
   })()`);
   const timedOut = "Python timed out after 20 ms";
@@ -117,5 +120,7 @@ test("esbuild's bundle runs on a page that is not isolated, and on a worker", as
     42,
     timedOut,
     2,
+    [1, 2],
+    [1, 2],
   ]);
 });

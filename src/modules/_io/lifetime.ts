@@ -32,6 +32,7 @@ import {
   type Value,
 } from "../../runtime/index.ts";
 import type { PyLayer } from "./layer.ts";
+import { openCooperatively } from "./named-pipes.ts";
 
 /** Three streams make a text file. */
 const FIRST_COLLECTION_AT = 3000;
@@ -174,10 +175,10 @@ export function openDescriptor(host: Host, path: string, flags: number, mode: nu
   if (streams.count >= streams.collectAt) collectGarbage();
   else settleForgottenFiles(path);
   try {
-    return host.open(path, flags, mode);
+    return openCooperatively(host, path, flags, mode);
   } catch (thrown) {
     if (!isHostError(thrown, "EMFILE") && !isHostError(thrown, "ENFILE")) throw thrown;
     collectGarbage();
-    return host.open(path, flags, mode);
+    return openCooperatively(host, path, flags, mode);
   }
 }

@@ -17,6 +17,7 @@ import {
   makeError,
   monotonicMs,
   PyObject,
+  retryAmongThreads,
   TimeoutError,
 } from "../../runtime/index.ts";
 import { posixCalls, waitFor } from "../shared/os.ts";
@@ -116,16 +117,33 @@ export class PySocket extends PyObject {
     const deadline = this.deadline();
     const call = callProgress();
     try {
-      if (call.progress++ === 0) return void this.invoke("int connect(int, void *, int)", address, address.length);
+      if (call.progress === 0) return this.beginConnecting(address);
     } catch (thrown) {
       // An interrupted attempt goes on in the background, as a non-blocking one does.
       if (isHostError(thrown, "EINTR")) checkSignals();
       else if (!isHostError(thrown, "EINPROGRESS")) throw thrown;
       if (this.timeout === 0) throw thrown;
     }
+    call.progress = 1;
     this.wait(POLLOUT | POLLERR, deadline);
     const errno = this.integerOption(CONSTANTS.SOL_SOCKET, CONSTANTS.SO_ERROR);
     if (errno !== 0) throw hostErrorFromNumber(errno);
+  }
+
+  private beginConnecting(address: Uint8Array): void {
+    const connect = (): number => this.invoke("int connect(int, void *, int)", address, address.length);
+    if (!this.waitsForThreads(0)) return void connect();
+    const { host } = interpreter();
+    const connectAtOnce = (): number => {
+      host.setBlocking(this.fd, false);
+      try {
+        return connect();
+      } finally {
+        host.setBlocking(this.fd, true);
+      }
+    };
+    // EAGAIN is a Unix socket's full backlog.
+    retryAmongThreads(connectAtOnce, "EAGAIN");
   }
 
   private wait(events: number, deadline: number | undefined): void {

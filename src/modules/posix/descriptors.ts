@@ -11,6 +11,7 @@ import {
   PyBytes,
   PyTuple,
   readableBytes,
+  redirectedStreams,
   toArray,
   typeError,
   type Value,
@@ -127,6 +128,7 @@ export function addDescriptorFunctions(module: ModuleBuilder, host: Host): void 
     [fdArg, fdArg, arg.bool],
     (fd, target, inheritable) => {
       host.dup2(fd, target, inheritable);
+      if (target <= 2) redirectedStreams().add(target);
       return target;
     },
   );

@@ -7,13 +7,17 @@ import {
   isHostError,
   O_CLOEXEC,
   O_NONBLOCK,
+  POLLIN,
+  POLLOUT,
   type PosixCalls,
 } from "../../host/index.ts";
 import { allocateBytes, trimmed } from "../../io/index.ts";
 import {
   arg,
   audit,
+  awaitDescriptor,
   call,
+  hasThreads,
   interpreter,
   intValue,
   type ModuleBuilder,
@@ -21,6 +25,8 @@ import {
   overflowError,
   PyBytes,
   PyList,
+  retryAmongThreads,
+  roomAmongThreads,
   setType,
   strFromText,
   toArray,
@@ -35,6 +41,7 @@ import { osArg, type Path, retrying, withFilename } from "../shared/os.ts";
 const { int32 } = arg;
 const XATTR_SIZE_MAX = 65536;
 const SYS_PIDFD_OPEN = 434;
+const [F_LOCK, F_TLOCK] = [1, 2];
 const MAX_CPUS = 8192;
 
 // biome-ignore format: a table
@@ -141,7 +148,22 @@ function addCopying(module: ModuleBuilder, posix: PosixCalls): void {
   module.function(
     "sendfile(out_fd, in_fd, offset, count) -- Copy between descriptors inside the system.",
     [int32, int32, offsetPointer, arg.size],
-    (...args) => retrying(() => posix.call("long sendfile(int, int, void *, size_t)", ...args)),
+    (target, source, offset, count) => {
+      const { host } = interpreter();
+      const room = roomAmongThreads(host, target);
+      if (room !== undefined) awaitDescriptor(host, target, POLLOUT);
+      const size = Math.min(count, room ?? count);
+      return retrying(() => posix.call("long sendfile(int, int, void *, size_t)", target, source, offset, size));
+    },
+  );
+  module.function(
+    "lockf(fd, command, length, /) -- Lock part of a file.",
+    [int32, int32, osArg.offset],
+    (fd, command, length) => {
+      const lock = (how: number): number => retrying(() => posix.call("int lockf(int, int, long)", fd, how, length));
+      if (command === F_LOCK && hasThreads()) retryAmongThreads(() => lock(F_TLOCK), "EAGAIN", "EACCES");
+      else lock(command);
+    },
   );
   const callForErrno = (signature: string, ...args: number[]): void => {
     const errno = posix.call(signature, ...args);
@@ -170,6 +192,7 @@ function addSpecialDescriptors(module: ModuleBuilder, posix: PosixCalls): void {
   );
   module.function("eventfd_read(fd) -- Take from an event counter.", [osArg.file], (fd) => {
     const value = new BigUint64Array(1);
+    if (hasThreads()) awaitDescriptor(interpreter().host, fd, POLLIN);
     retrying(() => posix.call("int eventfd_read(int, void *)", fd, bytesOf(value)));
     return normalizeInt(value[0]);
   });

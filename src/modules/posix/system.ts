@@ -61,7 +61,6 @@ const COMMANDS: readonly IntegerCall[] = [
   ["login_tty(fd, /)", [osArg.file]],
   ["grantpt(fd, /)", [osArg.file]],
   ["unlockpt(fd, /)", [osArg.file]],
-  ["lockf(fd, command, length, /)", [int32, int32, osArg.offset]],
   ["sched_yield()", []],
   ["sync()", []],
 ];

@@ -19,6 +19,8 @@ export const SIG_IGN = 1;
 export const SIGINT = 2;
 const SIGPIPE = 13;
 const SIGXFSZ = 25;
+/** SIGILL, SIGBUS, SIGFPE and SIGSEGV, which the engine handles itself. */
+const ENGINE_SIGNALS = [4, 7, 8, 11];
 
 /** A signal can slip in just before a wait begins, so no wait goes longer than this without a look. */
 const LONGEST_NAP_MS = 200;
@@ -68,25 +70,50 @@ export function catchInterrupts(): void {
 /** `undefined` stands for SIGINT's own default, `KeyboardInterrupt`. */
 export function setSignalHandler(signal: number, handler: Value | undefined): void {
   checkSignals();
-  if (handler === SIG_DFL) setAction(signal, "default");
-  else if (handler === SIG_IGN) setAction(signal, "ignore");
-  else setAction(signal, handler === undefined ? "catchOnce" : "catch");
   if (handler === undefined) signalState().handlers.delete(signal);
   else signalState().handlers.set(signal, handler);
+  applyHandler(signal);
+}
+
+function handlerOf(signal: number): Value | undefined {
+  return signalState().handlers.get(signal) ?? (signal === SIGINT ? undefined : SIG_DFL);
+}
+
+function applyHandler(signal: number): void {
+  const handler = handlerOf(signal);
+  if (handler === SIG_IGN) setAction(signal, "ignore");
+  else if (signalState().blocked.has(signal)) setAction(signal, "catch");
+  else if (handler === SIG_DFL) setAction(signal, "default");
+  else setAction(signal, handler === undefined ? "catchOnce" : "catch");
+}
+
+/** A blocked signal is caught whatever its handler, since the engine's own threads do not block it. */
+export function setBlockedSignals(blocked: Set<number>): void {
+  const state = signalState();
+  const before = state.blocked;
+  const pending = collectSignals();
+  state.blocked = blocked;
+  for (const signal of [...before, ...blocked]) {
+    if (before.has(signal) === blocked.has(signal) || ENGINE_SIGNALS.includes(signal)) continue;
+    applyHandler(signal);
+    const { posix, pid } = interpreter().host;
+    if (before.has(signal) && handlerOf(signal) === SIG_DFL && pending.delete(signal)) posix?.kill(pid, signal);
+  }
+  checkSignals();
 }
 
 /** Acts as if the signal had arrived. Returns false, having done nothing, if the system's default action applies. */
 export function handleSignal(signal: number): boolean {
-  const { handlers, pending } = signalState();
-  if ((handlers.get(signal) ?? (signal === SIGINT ? undefined : SIG_DFL)) === SIG_DFL) return false;
+  const { blocked, pending } = signalState();
+  if (handlerOf(signal) === SIG_DFL && !blocked.has(signal)) return false;
   pending.add(signal);
   checkSignals();
   return true;
 }
 
 function runHandler(signal: number): void {
-  const { handlers, wakeupDescriptor } = signalState();
-  const handler = handlers.get(signal);
+  const { wakeupDescriptor } = signalState();
+  const handler = handlerOf(signal);
   if (handler === SIG_DFL || handler === SIG_IGN) return;
   signalState().handledCount++;
   if (wakeupDescriptor >= 0)

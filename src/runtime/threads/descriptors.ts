@@ -1,6 +1,6 @@
 /** Reading and writing descriptors that may block, without holding up other threads. */
 import { type Host, POLLIN, POLLOUT, S_IFIFO, S_IFMT, S_IFSOCK } from "../../host/index.ts";
-import { interpreter } from "../core/index.ts";
+import { interpreter, interpreterState } from "../core/index.ts";
 import { hasThreads } from "./state.ts";
 import { callProgress, waitUntil } from "./waiting.ts";
 
@@ -9,11 +9,11 @@ const PIPE_ROOM = 4096;
 const SOCKET_ROOM = 16384;
 const LAST_STANDARD_STREAM = 2;
 
-function mustCooperate(host: Host): boolean {
+export function mustCooperate(host: Host): boolean {
   return hasThreads() && (host.posix?.signals.isAvailable() ?? false);
 }
 
-function awaitDescriptor(host: Host, fd: number, events: number): void {
+export function awaitDescriptor(host: Host, fd: number, events: number): void {
   const descriptors = [{ fd, events }];
   while (host.poll(descriptors, 0)[0] === 0 && host.isBlocking(fd)) waitUntil({ descriptors });
 }
@@ -24,10 +24,13 @@ function read(fd: number, target: Uint8Array, start: number, length: number): nu
   return host.read(fd, target, start, length);
 }
 
-/** The standard streams are written in one go, since every thread shares their buffers. */
+/** The standard streams that the program has pointed elsewhere, where the reader may be one of its own threads. */
+export const redirectedStreams: () => Set<number> = interpreterState(() => new Set());
+
+/** Inherited standard streams are written in one go, since every thread shares their buffers. */
 function write(fd: number, source: Uint8Array, start: number, length: number): number {
   const { host } = interpreter();
-  const room = fd > LAST_STANDARD_STREAM && length > 0 && mustCooperate(host) ? roomIn(host, fd) : undefined;
+  const room = length > 0 ? roomAmongThreads(host, fd) : undefined;
   if (room === undefined) return host.write(fd, source, start, length);
   const call = callProgress();
   while (call.progress < length) {
@@ -37,8 +40,9 @@ function write(fd: number, source: Uint8Array, start: number, length: number): n
   return length;
 }
 
-/** Absent if the write is better made whole, since it cannot block. */
-function roomIn(host: Host, fd: number): number | undefined {
+/** How much to write once the descriptor is ready. Absent if the write is better made whole. */
+export function roomAmongThreads(host: Host, fd: number): number | undefined {
+  if (!mustCooperate(host) || (fd <= LAST_STANDARD_STREAM && !redirectedStreams().has(fd))) return undefined;
   const type = host.summarize(fd).mode & S_IFMT;
   if ((type !== S_IFIFO && type !== S_IFSOCK) || !host.isBlocking(fd)) return undefined;
   return type === S_IFIFO ? PIPE_ROOM : SOCKET_ROOM;

@@ -20,6 +20,8 @@ import {
   NativeMethod,
   NO_KEYWORDS,
   None,
+  type PyCode,
+  type PyDict,
   PyFunction,
   PyMethod,
   type PyObject,
@@ -34,7 +36,7 @@ import {
   type Value,
 } from "../core/index.ts";
 import { bindArguments } from "../execution/binding.ts";
-import { type Link, newFrame } from "../execution/link.ts";
+import { type Link, linkCode, NO_CELLS, newFrame, newFunction } from "../execution/link.ts";
 import type { Locals } from "../execution/program.ts";
 import { PyGenerator } from "../functions/generator.ts";
 import { generatorMethodSteps, newThreadGenerator, resumeSteps } from "./generators.ts";
@@ -59,6 +61,12 @@ export function* perform(callee: Value, args: Value[], names: KeywordNames = NO_
 
 export function performMethod(object: Value, name: string, ...args: Value[]): Steps<Value> {
   return perform(getAttribute(object, name), args);
+}
+
+/** Runs a module's code. */
+export function performCode(code: PyCode, globals: PyDict): Steps {
+  const link = linkCode(code, globals);
+  return functionSteps(newFunction(link, NO_CELLS), habitsOf(link.program), [], NO_KEYWORDS);
 }
 
 /** Gives `undefined` for a call that is to be made in the ordinary way. */
@@ -91,6 +99,7 @@ function* functionSteps(callee: PyFunction, habits: Habits, args: Value[], names
   const frame = newFrame(callee, bindArguments(callee, args, names));
   const locals = frame.locals as Locals;
   const { constants, template } = link.program;
+  if (!template.isFunction) frame.namespace = link.globals;
   if (template.kind === "generator") {
     return newThreadGenerator(frame, habits, (run) => body(frame, locals, link, constants, run));
   }
@@ -99,12 +108,14 @@ function* functionSteps(callee: PyFunction, habits: Habits, args: Value[], names
   activations[frame.depth] = frame;
   sites[frame.depth] = 0;
   const self = currentThread();
-  const { waitCount } = self;
+  const { waitCount, suspensibleHeight } = self;
+  self.suspensibleHeight = frame.depth - thread.base;
   thread.tracer?.enter(frame, "start");
   let result: Value;
   try {
     result = (yield* body(frame, locals, link, constants, habits)) as Value;
   } finally {
+    self.suspensibleHeight = suspensibleHeight;
     habits.noteRun(self.waitCount === waitCount);
   }
   thread.tracer?.leave(frame, "return", result);

@@ -13,9 +13,13 @@ const RESTARTABLE: Readonly<Record<string, string>> = {
   "_socket.socket": "recv recv_into recvfrom recvfrom_into recvmsg send sendall sendto _accept connect connect_ex",
   "_io.FileIO": "read readinto write",
   "select.poll": "poll",
+  "select.epoll": "poll",
+  _io: "open",
+  _signal: "sigwait sigwaitinfo sigtimedwait",
+  fcntl: "fcntl flock lockf",
   select: "select",
   time: "sleep",
-  posix: "read readinto write wait waitpid wait3 wait4 waitid system",
+  posix: "open read readinto readv write writev sendfile lockf eventfd_read wait waitpid wait3 wait4 waitid system",
 };
 
 const verdicts = new WeakMap<NativeCallable, boolean>();

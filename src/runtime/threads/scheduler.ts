@@ -41,6 +41,28 @@ export function startThread(steps: Steps): GreenThread {
   return started;
 }
 
+/** A thread with the main one's identity and locals. It runs only in `giveTurns`. */
+export function standInForMain(steps: Steps): GreenThread {
+  const { main } = threads();
+  const standIn = new GreenThread(main.id);
+  standIn.states = main.states;
+  standIn.stack.push(steps);
+  return standIn;
+}
+
+/** For an embedder that does the waiting itself: one round of the threads that are ready, and the time until the next. */
+export function giveTurns(standIn: GreenThread | undefined): { didRun: boolean; pauseMs: number } {
+  const state = threads();
+  if (standIn !== undefined) state.others.add(standIn);
+  interpreter().preempt = preempt;
+  pollDescriptors(state, 0);
+  const didRun = runRound(state, undefined);
+  beginTurn(state);
+  const wakeAt = [...state.others].reduce((first, { wait }) => Math.min(first, wait?.deadline ?? 0), Infinity);
+  if (standIn !== undefined) state.others.delete(standIn);
+  return { didRun, pauseMs: didRun ? 0 : Math.max(wakeAt - monotonicMs(), 0) };
+}
+
 /** Abandons the threads that are left as the interpreter ends. */
 export function exitThreads(): void {
   threads().others.clear();
@@ -51,7 +73,7 @@ export function exitThreads(): void {
 export function recoverThreads(): void {
   const state = threads();
   state.main.wait = undefined;
-  for (const other of state.others) if (other.isPinned) retire(state, other);
+  for (const other of state.others) if (other.isPinned || other.id === state.main.id) retire(state, other);
   if (state.current !== state.main) switchTo(state, state.main, thread.base);
 }
 

@@ -39,6 +39,9 @@ export interface WaitCondition {
 
 export class Wait {
   hasReadyDescriptor = false;
+  /** When it was first found idle, and when it is next due a collection; see `idling.ts`. */
+  idleSince: number | undefined = undefined;
+  collectAt = 0;
 
   /** @param deadline In the milliseconds of `monotonicMs`; may be infinite. */
   constructor(
@@ -86,6 +89,8 @@ export class GreenThread {
   attempt: Attempt | undefined = undefined;
   /** The generator that the scheduler is resuming for it. */
   driven: PyObject | undefined = undefined;
+  /** How many of its Python frames, from the outermost, it can be suspended in. */
+  suspensibleHeight = 0;
   /** Goes up whenever it does something that could have waited. */
   waitCount = 0;
   /** How many locks it has taken in ways that promise a release. */
@@ -106,6 +111,8 @@ export class Threads {
   /** When the current thread's turn began. */
   turnStart = 0;
   lastDescriptorPoll = 0;
+  /** No collection for the sake of a long wait starts before this. */
+  earliestCollection = 0;
   /** Called when `current` has changed, to bring in that thread's trace and profile functions. */
   onSwitch: (() => void) | undefined = undefined;
 

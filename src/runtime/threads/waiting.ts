@@ -1,4 +1,5 @@
 /** The one way in which native code waits, so that other threads run meanwhile. */
+import { type ErrorCode, isHostError } from "../../host/index.ts";
 import { Termination, thread } from "../core/index.ts";
 import { notePinnedWait } from "./habits.ts";
 import { preempt, serveUntil } from "./scheduler.ts";
@@ -11,6 +12,8 @@ import {
   Wait,
   type WaitCondition,
 } from "./state.ts";
+
+const RETRY_MS = 2;
 
 /** Thrown out of a restartable call that has to wait. No Python handler sees it. */
 export class Parked extends Termination {
@@ -48,6 +51,23 @@ export function waitUntil(condition: WaitCondition, timeoutMs = Infinity): boole
 /** A count, at first 0, that the present native call keeps if it is restarted. */
 export function callProgress(): { progress: number } {
   return currentAttempt() ?? { progress: 0 };
+}
+
+/**
+ * For a system call that can only block or fail: makes it again and again, while other threads run, until it neither
+ * gives `undefined` nor fails with one of the errors that mean "not yet".
+ */
+export function retryAmongThreads<Result>(attempt: () => Result | undefined, ...notYet: ErrorCode[]): Result {
+  for (;;) {
+    try {
+      const result = attempt();
+      if (result !== undefined) return result;
+    } catch (thrown) {
+      if (!notYet.some((code) => isHostError(thrown, code))) throw thrown;
+    }
+    const retryAt = monotonicMs() + RETRY_MS;
+    waitUntil({ isReady: () => monotonicMs() >= retryAt, isExternal: true });
+  }
 }
 
 /** Ends the running thread's turn at the next chance, because it has just freed something that another waits for. */

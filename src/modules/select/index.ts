@@ -1,26 +1,24 @@
-import { HostError, POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } from "../host/index.ts";
+import { HostError, POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } from "../../host/index.ts";
 import {
   arg,
   defineModule,
   defineType,
-  hasIndex,
   isIterable,
   keyError,
-  None,
   OSError,
   overflowError,
-  PyFloat,
   PyList,
   PyObject,
   PyTuple,
   toArray,
-  toFloat,
   toIndex,
   typeError,
   type Value,
   valueError,
-} from "../runtime/index.ts";
-import { osArg, waitFor } from "./shared/os.ts";
+} from "../../runtime/index.ts";
+import { osArg, waitFor } from "../shared/os.ts";
+import { EPOLL_CONSTANTS, epollType } from "./epoll.ts";
+import { pollTimeout, selectTimeout } from "./timeouts.ts";
 
 const FD_SETSIZE = 1024;
 /** For each of `select`'s lists, the event to ask for and those that count as it. */
@@ -29,27 +27,6 @@ const SELECT_EVENTS = [
   [POLLOUT, POLLOUT | POLLERR],
   [POLLPRI, POLLPRI],
 ] as const;
-
-function readTimeout(value: Value, complaint: string): number {
-  if (!(value instanceof PyFloat) && !hasIndex(value)) throw typeError(complaint);
-  const timeout = toFloat(value);
-  if (Number.isNaN(timeout)) throw valueError("Invalid value NaN (not a number)");
-  return timeout;
-}
-
-function selectTimeout(value: Value): number {
-  if (value === None) return -1;
-  const seconds = readTimeout(value, "timeout must be a float or None");
-  if (seconds < 0) throw valueError("timeout must be non-negative");
-  if (seconds * 1e9 >= 2 ** 63) throw overflowError("timestamp out of range for platform time_t");
-  return seconds * 1000;
-}
-
-function pollTimeout(value: Value): number {
-  const milliseconds = value === None ? -1 : readTimeout(value, "timeout must be an integer or None");
-  if (milliseconds > 0x7fffffff || milliseconds < -0x80000000) throw overflowError("timeout is too large");
-  return milliseconds;
-}
 
 /** A list is read as it is at each step, since a `fileno` method may change it. */
 function readFiles(files: Value): { file: Value; fd: number }[] {
@@ -112,7 +89,7 @@ defineType<PyPoll>({
     });
     type.method(
       "poll(timeout=None, /) -- Wait so many milliseconds; return (fd, events) pairs.",
-      [pollTimeout],
+      [pollTimeout(1)],
       (self, timeout) => self.poll(timeout),
     );
   },
@@ -128,6 +105,8 @@ export default defineModule("select", "Waiting for descriptors to become ready."
     POLLMSG: 0x400,
     POLLRDHUP: 0x2000,
   });
+  module.values(EPOLL_CONSTANTS);
+  module.type(epollType);
   module.function("poll() -- A new, empty polling object.", [], () => new PyPoll());
   module.function(
     "select(rlist, wlist, xlist, timeout=None, /) -- Wait so many seconds; return those ready from each list.",

@@ -1,12 +1,11 @@
 /** Signal handlers and timers. The runtime's `signals.ts` decides when handlers run. */
-import { HostError } from "../host/index.ts";
+import { HostError } from "../../host/index.ts";
 import {
   arg,
   catchInterrupts,
   checkSignals,
   collectSignals,
   defineModule,
-  forEach,
   handleSignal,
   hasThreads,
   interpreter,
@@ -24,21 +23,17 @@ import {
   SIG_IGN,
   SIGINT,
   setSignalHandler,
-  setType,
   signalState,
-  toSize,
   typeError,
   type Value,
   valueError,
   waitUntil,
-} from "../runtime/index.ts";
-import { posixCalls } from "./shared/os.ts";
+} from "../../runtime/index.ts";
+import { posixCalls } from "../shared/os.ts";
+import { addMaskFunctions, NSIG, SIGRTMIN } from "./masks.ts";
 
-const SIGPROCMASK = "int sigprocmask(int, void *, void *)";
-const SIG_BLOCK = 0;
 const PAUSE_STEP_MS = 200;
-const NSIG = 65;
-const SIGRTMIN = 34;
+const SYS_PIDFD_SEND_SIGNAL = 424;
 
 /** Linux's signals from 1 upwards, with what `strsignal` says of them. */
 // biome-ignore format: a table
@@ -68,11 +63,6 @@ function raiseSignal(signal: number): void {
   if (signal < 0 || signal >= NSIG) throw new HostError("EINVAL");
   if (signal === 0 || handleSignal(signal)) return;
   posixCalls().kill(interpreter().host.pid, signal);
-}
-
-function validSignals(): number[] {
-  const all = Array.from({ length: NSIG - 1 }, (_, index) => index + 1);
-  return all.filter((signal) => signal <= SIGNALS.length || signal >= SIGRTMIN);
 }
 
 function describeSignal(signal: number): Value {
@@ -118,26 +108,6 @@ function setWakeupDescriptor(fd: number): number {
   return previous;
 }
 
-function signalSet(signals: Iterable<number>): Value {
-  return setType.call(new PyTuple([...signals]));
-}
-
-function changeMask(how: number, signals: Value): Value {
-  const [wanted, previous] = [new BigUint64Array(16), new BigUint64Array(16)];
-  forEach(signals, (item) => {
-    const signal = toSize(item);
-    if (signal < 1 || signal >= NSIG) throw valueError(`signal number ${signal} out of range [1; ${NSIG - 1}]`);
-    wanted[0] |= 1n << BigInt(signal - 1);
-  });
-  const members = (mask: BigUint64Array) => validSignals().filter((signal) => (mask[0] >> BigInt(signal - 1)) & 1n);
-  posixCalls().call(SIGPROCMASK, how, new Uint8Array(wanted.buffer), new Uint8Array(previous.buffer));
-  posixCalls().call(SIGPROCMASK, SIG_BLOCK, null, new Uint8Array(wanted.buffer));
-  // The engine's own threads still take a blocked signal, so its handler has to be held back as well.
-  signalState().blocked = new Set(members(wanted));
-  checkSignals();
-  return signalSet(members(previous));
-}
-
 /** The words of a `struct itimerval` hold the interval and then the delay. Python lists the delay first. */
 function timerTuple(words: BigInt64Array): Value {
   return new PyTuple([2, 0].map((index) => new PyFloat(Number(words[index]) + Number(words[index + 1]) / 1e6)));
@@ -180,9 +150,19 @@ function addTimerFunctions(module: ModuleBuilder): void {
 export default defineModule("_signal", "Handlers for signals.", (module) => {
   for (const [name] of SIGNALS) module.value(`SIG${name}`, numberOf(name));
   module.values({ SIGIOT: numberOf("ABRT"), SIGCLD: numberOf("CHLD"), SIGPOLL: numberOf("IO") });
-  module.values({ SIG_DFL, SIG_IGN, NSIG, SIGRTMIN, SIGRTMAX: NSIG - 1, SIG_BLOCK, SIG_UNBLOCK: 1, SIG_SETMASK: 2 });
+  module.values({ SIG_DFL, SIG_IGN, NSIG, SIGRTMIN, SIGRTMAX: NSIG - 1 });
   addHandlerFunctions(module);
   addTimerFunctions(module);
+  addMaskFunctions(module);
+  module.function(
+    "pidfd_send_signal(pidfd, signalnum, siginfo=None, flags=0, /) -- Send a signal to a process, by its descriptor.",
+    [arg.int32, arg.int32, arg.any, arg.int32],
+    (fd, signal, info, flags) => {
+      if (info !== None) throw typeError("siginfo must be None");
+      posixCalls().call("long syscall(long, int, int, void *, int)", SYS_PIDFD_SEND_SIGNAL, fd, signal, null, flags);
+      checkSignals();
+    },
+  );
   module.function("raise_signal(signalnum, /) -- Send a signal to this process.", [arg.int32], raiseSignal);
   module.function(
     "pthread_kill(thread_id, signalnum, /) -- Send a signal to a thread.",
@@ -190,15 +170,6 @@ export default defineModule("_signal", "Handlers for signals.", (module) => {
     (_thread, signal) => raiseSignal(signal),
   );
   module.function("strsignal(signalnum, /) -- Describe a signal.", [signalNumber], describeSignal);
-  module.function("valid_signals() -- Return the set of signal numbers.", [], () => signalSet(validSignals()));
-  module.function("sigpending() -- Return the blocked signals that have arrived.", [], () =>
-    signalSet(collectSignals()),
-  );
-  module.function(
-    "pthread_sigmask(how, mask, /) -- Change which signals are blocked, and return those that were.",
-    [arg.int32, arg.any],
-    changeMask,
-  );
   module.function(
     "set_wakeup_fd(fd, /, *, warn_on_full_buffer=True) -- Have each handled signal's number written to a descriptor.",
     [arg.int32, arg.bool],
