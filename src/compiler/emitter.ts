@@ -237,6 +237,11 @@ export abstract class Emitter {
     this.out.emit(`${this.slot(slot)}.value=${value.code};`);
   }
 
+  /** The value of a global, or `undefined`. */
+  peekGlobal?(name: string): Operand;
+  /** Lowers an operation together with its operands, if the form has a quicker way to the whole. */
+  combined?(node: ast.BinOp): Operand | undefined;
+
   /** Only a form that knows its callees has consumers, and can fuse a generator expression into one. */
   consumer?(callee: Operand, node: ast.Position): Consumer | undefined;
   fusionGuard?(child: number): string | undefined;

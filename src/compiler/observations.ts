@@ -11,8 +11,8 @@ export type AttributeKind =
   | ("own" | "float" | "entry")
   /** The class's; `pastDict` adds that the instance had a `__dict__` to look in first. */
   | ("classValue" | "method" | "pastDict" | "property" | "descriptor")
-  /** An attribute of a module or of a class itself, a method of a native type, or one reached through `super`. */
-  | ("module" | "type" | "native" | "inherited" | "other");
+  /** An attribute of a module or of a class itself, a native type's method or getter, or a method through `super`. */
+  | ("module" | "type" | "native" | "nativeMember" | "inherited" | "other");
 
 export type StoreKind = "own" | "float" | "entry" | "other";
 

@@ -18,17 +18,42 @@ export function lacksOwn(object: string, name: string, mayHaveDict: boolean): st
 }
 
 /** Reads a dict entry, trying first where it was the last time. */
-function dictEntry(e: Specializer, dict: string, name: string): string {
+export function dictEntry(e: Specializer, dict: string, name: string): string {
   const position = e.remembered();
   const search = `(${position}=${e.helper("positionOfName", dict, quote(name))})<${dict}.keys.length`;
   return `${dict}.keys[${position}]===${quote(name)}||${search}?${dict}.values[${position}]:void 0`;
 }
 
-export function getAttribute(e: Specializer, held: Operand, name: string, node: ast.Position): Operand {
+export function getAttribute(
+  e: Specializer,
+  held: Operand,
+  name: string,
+  node: ast.Position,
+  bindsMethods = true,
+): Operand {
+  const result = new Result(e);
+  const kinds = e.seen.attribute(e.site(node));
+  const cases = attributeCases(e, held, name, node, result, bindsMethods);
+  const isSettled = kinds.length > 0 && cases.length === 0 && !kinds.includes("method");
+  const fallback = isSettled
+    ? e.helperAt(node, "getAttribute", held.code, quote(name))
+    : e.observed(node, "attribute", held.code, quote(name));
+  choose(e, cases, `${result.box}=${fallback};`);
+  return result.operand();
+}
+
+/** Without `bindsMethods`, those are the caller's business. */
+export function attributeCases(
+  e: Specializer,
+  held: Operand,
+  name: string,
+  node: ast.Position,
+  result: Result,
+  bindsMethods: boolean,
+): Case[] {
   const object = receiver(held);
   const site = e.site(node);
   const kinds = e.seen.attribute(site);
-  const result = new Result(e);
   const { box } = result;
   const found = (code: string): string => `(${box}=${code})!==void 0`;
   const note = (prefix: string): string => noted(object, prefix, name);
@@ -50,18 +75,22 @@ export function getAttribute(e: Specializer, held: Operand, name: string, node: 
   if (kinds.includes("descriptor")) {
     add([found(note("g"))], `${e.mark(node)};${box}=${box}.get(${box}.value,${object},${object}.type);`);
   }
+  if (kinds.includes("method") && bindsMethods) {
+    const guards = [found(note("m")), ...lacksOwn(object, name, kinds.includes("pastDict"))];
+    add(guards, `${box}=${e.helper("bindPlainMethod", box, object)};`);
+  }
+  if (kinds.includes("nativeMember")) {
+    const type = e.receiverAt(site);
+    const read = e.linked(`${type}.lookup(${quote(name)}).accessors.get`);
+    add([`${object}.type===${type}`, `(${e.mark(node)},${found(`${read}(${object})`)})`]);
+  }
   if (kinds.includes("type")) add([found(`${object}.valueCache`), found(noted(box, "", name))]);
   if (kinds.includes("module")) {
     const module = e.receiverAt(site);
     const cell = e.linked(`${module}.instanceDict.cell(${quote(name)})`);
     add([`${object}===${module}`, `${module}.type===${e.runtime("moduleType")}`, found(`${cell}.value`)]);
   }
-  const isSettled = kinds.length > 0 && cases.length === 0 && !kinds.includes("method");
-  const fallback = isSettled
-    ? e.helperAt(node, "getAttribute", held.code, quote(name))
-    : e.observed(node, "attribute", held.code, quote(name));
-  choose(e, cases, `${box}=${fallback};`);
-  return result.operand();
+  return cases;
 }
 
 export function setAttribute(e: Specializer, held: Operand, name: string, value: Operand, node: ast.Position): void {

@@ -105,7 +105,8 @@ export function method(e: Specializer, object: Operand, name: string, node: ast.
     cases.push({ guards: isText ? [isStr(self)] : isOfType, action: `${callee}=null;` });
     native = { code: e.linked(`${type}.lookup(${quote(name)})`), facts: e.seen.nativeMethod(site, name) };
   }
-  const fetch = (): void => e.out.emit(`${callee}=${getAttribute(e, self, name, node).code};${self.code}=void 0;`);
+  const fetch = (): void =>
+    e.out.emit(`${callee}=${getAttribute(e, self, name, node, false).code};${self.code}=void 0;`);
   choose(e, cases, e.out.capture(fetch));
   const sink = native?.facts.shortcuts.sink ? `${e.linked(`${native.code}.shortcuts.sink`)}(${self.code})` : undefined;
   return {

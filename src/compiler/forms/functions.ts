@@ -4,6 +4,7 @@ import type { Arguments } from "../emitter.ts";
 import { codesOf, effect, fixed, type Operand } from "../operand.ts";
 import type { CodeTemplate } from "../template.ts";
 import { quote } from "../writer.ts";
+import { dictEntry } from "./attributes.ts";
 import { isDirect } from "./compact.ts";
 import { conjunction, type Specializer } from "./guards.ts";
 import type { Result } from "./result.ts";
@@ -88,11 +89,18 @@ function arrange(
     const declared =
       slot < positionalCount
         ? e.helper("positionalDefault", callee, String(positionalCount - slot))
-        : e.helper("declaredDefault", callee, String(slot));
+        : keywordDefault(e, callee, named[slot]);
     guards.push(`(${fallback}=${declared})!==void 0`);
     return fixed(fallback);
   });
   if (hasRest) parameters.push(effect(e.helper("restTuple", `[${codesOf(given.slice(positionalCount))}]`)));
-  if (hasRestKeywords) parameters.push(effect(e.helper("buildDict", `[${extra}]`)));
+  if (hasRestKeywords)
+    parameters.push(extra.length === 0 ? e.construct("PyDict") : effect(e.helper("buildDict", `[${extra}]`)));
   return { parameters, guards };
+}
+
+/** An expression for the default of a keyword-only parameter, or `undefined`. */
+export function keywordDefault(e: Specializer, callee: string, name: string): string {
+  const defaults = `${callee}.keywordDefaults`;
+  return `(${defaults}===void 0?void 0:${dictEntry(e, defaults, name)})`;
 }

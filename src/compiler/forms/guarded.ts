@@ -25,6 +25,7 @@ import * as items from "./items.ts";
 import { guardedIteration, rangeIteration, withPairs } from "./iteration.ts";
 import type { Linkage } from "./linkage.ts";
 import * as operators from "./operators.ts";
+import { productRemainder } from "./remainders.ts";
 
 /** Where a form is written: several code objects can share one JavaScript function. */
 export interface Destination {
@@ -128,6 +129,14 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
 
   override binary(operator: ArithmeticOperator, a: Operand, b: Operand, node: ast.Position, inplace: boolean): Operand {
     return operators.binary(this, operator, a, b, node, inplace);
+  }
+
+  override combined(node: ast.BinOp): Operand | undefined {
+    return node.op === "Mod" || node.op === "BitAnd" ? productRemainder(this, node) : undefined;
+  }
+
+  override peekGlobal(name: string): Operand {
+    return effect(`${this.globalCell(name)}.value`);
   }
 
   override unary(operator: "neg" | "pos" | "invert", value: Operand, node: ast.Position): Operand {

@@ -11,6 +11,7 @@ import type { Consumer, FusedGenerator } from "../emitter.ts";
 import type { Observations } from "../observations.ts";
 import { fixed, type Operand } from "../operand.ts";
 import { render, type Statement, Writer } from "../writer.ts";
+import { keywordDefault } from "./functions.ts";
 import { writeFused } from "./fused.ts";
 import { GuardedForm } from "./guarded.ts";
 import { type InlinedCall, maybeUnboxed } from "./guards.ts";
@@ -125,8 +126,10 @@ class SpecializedForm extends GuardedForm {
     const args = this.code.definition.arguments as ast.Arguments;
     const positional = parameters.slice(0, args.posonlyargs.length + args.args.length);
     const values = [...positional];
-    for (const _ of args.kwonlyargs)
-      values.push(this.helper("defaultArgument", "this", `${values.length}`, "arguments.length"));
+    for (const _ of args.kwonlyargs) {
+      const declared = keywordDefault(this, "this", this.code.variables.names[values.length]);
+      values.push(`${declared}??${this.helper("refuseCount", "this", "arguments.length")}`);
+    }
     if (args.vararg) values.push(this.helper("restTuple", "rest"));
     if (args.kwarg) values.push(this.construct("PyDict").code);
     const list = args.vararg ? [...positional, "...rest"] : positional;

@@ -46,10 +46,8 @@ export function expression(e: Emitter, node: ast.Expr): Operand {
       const [container, key] = operands(e, [node.value, node.slice]);
       return e.getItem(container, key, node);
     }
-    case "BinOp": {
-      const [left, right] = operands(e, [node.left, node.right]);
-      return e.binary(ARITHMETIC[node.op], left, right, node, false);
-    }
+    case "BinOp":
+      return e.combined?.(node) ?? binaryOperation(e, node);
     case "UnaryOp":
       if (node.op === "Not") return effect(`(!${condition(e, node.operand)})`, "bool");
       return e.unary(UNARY[node.op], expression(e, node.operand), node);
@@ -96,6 +94,11 @@ export function expression(e: Emitter, node: ast.Expr): Operand {
     default:
       throw new Error(`a ${node.kind} node is not an expression here`);
   }
+}
+
+function binaryOperation(e: Emitter, node: ast.BinOp): Operand {
+  const [left, right] = operands(e, [node.left, node.right]);
+  return e.binary(ARITHMETIC[node.op], left, right, node, false);
 }
 
 export function optionalExpression(e: Emitter, node: ast.Expr | null): Operand {

@@ -93,6 +93,15 @@ export function peekSlot(e: Emitter, slot: number): Operand {
   return e.code.variables.holdsCell(slot) ? effect(`${e.slot(slot)}.value`) : e.readLocal(slot, undefined);
 }
 
+/** The same by name, where the form can read one with no effect. */
+export function peekName(e: Emitter, id: string): Operand | undefined {
+  const name = e.scope.mangle(id);
+  const place = placeOf(e, name);
+  if (shadowingNamespace(e, place, name) !== undefined) return undefined;
+  if (place.slot !== undefined) return peekSlot(e, place.slot);
+  return place.kind === "global" ? e.peekGlobal?.(name) : undefined;
+}
+
 export function storeName(e: Emitter, id: string, value: Operand, node: ast.Position): void {
   const name = e.scope.mangle(id);
   const place = placeOf(e, name);

@@ -8,6 +8,7 @@ import {
   collectItems,
   compare,
   dictType,
+  directItems,
   enumerateType,
   exactLength,
   filterType,
@@ -27,6 +28,7 @@ import {
   nextOrRaise,
   PyList,
   type PyObject,
+  PySet,
   PyTuple,
   positionalsOf,
   rangeType,
@@ -121,7 +123,24 @@ function extreme(name: "min" | "max", args: Value[], names: KeywordNames): Value
     throw typeError(`Cannot specify a default for ${name}() with multiple positional arguments`);
   }
   const candidates = count > 1 ? new PyTuple(positionalsOf(args, names)) : args[0];
-  return findExtreme(name, iterate(candidates), key) ?? fallback ?? refuseEmpty(name);
+  const items = key === None ? knownItems(candidates) : undefined;
+  const best = (items && extremeInt(items, name === "min")) ?? findExtreme(name, iterate(candidates), key);
+  return best ?? fallback ?? refuseEmpty(name);
+}
+
+function knownItems(iterable: Value): readonly Value[] | undefined {
+  return iterable instanceof PySet && !iterable.type.isHeapType ? iterable.intKeys() : directItems(iterable);
+}
+
+/** `undefined` unless there are items, and all are `number` ints. */
+function extremeInt(items: readonly Value[], isLeast: boolean): number | undefined {
+  let best: number | undefined;
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    if (typeof item !== "number") return undefined;
+    if (best === undefined || (isLeast ? item < best : item > best)) best = item;
+  }
+  return best;
 }
 
 function findExtreme(name: "min" | "max", iterator: PyObject, key: Value): Value | undefined {

@@ -7,7 +7,7 @@ import { typeError } from "./errors.ts";
 import { NativeMethod } from "./native-function.ts";
 import { isStr, textOf } from "./strings.ts";
 import type { ClassAttribute, PyType } from "./type.ts";
-import { type KeywordNames, NO_KEYWORDS, type PyObject, type Value } from "./values.ts";
+import { type KeywordNames, NO_KEYWORDS, PyMethod, type PyObject, type Value } from "./values.ts";
 
 export function isCallable(value: Value): boolean {
   return typeof value === "object" && value.type.slots.call !== undefined;
@@ -65,6 +65,12 @@ export function callMethod(object: Value, name: string, ...args: Value[]): Value
 /** Whether binding the value to an instance only puts the instance before the arguments. */
 export function isPlainMethod(value: Value | undefined): value is PyFunction | NativeMethod {
   return value instanceof PyFunction || value instanceof NativeMethod;
+}
+
+/** `method` is one for which `isPlainMethod` holds. */
+export function bindPlainMethod(method: PyObject, self: Value): Value {
+  if (method instanceof PyFunction) return new PyMethod(method, self);
+  return method.type.slots.descriptorGet?.(method, self, typeOf(self)) ?? method;
 }
 
 /** Applies the descriptor protocol to a class attribute that exists. */

@@ -16,20 +16,23 @@
  * | `c$x` | the class's plain value, unless the instance has its own           |
  * | `m$x` | the class's function, unless the instance has its own value        |
  * | `p$x` | the getter of a property                                           |
- * | `g$x` | a native data descriptor, as its `ClassAttribute`                  |
+ * | `g$x` | any other data descriptor, as its `ClassAttribute`                 |
  * | `s7$x`| the function that `super` finds from the class numbered 7          |
  *
  * Reads through the class itself are noted in its `valueCache`.
  */
 import type { AttributeKind, StoreKind } from "../../compiler/index.ts";
 import {
+  bindAttribute,
   type ClassAttribute,
   floatType,
+  GetSetDescriptor,
   genericGetAttribute,
   genericSetAttribute,
   isPlainMethod,
   MemberDescriptor,
   moduleType,
+  NativeClassMethod,
   NativeMethod,
   ownAttribute,
   PyFunction,
@@ -56,7 +59,7 @@ function cachedKeysOf(type: PyType, name: string): string[] {
 }
 
 function note(type: PyType, name: string, prefix: string, value: Value | ClassAttribute): void {
-  const keys = cachedKeysOf(type, name);
+  const keys = type.cachedKeys?.get(name) ?? cachedKeysOf(type, name);
   if (keys.includes(prefix)) return;
   keys.push(prefix);
   setProperty(type.instanceClass.prototype, `${prefix}$${name}`, value as Value);
@@ -86,6 +89,8 @@ export function learnLoad(profile: Profile, site: number, object: Value, name: s
     if (isFromClass && (object as PyObject).instanceDict) profile.noteAttribute(site, "pastDict");
   } else if (attribute.value instanceof NativeMethod && !(object as PyObject).instanceDict) {
     profile.noteAttribute(site, "native", type);
+  } else if (attribute.value instanceof GetSetDescriptor && typeof object === "object") {
+    profile.noteAttribute(site, "nativeMember", type);
   } else {
     profile.noteAttribute(site, "other");
   }
@@ -120,7 +125,7 @@ function learnInstanceLoad(object: PyObject, name: string, attribute: ClassAttri
   }
   if (isOwnSlot(type, name, attribute)) return learnOwnProperty(type, name);
   if (attribute.isData) {
-    if (attribute.get === undefined || typeOf(value as Value).isHeapType) return "other";
+    if (attribute.get === undefined) return "other";
     note(type, name, "g", attribute);
     return "descriptor";
   }
@@ -130,10 +135,20 @@ function learnInstanceLoad(object: PyObject, name: string, attribute: ClassAttri
     note(type, name, "d", true);
     return "entry";
   }
+  if (isFixedWrapper(value)) {
+    note(type, name, "c", bindAttribute(attribute, object, type));
+    return "classValue";
+  }
   if (value === undefined || (attribute.get !== undefined && !isPlainMethod(value))) return "other";
   if (value instanceof NativeMethod && !type.isSubtypeOf(value.owner)) return "other";
   note(type, name, attribute.get === undefined ? "c" : "m", value);
   return attribute.get === undefined ? "classValue" : "method";
+}
+
+/** Whether the descriptor gives the same through every instance of a class. */
+function isFixedWrapper(value: Value | undefined): boolean {
+  if (value instanceof StaticMethod) return value.type === staticMethodType;
+  return value instanceof ClassMethod && value.type === classMethodType;
 }
 
 function learnOwnProperty(type: PyType, name: string): AttributeKind {
@@ -147,10 +162,7 @@ function learnClassLoad(type: PyType, name: string, onMetaclass: ClassAttribute)
   const { value, get, key } = type.attribute(name);
   if (type.valueCache[key] !== undefined) return true;
   const isFixed =
-    get === undefined ||
-    isPlainMethod(value) ||
-    (value instanceof StaticMethod && value.type === staticMethodType) ||
-    (value instanceof ClassMethod && value.type === classMethodType);
+    get === undefined || isPlainMethod(value) || isFixedWrapper(value) || value instanceof NativeClassMethod;
   if (value === undefined || !isFixed) return false;
   cachedKeysOf(type, name);
   setProperty(type.valueCache as unknown as PyObject, key, get === undefined ? value : get(value, undefined, type));

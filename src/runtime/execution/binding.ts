@@ -19,12 +19,13 @@ type Parameters = (Value | undefined)[];
 export function bindArguments(callee: PyFunction, args: Value[], names: KeywordNames): Value[] {
   const { positionalCount, keywordOnlyCount, hasRest, hasRestKeywords } = callee.linked.code.template;
   const given = args.length - names.length;
-  const parameters: Parameters = [];
-  for (let i = 0; i < positionalCount; i++) parameters.push(i < given ? args[i] : undefined);
-  for (let i = 0; i < keywordOnlyCount; i++) parameters.push(undefined);
-  if (hasRest) parameters.push(given > positionalCount ? new PyTuple(args.slice(positionalCount, given)) : EMPTY_TUPLE);
+  const named = positionalCount + keywordOnlyCount;
+  const parameters: Parameters = new Array(named + (hasRest ? 1 : 0) + (hasRestKeywords ? 1 : 0));
+  for (let i = 0; i < named; i++) parameters[i] = i < given && i < positionalCount ? args[i] : undefined;
+  if (hasRest)
+    parameters[named] = given > positionalCount ? new PyTuple(args.slice(positionalCount, given)) : EMPTY_TUPLE;
   const restKeywords = hasRestKeywords ? new PyDict() : undefined;
-  if (restKeywords) parameters.push(restKeywords);
+  if (restKeywords) parameters[parameters.length - 1] = restKeywords;
   if (names.length > 0) bindKeywords(callee, parameters, args, names, restKeywords);
   if (given > positionalCount && !hasRest) throw tooManyPositional(callee, given, parameters);
   if (given < positionalCount) fillPositionalDefaults(callee, parameters, given);
@@ -80,15 +81,7 @@ function fillKeywordDefaults(callee: PyFunction, parameters: Parameters): void {
 
 /** For specialised code: the value of a parameter that a positional call of `given` arguments left out. */
 export function defaultArgument(callee: PyFunction, slot: number, given: number): Value {
-  return declaredDefault(callee, slot) ?? refuseCount(callee, given);
-}
-
-export function declaredDefault(callee: PyFunction, slot: number): Value | undefined {
-  const { positionalCount, variables } = callee.linked.code.template;
-  if (slot >= positionalCount) return callee.keywordDefaults?.getName(variables[slot]);
-  const defaults = (callee.defaults ?? EMPTY_TUPLE).items;
-  const index = slot - positionalCount + defaults.length;
-  return index >= 0 ? defaults[index] : undefined;
+  return positionalDefault(callee, callee.linked.code.template.positionalCount - slot) ?? refuseCount(callee, given);
 }
 
 /** The default of the positional parameter that is so many from the end. */

@@ -7,6 +7,7 @@ export {
   afterLeftDeclined,
   asCallee,
   binaryOperation,
+  bindPlainMethod,
   callVector,
   checkInitResult,
   compare,
@@ -80,5 +81,5 @@ export {
   makeTypeVarTuple,
   setTypeParameterDefault,
 } from "../typing/index.ts";
-export { declaredDefault, defaultArgument, positionalDefault, refuseCount, restTuple } from "./binding.ts";
+export { defaultArgument, positionalDefault, refuseCount, restTuple } from "./binding.ts";
 export { NO_CELLS, newFrame } from "./link.ts";

@@ -15,10 +15,11 @@ import {
   PyDict,
   type PyException,
   PyList,
-  type PyTuple,
+  PyTuple,
   strOf,
   textOf,
   toArray,
+  tupleType,
   typeError,
   typeName,
   typeOf,
@@ -118,6 +119,7 @@ function describeCallee(callee: Value): string {
 
 /** The arguments of `callee(*iterable)`. */
 export function starArguments(callee: Value, iterable: Value): Value[] {
+  if (iterable instanceof PyTuple && iterable.type === tupleType) return iterable.items.slice();
   if (isIterable(iterable)) return toArray(iterable);
   throw typeError(`${describeCallee(callee)} argument after * must be an iterable, not ${typeName(iterable)}`);
 }
@@ -133,6 +135,7 @@ function repeatedKeyword(callee: Value, name: string): PyException {
 }
 
 export function spreadKeywords(callee: Value, args: Value[], names: string[], mapping: Value): void {
+  if (mapping instanceof PyDict && mapping.size === 0 && mapping.type === dictType) return;
   if (!isMapping(mapping)) {
     throw typeError(`${describeCallee(callee)} argument after ** must be a mapping, not ${typeName(mapping)}`);
   }

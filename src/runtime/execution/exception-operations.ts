@@ -3,15 +3,18 @@ import {
   AssertionError,
   activations,
   BaseException,
+  bindPlainMethod,
   call,
   caught,
   findSpecial,
   frameAtDepth,
   handledException,
+  isPlainMethod,
   makeError,
   None,
   PyException,
   PyFrame,
+  type PyObject,
   PyTuple,
   PyType,
   reprText,
@@ -147,7 +150,39 @@ export class Context {
   }
 }
 
+/** For a manager whose methods need no binding. */
+class PlainContext {
+  constructor(
+    private readonly manager: Value,
+    private readonly enterFunction: PyObject,
+    private readonly exitFunction: PyObject,
+  ) {}
+
+  get enterMethod(): Value {
+    return bindPlainMethod(this.enterFunction, this.manager);
+  }
+
+  get exitMethod(): Value {
+    return bindPlainMethod(this.exitFunction, this.manager);
+  }
+
+  enter(): Value {
+    return this.enterFunction.call(this.manager);
+  }
+
+  exit(error: PyException | undefined): Value {
+    if (error === undefined) return this.exitFunction.call(this.manager, None, None, None);
+    return this.exitFunction.call(this.manager, error.type, error, error.traceback ?? None);
+  }
+}
+
 export function contextOf(manager: Value, isAsync: boolean): Context {
+  const type = typeOf(manager);
+  const enterFunction = type.lookup(isAsync ? "__aenter__" : "__enter__");
+  const exitFunction = type.lookup(isAsync ? "__aexit__" : "__exit__");
+  if (isPlainMethod(enterFunction) && isPlainMethod(exitFunction) && thread.tracer === undefined) {
+    return new PlainContext(manager, enterFunction, exitFunction);
+  }
   const [enterName, exitName] = protocolOf(isAsync);
   const exit = findSpecial(manager, exitName) ?? refuseManager(manager, isAsync, exitName);
   return new Context(findSpecial(manager, enterName) ?? refuseManager(manager, isAsync, enterName), exit);

@@ -54,7 +54,7 @@ export class Link implements LinkedCode {
 
   /** `__name__`, for each new function. Only code that makes many is worth a cell. */
   get moduleName(): Value {
-    if (this.body !== undefined) this.nameCell ??= this.globals.cell("__name__");
+    if (this.program.profile !== undefined) this.nameCell ??= this.globals.cell("__name__");
     return (this.nameCell === undefined ? this.globals.getName("__name__") : this.nameCell.value) ?? None;
   }
 

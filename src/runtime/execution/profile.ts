@@ -53,7 +53,7 @@ const VALUE_KINDS: readonly ValueKind[] = ["int", "float", "str", "list", "tuple
 // biome-ignore format: a table
 const ATTRIBUTE_KINDS: readonly AttributeKind[] = [
   "own", "method", "native", "float", "entry", "classValue", "pastDict", "property", "descriptor", "module", "type",
-  "inherited", "other",
+  "inherited", "nativeMember", "other",
 ];
 const STORE_KINDS: readonly StoreKind[] = ["own", "float", "entry", "other"];
 const CALLEE_KINDS: readonly CalleeKind[] = ["function", "bound", "class", "native", "boundNative", "other"];
