@@ -11,7 +11,7 @@ export * from "./escapes.ts";
 export * from "./handlers.ts";
 export * from "./latin1.ts";
 export * from "./lookup.ts";
-export { allocateBytes, borrowUnits, returnUnits } from "./memory.ts";
+export { allocateBytes, borrowUnits, claimBytes, MAX_POOLED, returnUnits } from "./memory.ts";
 export * from "./multibyte/families.ts";
 export { MultibyteEncoder, type Scheme, type Shift } from "./multibyte/scheme.ts";
 export * from "./text.ts";

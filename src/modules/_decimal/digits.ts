@@ -47,6 +47,12 @@ export function digitCount(value: bigint): number {
   return value >= powerOfTen(nearest) ? nearest + 1 : nearest;
 }
 
+export function smallDigitCount(value: number): number {
+  let count = 1;
+  for (let power = 10; power <= value; power *= 10) count++;
+  return count;
+}
+
 export function hasAtMostDigits(value: bigint, count: number): boolean {
   return count <= MAX_TABLED_POWER ? value < powerOfTen(count) : digitCount(value) <= count;
 }

@@ -3,7 +3,7 @@
  * context, notes the conditions it meets in the context's `status`, and never raises them: `signals.ts` does that.
  */
 import { PyObject } from "../../runtime/index.ts";
-import { digitCount } from "./digits.ts";
+import { digitCount, smallDigitCount } from "./digits.ts";
 
 /** The bound on precision and exponents. Sums of a few such numbers are still exact in a double. */
 export const MAX_SETTING = 999_999_999_999_999;
@@ -99,7 +99,7 @@ export class Decimal extends PyObject {
   }
 
   get digits(): number {
-    this.countedDigits ||= this.small < Infinity ? String(this.small).length : digitCount(this.coefficient);
+    this.countedDigits ||= this.small < Infinity ? smallDigitCount(this.small) : digitCount(this.coefficient);
     return this.countedDigits;
   }
 

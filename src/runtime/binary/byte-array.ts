@@ -1,3 +1,4 @@
+import { claimBytes, MAX_POOLED } from "../../codecs/index.ts";
 import { bufferError, PyObject } from "../core/index.ts";
 import { ExportLock } from "./exports.ts";
 import { allocate, copyRange, NO_BYTES } from "./raw.ts";
@@ -90,7 +91,8 @@ export class PyByteArray extends PyObject {
   }
 
   private reallocate(capacity: number, length: number): void {
-    const storage = allocate(Math.max(capacity, 16));
+    // Taking a view of a small array of its own would cost far more than all else.
+    const storage = capacity <= MAX_POOLED ? claimBytes(Math.max(capacity, 16)) : allocate(capacity);
     const kept = Math.min(length, this.length);
     if (this.start === 0 && this.storage.length <= storage.length) storage.set(this.storage);
     else storage.set(this.storage.subarray(this.start, this.start + kept));

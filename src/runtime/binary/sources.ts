@@ -1,6 +1,7 @@
 /** Turning Python values into bytes, as the constructors do. */
 import { ByteWriter } from "../../codecs/index.ts";
 import {
+  bytesType,
   callSpecial,
   directItems,
   getBuffer,
@@ -64,6 +65,7 @@ export function copyOfSource(source: Value, target: BinaryTypeName): Uint8Array 
 }
 
 export function callBytesMethod(source: Value): PyBytes | undefined {
+  if (source instanceof PyBytes && source.type === bytesType) return source;
   const result = callSpecial(source, "__bytes__");
   if (result === undefined || result instanceof PyBytes) return result;
   throw typeError(`__bytes__ returned non-bytes (type ${typeName(result)})`);

@@ -1,28 +1,56 @@
-/** A stable sort without comparisons, for many keys that are all plain numbers or tuples of them. */
-import { isExactFloat, isExactTuple, type Value } from "../core/index.ts";
+/** A stable sort without comparisons, for many keys that are numbers or plain strings, or tuples that start with one. */
+import { isExactFloat, isExactTuple, type PyTuple, type Value } from "../core/index.ts";
 
 /** Below this length, merging is quicker. */
 const MIN_LENGTH = 300;
 const SIGN = 1 << 31;
 
-/** Tuples with more items are left to comparisons, which mostly stop at the first. */
+/** Later items of a tuple are left to comparisons, which seldom get so far. */
 const MAX_COLUMNS = 3;
 
+/** Numbers that stand for the keys, the most significant column first. */
+interface Columns {
+  readonly columns: Float64Array[];
+  /** Whether keys with the same numbers are equal. */
+  readonly isComplete: boolean;
+}
+
 /**
- * Sorts `items` by `keys` in place. Declines unless the keys are numbers, or short tuples of numbers, and are far from
- * being in order.
+ * Sorts `items` by `keys` in place, unless the keys do not suit or are nearly in order. Where it cannot tell keys
+ * apart, it leaves them in their order, and gives the stretch to `sortTies`.
  */
-export function sortByNumbers(items: Value[], keys: readonly Value[]): boolean {
+export function sortByRadix(items: Value[], keys: Value[], sortTies: (start: number, end: number) => void): boolean {
   if (keys.length < MIN_LENGTH) return false;
   if (keys === items && sortByCounting(items)) return true;
-  const columns = columnsOf(keys);
-  if (columns === undefined || isMostlyRuns(columns[0])) return false;
+  const found = isExactTuple(keys[0]) ? tupleColumns(keys) : scalarColumns(keys);
+  if (found === undefined || isMostlyRuns(found.columns)) return false;
   const order = new Order(keys.length);
-  for (const numbers of columns.reverse()) order.refine(numbers);
-  const original = items.slice();
-  const { indices } = order;
-  for (let i = 0; i < items.length; i++) items[i] = original[indices[i]];
+  for (const numbers of found.columns.toReversed()) order.refine(numbers);
+  permute(items, order.indices);
+  if (found.isComplete) return true;
+  if (keys !== items) permute(keys, order.indices);
+  forEachTie(found.columns, order.indices, sortTies);
   return true;
+}
+
+function permute(items: Value[], indices: Int32Array): void {
+  const original = items.slice();
+  for (let i = 0; i < items.length; i++) items[i] = original[indices[i]];
+}
+
+function compareRows(columns: Float64Array[], first: number, second: number): number {
+  for (let column = 0; column < columns.length; column++) {
+    const numbers = columns[column];
+    if (numbers[first] !== numbers[second]) return numbers[first] < numbers[second] ? -1 : 1;
+  }
+  return 0;
+}
+
+function forEachTie(columns: Float64Array[], indices: Int32Array, visit: (start: number, end: number) => void): void {
+  for (let start = 0, end = 1; start < indices.length; start = end++) {
+    while (end < indices.length && compareRows(columns, indices[start], indices[end]) === 0) end++;
+    if (end - start > 1) visit(start, end);
+  }
 }
 
 /** For ints whose range is no wider than their count. Equal ints cannot be told apart, so none need be moved. */
@@ -49,25 +77,52 @@ function numberOf(key: Value): number {
   return isExactFloat(key) ? key.value : Number.NaN;
 }
 
-function columnsOf(keys: readonly Value[]): Float64Array[] | undefined {
-  const [first] = keys;
-  if (!isExactTuple(first)) {
-    const numbers = unbox(keys);
-    return numbers && [numbers];
+function scalarColumns(keys: readonly Value[]): Columns | undefined {
+  if (typeof keys[0] === "string") return textColumns(keys);
+  const numbers = unbox(keys);
+  return numbers && { columns: [numbers], isComplete: true };
+}
+
+/** The first eight characters after those that all keys share, four to a column. */
+function textColumns(keys: readonly Value[]): Columns | undefined {
+  const first = keys[0] as string;
+  let shared = first.length;
+  for (const key of keys) {
+    if (typeof key !== "string") return undefined;
+    let index = 0;
+    while (index < shared && index < key.length && key.charCodeAt(index) === first.charCodeAt(index)) index++;
+    shared = index;
   }
-  const width = first.items.length;
-  if (width === 0 || width > MAX_COLUMNS || first.items.map(numberOf).includes(Number.NaN)) return undefined;
-  const columns = first.items.map(() => new Float64Array(keys.length));
-  for (let i = 0; i < keys.length; i++) {
-    const key = keys[i];
-    if (!isExactTuple(key) || key.items.length !== width) return undefined;
-    for (let column = 0; column < width; column++) {
-      const number = numberOf(key.items[column]);
-      if (Number.isNaN(number)) return undefined;
-      columns[column][i] = number;
+  const columns = [new Float64Array(keys.length), new Float64Array(keys.length)];
+  for (let row = 0; row < keys.length; row++) storePrefix(keys[row] as string, shared, columns, row);
+  return { columns, isComplete: false };
+}
+
+/** A character beyond a byte counts as the greatest, and ends the prefix. */
+function storePrefix(text: string, start: number, columns: Float64Array[], row: number): void {
+  let end = text.length;
+  for (let column = 0, index = start; column < columns.length; column++) {
+    let word = 0;
+    for (const stop = index + 4; index < stop; index++) {
+      const code = index < end ? Math.min(text.charCodeAt(index), 0xff) : 0;
+      if (code === 0xff) end = index;
+      word = (word << 8) | code;
     }
+    columns[column][row] = word ^ SIGN;
   }
-  return columns;
+}
+
+function tupleColumns(keys: readonly Value[]): Columns | undefined {
+  const width = (keys[0] as PyTuple).items.length;
+  for (const key of keys) if (!isExactTuple(key) || key.items.length !== width) return undefined;
+  const columns: Float64Array[] = [];
+  for (let position = 0; position < width; position++) {
+    const found =
+      position < MAX_COLUMNS ? scalarColumns(keys.map((key) => (key as PyTuple).items[position])) : undefined;
+    if (found !== undefined) columns.push(...found.columns);
+    if (!found?.isComplete) return columns.length === 0 ? undefined : { columns, isComplete: false };
+  }
+  return width === 0 ? undefined : { columns, isComplete: true };
 }
 
 function unbox(keys: readonly Value[]): Float64Array | undefined {
@@ -80,10 +135,11 @@ function unbox(keys: readonly Value[]): Float64Array | undefined {
   return numbers;
 }
 
-function isMostlyRuns(numbers: Float64Array): boolean {
+function isMostlyRuns(columns: Float64Array[]): boolean {
+  const { length } = columns[0];
   let descents = 0;
-  for (let i = 1; i < numbers.length; i++) descents += Number(numbers[i] < numbers[i - 1]);
-  return Math.min(descents, numbers.length - descents) < numbers.length / 32;
+  for (let i = 1; i < length; i++) descents += Number(compareRows(columns, i, i - 1) < 0);
+  return Math.min(descents, length - descents) < length / 32;
 }
 
 function areAllInt32(numbers: Float64Array): boolean {

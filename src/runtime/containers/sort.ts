@@ -4,7 +4,7 @@
  */
 import { asCallee, emptyArray, lessThan, type Value } from "../core/index.ts";
 import { reverseItems } from "./arrays.ts";
-import { sortByNumbers } from "./radix-sort.ts";
+import { sortByRadix } from "./radix-sort.ts";
 
 const MIN_MERGE = 64;
 const GALLOP_AFTER = 7;
@@ -16,7 +16,7 @@ export function sortItems(items: Value[], key?: Value, reverse = false): Value[]
   const sorter = new Sorter(keys, keys === items ? undefined : items);
   // Reversing before and after keeps equal items in their original order.
   if (reverse) sorter.reverse(0, items.length);
-  if (!sortByNumbers(items, keys)) sorter.sort();
+  if (!sortByRadix(items, keys, (start, end) => sorter.sort(start, end))) sorter.sort(0, items.length);
   return reverse ? reverseItems(items) : items;
 }
 
@@ -33,24 +33,28 @@ class Sorter {
     private readonly passengers: Value[] | undefined,
   ) {}
 
-  sort(): void {
-    const length = this.keys.length;
-    const minRun = minRunLength(length);
+  /** Where the stretch being sorted ends. */
+  private limit = 0;
+
+  sort(first: number, limit: number): void {
+    this.limit = limit;
+    const minRun = minRunLength(limit - first);
+    let start = first;
+    let end = this.makeRun(first, minRun);
+    if (end === limit) return;
     // The runs that wait on the left of the current one: where each starts, and the power of its right boundary.
     const starts: number[] = [];
     const powers: number[] = [];
-    let start = 0;
-    let end = this.makeRun(0, minRun);
-    while (end < length || starts.length > 0) {
-      const nextEnd = end < length ? this.makeRun(end, minRun) : end;
-      const power = end < length ? boundaryPower(start, end, nextEnd, length) : 0;
+    while (end < limit || starts.length > 0) {
+      const nextEnd = end < limit ? this.makeRun(end, minRun) : end;
+      const power = end < limit ? boundaryPower(start - first, end - first, nextEnd - first, limit - first) : 0;
       while (powers.length > 0 && powers[powers.length - 1] > power) {
         const left = starts.pop() as number;
         powers.pop();
         this.merge(left, start, end);
         start = left;
       }
-      if (end === length) return;
+      if (end === limit) return;
       starts.push(start);
       powers.push(power);
       start = end;
@@ -66,7 +70,7 @@ class Sorter {
   /** Sorts at least `minRun` keys from `start` on, and returns where the sorted stretch ends. */
   private makeRun(start: number, minRun: number): number {
     const { keys, passengers } = this;
-    const wanted = Math.min(start + minRun, keys.length);
+    const wanted = Math.min(start + minRun, this.limit);
     let end = this.naturalRun(start);
     for (; end < wanted; end++) {
       const position = firstAbove(keys, start, end, keys[end]);
@@ -79,11 +83,11 @@ class Sorter {
   private naturalRun(start: number): number {
     const { keys } = this;
     let end = this.ascend(start + 1);
-    if (end === keys.length || (end - start > 1 && lessThan(keys[start], keys[end - 1]))) return end;
+    if (end === this.limit || (end - start > 1 && lessThan(keys[start], keys[end - 1]))) return end;
     // The run descends. Each group of equal keys is reversed twice, and so keeps its order.
     this.reverse(start, end);
     let group = end++;
-    for (; end < keys.length; end++) {
+    for (; end < this.limit; end++) {
       if (lessThan(keys[end], keys[end - 1])) {
         this.reverse(group, end);
         group = end;
@@ -99,7 +103,7 @@ class Sorter {
   private ascend(from: number): number {
     const { keys } = this;
     let end = from;
-    while (end < keys.length && !lessThan(keys[end], keys[end - 1])) end++;
+    while (end < this.limit && !lessThan(keys[end], keys[end - 1])) end++;
     return end;
   }
 

@@ -39,7 +39,7 @@ export class PyDict extends PyObject {
   private positions: Map<string, number> | undefined = undefined;
   /** Whether others may hold `keys` and `positions` too. Those then never change: the dict first takes a copy. */
   private sharesKeys = false;
-  /** Parallel to `keys`, and with a table long enough for all the entries that it has room for. */
+  /** Parallel to `keys`, and long enough for all the entries that there is room for, since storing past its end is slow. */
   private hashes: Ints | undefined = undefined;
   /** An entry's index plus one under its `tagOf`, or zero where free. Slots of deleted entries stay until the next rebuild. */
   private table: Ints | undefined = undefined;
@@ -387,12 +387,14 @@ export class PyDict extends PyObject {
 
   /** A mere lookup can bring this on, so it must not move entries under an iterator. */
   private startHashing(): void {
-    const hashes: number[] = [];
-    for (const key of this.keys) hashes.push(key === undefined ? 0 : dictHash(key));
+    const { keys } = this;
+    const hashes = zeroedInts(Math.max(keys.length, MAX_SEARCHED));
+    for (let index = 0; index < keys.length; index++)
+      hashes[index] = keys[index] === undefined ? 0 : dictHash(keys[index] as Value);
     this.hashes = hashes;
     this.positions = undefined;
     if (this.sharesKeys) this.takeOwnKeys();
-    if (hashes.length > MAX_SEARCHED) this.buildTable(hashes);
+    if (keys.length > MAX_SEARCHED) this.buildTable(hashes);
   }
 
   /** Drops the deleted entries, leaves `gap` unused ones at the front, and makes room for more. */
@@ -410,7 +412,7 @@ export class PyDict extends PyObject {
     const { keys, values, hashes } = this;
     this.keys = emptyArray(gap + this.size);
     this.values = emptyArray(gap + this.size);
-    this.hashes = hashes && zeroedInts(gap + this.size);
+    this.hashes = hashes && zeroedInts(Math.max(gap + this.size, MAX_SEARCHED));
     for (let index = this.head, target = gap; index < keys.length; index++) {
       if (keys[index] === undefined) continue;
       if (hashes !== undefined) (this.hashes as Ints)[target] = hashes[index];
