@@ -4,6 +4,8 @@ export interface ForeignCalls {
   isAvailable(): boolean;
   /** The memory at an address, not a copy. Touching a part that is not mapped ends the process. */
   view(address: number, length: number): Uint8Array;
+  /** As `view`, at more cost, in a buffer that no other view shares. */
+  viewAlone(address: number, length: number): Uint8Array;
   /** A way to call functions of one prototype. On the supported systems, variadic ones need nothing more. */
   caller(prototype: CPrototype): (address: number, args: readonly CValue[]) => CValue | undefined;
   /** Makes a C function that runs `body`, and returns its address. At most 8,192 exist at once. */

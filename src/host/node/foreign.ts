@@ -12,14 +12,17 @@ import { hasLibc, requireKoffi } from "./libc.ts";
 const WINDOW_STEP = 2 ** 20;
 const windows = new Map<number, ArrayBuffer>();
 
+function viewAlone(address: number, length: number): Uint8Array {
+  return new Uint8Array(requireKoffi().view(BigInt(address), length));
+}
+
 function view(address: number, length: number): Uint8Array {
-  const koffi = requireKoffi();
-  if (length > WINDOW_STEP) return new Uint8Array(koffi.view(BigInt(address), length));
+  if (length > WINDOW_STEP) return viewAlone(address, length);
   // No buffer can start at the null pointer.
   const start = Math.max(address - (address % WINDOW_STEP), 1);
   let window = windows.get(start);
   if (window === undefined) {
-    window = koffi.view(BigInt(start), 2 * WINDOW_STEP);
+    window = requireKoffi().view(BigInt(start), 2 * WINDOW_STEP);
     windows.set(start, window);
   }
   return new Uint8Array(window, address - start, length);
@@ -109,6 +112,7 @@ function declare(prototype: CPrototype): Declaration {
 export const nodeForeignCalls: ForeignCalls = {
   isAvailable: hasLibc,
   view,
+  viewAlone,
   caller(prototype) {
     const koffi = requireKoffi();
     const { type, result, parameters } = declare(prototype);

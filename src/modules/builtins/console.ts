@@ -16,6 +16,7 @@ import {
   PyBytes,
   PySlice,
   prepareToWait,
+  readEditedLine,
   runtimeError,
   type Str,
   strOf,
@@ -58,7 +59,10 @@ function input(prompt: Value | undefined): Value {
   const [stdin, stdout, stderr] = [stream("stdin"), stream("stdout"), stream("stderr")];
   audit("builtins.input", prompt ?? None);
   suppress(Exception, () => callMethod(stderr, "flush"));
-  if (prompt !== undefined) callMethod(stdout, "write", strOf(prompt));
+  const text = prompt === undefined ? undefined : strOf(prompt);
+  const edited = readEditedLine(text ?? "");
+  if (edited !== undefined) return edited;
+  if (text !== undefined) callMethod(stdout, "write", text);
   suppress(Exception, () => callMethod(stdout, "flush"));
   if (interpreter().host.isTerminal(0)) prepareToWait();
   const line = callMethod(stdin, "readline");

@@ -228,6 +228,12 @@ function addTerminals(module: ModuleBuilder, host: Host): void {
     readName("ptsname_r", fd),
   );
   module.function("ctermid() -- The path of the controlling terminal.", [], () => "/dev/tty");
+  // Only a C extension, such as a GUI toolkit, can install one.
+  module.function(
+    "_is_inputhook_installed() -- Whether something has work to do while input is awaited.",
+    [],
+    () => false,
+  );
   module.function("openpty() -- The two ends of a new pseudo-terminal.", [], () => {
     const ends = [new Int32Array(1), new Int32Array(1)];
     posixCalls().call("int openpty(void *, void *, void *, void *, void *)", ...ends.map(bytesOf), null, null, null);

@@ -17,4 +17,5 @@ export {
   copyRange,
   sameBytes,
 } from "./raw.ts";
+export { findBytes, findLastBytes } from "./search.ts";
 export { bytesFromObject } from "./sources.ts";

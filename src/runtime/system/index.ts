@@ -6,6 +6,7 @@ export * from "./hooks.ts";
 export { describeCompiledExtension, importError } from "./import-errors.ts";
 export * from "./imports.ts";
 export * from "./lifecycle.ts";
+export * from "./line-editing.ts";
 export * from "./module-type.ts";
 export * from "./native-modules.ts";
 export * from "./raw-files.ts";
