@@ -1,13 +1,11 @@
 /** The engine owns the heap. This module runs collections, and keeps the tuning that programs expect to read back. */
 import {
-  activations,
   arg,
   audit,
   collectGarbage,
   collectorState,
   defineModule,
   dictFromRecord,
-  interpreter,
   isFinalized,
   type ModuleBuilder,
   None,
@@ -21,9 +19,9 @@ import {
   PyTuple,
   PyType,
   referencesOf,
-  thread,
   type Value,
   valueError,
+  walkHeap,
 } from "../runtime/index.ts";
 
 const GENERATIONS = 3;
@@ -39,9 +37,7 @@ function isTracked(value: Value): boolean {
   if (value instanceof PyType) return value.isHeapType;
   if (value.type.isHeapType || value instanceof PyList || value instanceof PyDict || value instanceof PySet)
     return true;
-  return value instanceof PyTuple
-    ? value.items.some(isTracked)
-    : referentsOf(value).some((held) => typeof held === "object");
+  return value instanceof PyTuple ? value.items.some(isTracked) : referencesOf(value).length > 0;
 }
 
 /** The values that an object holds, looking through the arrays and records that it is made of. */
@@ -51,6 +47,7 @@ function referentsOf(value: Value): Value[] {
   if (value instanceof PyList || value instanceof PyTuple) return found.concat(value.items);
   if (value instanceof PyDict)
     return found.concat([...value.keys, ...value.values].filter((item) => item !== undefined));
+  const linked = value instanceof PyFunction || value instanceof PyFrame ? value.linked : undefined;
   const parts = new Set(referencesOf(value));
   if (value instanceof PyFunction || value instanceof PyFrame) {
     // Behind the link lie the compiler's trees, which are large and hold no Python objects.
@@ -59,6 +56,7 @@ function referentsOf(value: Value): Value[] {
   }
   for (const part of parts) {
     if (part instanceof PyObject) found.push(part);
+    else if (linked !== undefined && part === linked) found.push(linked.code, linked.globals, linked.builtins);
     else for (const inner of referencesOf(part)) parts.add(inner);
   }
   return found;
@@ -66,14 +64,11 @@ function referentsOf(value: Value): Value[] {
 
 /** Every tracked object that can be reached from the modules and the running frames. */
 function reachableObjects(): Value[] {
-  const frames = activations.slice(thread.base + 1, thread.depth + 1) as PyObject[];
-  const found = new Set<Value>([interpreter().modules, ...frames]);
-  for (const object of found) {
-    // Native types are shared, and so lead to nothing of this interpreter's.
-    if (object instanceof PyType && !object.isHeapType) continue;
-    for (const held of referentsOf(object)) if (typeof held === "object") found.add(held);
-  }
-  return [...found].filter(isTracked);
+  const objects: Value[] = [];
+  walkHeap((holder) => {
+    if (holder instanceof PyObject && isTracked(holder)) objects.push(holder);
+  });
+  return objects;
 }
 
 export default defineModule("gc", "An interface to the garbage collector.", (module) => {

@@ -42,7 +42,8 @@ def disarm_rustpython_marks():
     )
     unittest.expectedFailure = unittest.expectedSuccess = unchanged
     unittest.expectedFailureIf = unittest.expectedFailureIfWindows = lambda *args, **kwargs: unchanged
-    doctest.register_optionflag("EXPECTED_FAILURE")
+    # Its checker inverts the result of an example with this flag, so the flag gets no bit.
+    doctest.OPTIONFLAGS_BY_NAME["EXPECTED_FAILURE"] = 0
 
 
 class RecordingResult(unittest.TestResult):

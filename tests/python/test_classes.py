@@ -1,6 +1,7 @@
 """The data model: attributes, descriptors, metaclasses and operators, also while hot code has them cached."""
 
 import copy
+import collections
 import unittest
 
 HOT = 1500
@@ -184,6 +185,55 @@ class Operators(unittest.TestCase):
             nan = step * float("inf") * 0.0
             alias = nan
             self.assertTrue(alias is nan and [nan] == [alias])
+
+
+class Corners(unittest.TestCase):
+    def test_a_mixin_leaves_a_builtin_bases_dict_alone(self):
+        class Mixin:
+            pass
+
+        class Meta(Mixin, type):
+            pass
+
+        made = Meta("Made", (), {"x": 1})
+        self.assertEqual(made.__dict__["x"], 1)
+        self.assertRaises((AttributeError, TypeError), vars(Mixin)["__dict__"].__set__, made, {})
+
+    def test_mro_may_assign_the_bases_again(self):
+        seen, redirects = [], []
+
+        class Meta(type):
+            def mro(cls):
+                seen.append(cls.__mro__)
+                if redirects:
+                    cls.__bases__ = redirects.pop()
+                return super().mro()
+
+        first, asked, final = (type(name, (type("Root", (), {}),), {}) for name in "ABC")
+        made = Meta("Made", (first,), {})
+        redirects.append((final,))
+        made.__bases__ = (asked,)
+        self.assertIsNone(seen[0])
+        self.assertEqual([base.__subclasses__() for base in (first, asked, final)], [[], [], [made]])
+        self.assertIs(made.__mro__[1], final)
+
+    def test_a_comparison_that_cannot_be_fetched_declines(self):
+        class Shy:
+            __eq__ = property(lambda self: self.missing)
+
+        self.assertIs(Shy() == Shy(), False)
+
+    def test_builtin_types(self):
+        self.assertIsInstance(vars(str)["maketrans"], staticmethod)
+        self.assertRaises(TypeError, copy.copy, vars(dict)["fromkeys"])
+        self.assertRaisesRegex(TypeError, "^int expected at most 2 arguments, got 3$", int, "1", 2, 3)
+        self.assertRaisesRegex(TypeError, "^expected 1 or 2 arguments, got 0$", (2).__pow__)
+        self.assertEqual((2**70).__sizeof__(), int.__basicsize__ + 3 * int.__itemsize__)
+
+    def test_builtins_may_be_any_mapping(self):
+        namespace = {"__builtins__": collections.UserDict(__import__=lambda name, *rest: name.upper())}
+        exec("import spam", namespace)
+        self.assertEqual(namespace["spam"], "SPAM")
 
 
 if __name__ == "__main__":

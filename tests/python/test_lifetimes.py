@@ -1,4 +1,5 @@
 import gc
+import sys
 import unittest
 import weakref
 
@@ -162,3 +163,34 @@ class Finalizers(unittest.TestCase):
             if log:
                 break
         self.assertTrue(log)
+
+
+class References(unittest.TestCase):
+    def test_getrefcount_follows_the_holders(self):
+        target = Plain()
+        alone = sys.getrefcount(target)
+        holders = [target, {"key": target}, Logged([], "", target)]
+        self.assertEqual(sys.getrefcount(target), alone + 3)
+        holders.clear()
+        self.assertEqual(sys.getrefcount(target), alone)
+
+    def test_a_finished_generator_holds_nothing(self):
+        def once(value):
+            yield
+
+        def start():
+            value = Plain()
+            return once(value), weakref.ref(value)
+
+        generator, reference = start()
+        list(generator)
+        gc.collect()
+        self.assertIsNone(reference())
+
+    def test_a_step_that_is_never_awaited_warns(self):
+        async def numbers():
+            yield 1
+
+        with self.assertWarnsRegex(RuntimeWarning, "method 'aclose' of '.*numbers' was never awaited"):
+            (lambda: bool(numbers().aclose()))()
+            gc.collect()

@@ -86,7 +86,10 @@ class OrderedIterator extends DictIterator {
 
   override next(): Value | undefined {
     const dict = this.dict as OrderedDict | undefined;
-    if (dict === undefined || this.remaining === 0) return undefined;
+    if (dict === undefined || this.remaining === 0) {
+      this.dict = undefined;
+      return undefined;
+    }
     if (dict.removals !== this.removals || dict.size !== this.size) {
       this.dict = undefined;
       throw runtimeError(MUTATED);

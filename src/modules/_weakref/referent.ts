@@ -11,6 +11,7 @@ import {
   onCollection,
   PyObject,
   type PyType,
+  Resumable,
   runReporting,
   type Str,
   strFromText,
@@ -47,13 +48,13 @@ const registry = interpreterState(() => {
   return { sharedReferents: new WeakMap<PyObject, Referent>(), watched: [] as Referent[] };
 });
 
-/** An instance of a class carries its own record, which is cheaper than a `WeakMap`. Interpreters may share others. */
+/** A generator or an instance of a class carries its own record, which is cheaper than a `WeakMap`. Interpreters may share others. */
 const REFERENT = Symbol("referent");
 
 type Carrier = PyObject & { [REFERENT]?: Referent };
 
 function mayBeShared(object: PyObject): boolean {
-  return !object.type.isHeapType;
+  return !object.type.isHeapType && !(object instanceof Resumable);
 }
 
 function findReferent(object: Carrier): Referent | undefined {

@@ -4,6 +4,7 @@ import {
   audit,
   callSpecial,
   config,
+  countReferences,
   DeprecationWarning,
   frameAt,
   handledException,
@@ -182,6 +183,11 @@ export function addObjectFunctions(module: ModuleBuilder): void {
     [arg.any, arg.maybe],
     (object, fallback) =>
       fallback === undefined ? sizeOf(object) : (suppress(PyTypeError, () => sizeOf(object)) ?? fallback),
+  );
+  module.function(
+    "getrefcount(object, /) -- Count the references to an object, the argument included, by searching the heap.",
+    [arg.any],
+    countReferences,
   );
   module.function("_clear_type_descriptors(type, /)", [arg.instance<PyType>(typeType, PyType)], clearTypeDescriptors);
   // Attribute caches follow their classes, so there is never anything stale to drop.

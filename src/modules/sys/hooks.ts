@@ -4,6 +4,8 @@ import {
   audit,
   callMethod,
   callVector,
+  collectGarbage,
+  collectorState,
   config,
   defineStructSequence,
   displayException,
@@ -117,6 +119,12 @@ export function addAuditFunctions(module: ModuleBuilder): void {
   );
 }
 
+/**
+ * An event loop that gives up its hooks goes on to close each generator in its weak set, with a task apiece. Beyond this
+ * number, a collection that empties the set of dead ones is cheaper.
+ */
+const MANY_GENERATORS = 500;
+
 function checkAsyncHook(name: string, hook: Value | undefined): void {
   if (hook === undefined || hook === None || isCallable(hook)) return;
   throw typeError(`callable ${name} expected, got ${typeName(hook)}`);
@@ -133,6 +141,8 @@ export function addAsyncHooks(module: ModuleBuilder): void {
     (firstIteration, finalizer) => {
       checkAsyncHook("finalizer", finalizer);
       checkAsyncHook("firstiter", firstIteration);
+      if (state.hookedGenerators > MANY_GENERATORS && collectorState().isEnabled) collectGarbage(1);
+      state.hookedGenerators = 0;
       state.asyncGeneratorFirstIteration = firstIteration ?? state.asyncGeneratorFirstIteration;
       state.asyncGeneratorFinalizer = finalizer ?? state.asyncGeneratorFinalizer;
     },

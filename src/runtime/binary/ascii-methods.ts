@@ -77,9 +77,10 @@ function expandTabs(bytes: Uint8Array, tabSize: number): Uint8Array {
   return output.finish();
 }
 
-function translate(flavour: Flavour, self: Binary, tableValue: Value, deletions: Uint8Array): Binary {
+function translate(flavour: Flavour, self: Binary, tableValue: Value, deleted: Value): Binary {
   const table = tableValue === None ? undefined : readableBytes(tableValue);
   if (table && table.length !== 256) throw valueError("translation table must be 256 characters long");
+  const deletions = readableBytes(deleted);
   if (deletions.length === 0) return table ? flavour.wrap(mapBytes(self.bytes, table)) : wholeOf(flavour, self);
   const isDeleted = new Uint8Array(256);
   for (const byte of deletions) isDeleted[byte] = 1;
@@ -158,7 +159,7 @@ export function addAsciiMethods(type: TypeBuilder<Binary>, flavour: Flavour): vo
   );
   type.method(
     "translate(table, /, delete=b'') -- Drop the bytes in delete, and map the others through table.",
-    [arg.any, arg.bytes],
+    [arg.any, arg.any],
     (self, table, deletions) => translate(flavour, self, table, deletions),
   );
   type.staticMethod("maketrans(frm, to, /) -- A table for translate().", [arg.bytes, arg.bytes], translationTable);

@@ -1,4 +1,5 @@
 /** What the declarations of containers and iterators have in common. */
+
 import {
   arg,
   attributeError,
@@ -11,7 +12,6 @@ import {
   equals,
   forEach,
   type Int,
-  interpreter,
   iterate,
   type KeywordNames,
   type Layout,
@@ -31,6 +31,8 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
+import { currentBuiltins } from "../execution/link.ts";
+import { findName } from "../execution/name-operations.ts";
 
 /**
  * Gives a much-used type a quick way to be called with up to three arguments. `entry` declines with `undefined`, and
@@ -79,6 +81,13 @@ export interface IteratorProtocol<Self> {
   readonly rebuiltBy?: "iter" | "reversed";
 }
 
+/** A built-in name, as the running code sees it. */
+export function requireBuiltin(name: string): Value {
+  const builtin = findName(currentBuiltins(), name);
+  if (builtin === undefined) throw attributeError(name);
+  return builtin;
+}
+
 /** Declares the type of a container's iterator, with `__length_hint__` and pickling. */
 export function defineIterator<Self extends PyObject>(
   name: string,
@@ -92,8 +101,7 @@ export function defineIterator<Self extends PyObject>(
       if (remaining) type.method("__length_hint__() -- Estimate how many items remain.", [], remaining);
       type.method("__reduce__() -- Support pickling.", [], (self) => {
         // The lookup can run Python code that advances the iterator, so it comes first.
-        const builtin = interpreter().builtins.getName(rebuiltBy);
-        if (builtin === undefined) throw attributeError(rebuiltBy);
+        const builtin = requireBuiltin(rebuiltBy);
         const [args, state] = recipe(self);
         return state === undefined ? reduction(builtin, args) : reduction(builtin, args, state);
       });

@@ -7,7 +7,7 @@ import { normalizeInt } from "./convert.ts";
 import { caught, typeError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { strOf } from "./protocols.ts";
-import { sipHash13, sipKeyFromSeed } from "./siphash.ts";
+import { carry, sipHashBytes, sipHashLatin1, sipKeyFromSeed } from "./siphash.ts";
 import { codePointsOf, textOf } from "./strings.ts";
 import type { Int, PyFloat, PyObject, PyTuple, Value } from "./values.ts";
 
@@ -122,16 +122,17 @@ export function textHashAlgorithm(): { name: string; bits: number; seedBits: num
   return textHashing.key ? { name: "siphash13", bits: 64, seedBits: 128 } : { name: "fnv", bits: 32, seedBits: 32 };
 }
 
-function keyedHash(key: Int32Array, bytes: Uint8Array): Int {
-  const hash = joinHash(sipHash13(key, bytes, lastHash), lastHash.high);
+function keyedHash(key: Int32Array, data: Uint8Array | string): Int {
+  const low = typeof data === "string" ? sipHashLatin1(key, data, lastHash) : sipHashBytes(key, data, lastHash);
+  if (low === undefined) return keyedHash(key, storedForm(data as string));
+  const hash = joinHash(low, lastHash.high);
   return hash === -1 ? -2 : hash;
 }
 
-/** The code points as CPython stores them: all in one, two or four bytes. */
+/** The code points of text beyond Latin-1 as CPython stores them: all in two or four bytes. */
 function storedForm(text: string): Uint8Array {
   const points = codePointsOf(text);
   const allBits = points.reduce((bits, point) => bits | point, 0);
-  if (allBits < 0x100) return new Uint8Array(points);
   return new Uint8Array((allBits < 0x10000 ? new Uint16Array(points) : points.slice()).buffer);
 }
 
@@ -147,7 +148,7 @@ function finishHash(state: number): number {
 export function hashText(text: string): Int {
   const length = text.length;
   if (length === 0) return 0;
-  if (textHashing.key !== undefined) return keyedHash(textHashing.key, storedForm(text));
+  if (textHashing.key !== undefined) return keyedHash(textHashing.key, text);
   let hash = textHashing.salt ^ length;
   for (let i = 1; i < length; i += 2) {
     hash = Math.imul(hash ^ text.charCodeAt(i - 1) ^ (text.charCodeAt(i) << 16), 0x01000193);
@@ -207,12 +208,6 @@ function tupleHashBits(items: readonly Value[]): number {
   const finalLow = (low + lengthTerm) | 0;
   lastHash.high = (high + PRIME_5_HIGH + carry(low, lengthTerm)) | 0;
   return finalLow === -1 && lastHash.high === -1 ? splitHash(1546275796) : finalLow;
-}
-
-function carry(addend: number, term: number): number {
-  const sum = (addend + term) | 0;
-  // Without a branch, which the processor could not predict.
-  return ((addend & term) | ((addend | term) & ~sum)) >>> 31;
 }
 
 /** The `hash` slot of a type whose `__hash__` is `None`. */

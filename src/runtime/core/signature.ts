@@ -86,9 +86,13 @@ export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** CPython calls these by a path of their own when there are no keywords, with the wording of a positional function. */
+const POSITIONAL_CONSTRUCTORS = ["int", "str"];
+
 /** The error for a call without keywords that has too few or too many arguments. */
 export function countError(signature: Signature, given: number): PyException {
-  if (takesKeywords(signature) && !signature.hasRest && !signature.hasRestKeywords) {
+  const isPositional = signature.style === "constructor" && POSITIONAL_CONSTRUCTORS.includes(signature.name);
+  if (takesKeywords(signature) && !isPositional && !signature.hasRest && !signature.hasRestKeywords) {
     return keywordStyleCountError(signature, given);
   }
   const { name, qualifiedName, minPositional: min, style } = signature;
@@ -97,6 +101,8 @@ export function countError(signature: Signature, given: number): PyException {
   if (style === "function" && min === 1 && max === 1 && !signature.hasRestKeywords) {
     return typeError(`${qualifiedName}() takes exactly one argument (${given} given)`);
   }
+  if (style === "slot" && (name === "__pow__" || name === "__rpow__"))
+    return typeError(`expected 1 or 2 arguments, got ${given}`);
   const inexact = given < min ? "at least " : "at most ";
   const expected = `${min === max ? "" : inexact}${counted(given < min ? min : max, "argument")}`;
   const subject = style === "slot" && max < 2 ? "" : `${name} `;

@@ -10,9 +10,10 @@ export function sipKeyFromSeed(seed: number): Int32Array {
   return key;
 }
 
-/** What adding two low halves carries into the high ones. */
-function carry(a: number, b: number): number {
-  return (a + b) >>> 0 < a >>> 0 ? 1 : 0;
+/** What adding two low halves carries into the high ones, without a branch, which could not be predicted. */
+export function carry(addend: number, term: number): number {
+  const sum = (addend + term) | 0;
+  return ((addend & term) | ((addend | term) & ~sum)) >>> 31;
 }
 
 /** One half of a word rotated left by under 32 bits. */
@@ -20,22 +21,61 @@ function rotated(half: number, otherHalf: number, count: number): number {
   return (half << count) | (otherHalf >>> (32 - count));
 }
 
-/** Four bytes of the message, which ends with zeros and then the low byte of its length. */
-function messageHalf(bytes: Uint8Array, start: number): number {
-  let half = start % 8 === 4 && start + 4 > bytes.length ? bytes.length << 24 : 0;
-  for (let i = Math.min(bytes.length - start, 4) - 1; i >= 0; i--) half |= bytes[start + i] << (8 * i);
-  return half;
+const shortMessage = new Int32Array(256);
+
+/** Room for a message of `size` bytes, as halves. Its last word is ready for the bytes that do not fill one. */
+function messageFor(size: number): Int32Array {
+  const halves = 2 * (size >> 3) + 2;
+  const message = halves <= shortMessage.length ? shortMessage : new Int32Array(halves);
+  message[halves - 2] = 0;
+  message[halves - 1] = size << 24;
+  return message;
 }
 
 /** Returns the low half of the hash, and stores the high one in `result`. */
-export function sipHash13(key: Int32Array, bytes: Uint8Array, result: { high: number }): number {
-  let [low0, high0, low1, high1] = [key[0] ^ 0x70736575, key[1] ^ 0x736f6d65, key[2] ^ 0x6e646f6d, key[3] ^ 0x646f7261];
-  let [low2, high2, low3, high3] = [key[0] ^ 0x6e657261, key[1] ^ 0x6c796765, key[2] ^ 0x79746573, key[3] ^ 0x74656462];
-  const words = (bytes.length >> 3) + 1;
+export function sipHashBytes(key: Int32Array, bytes: Uint8Array, result: { high: number }): number {
+  const size = bytes.length;
+  const message = messageFor(size);
+  let i = 0;
+  for (; i < (size & ~7); i += 4)
+    message[i >> 2] = bytes[i] | (bytes[i + 1] << 8) | (bytes[i + 2] << 16) | (bytes[i + 3] << 24);
+  for (; i < size; i++) message[i >> 2] |= bytes[i] << (8 * i);
+  return sipHash13(key, message, size, result);
+}
+
+/** As `sipHashBytes`, for text in which each character is a byte. Any other gives `undefined`. */
+export function sipHashLatin1(key: Int32Array, text: string, result: { high: number }): number | undefined {
+  const size = text.length;
+  const message = messageFor(size);
+  let allBits = 0;
+  let half = 0;
+  for (let i = 0; i < size; i++) {
+    const code = text.charCodeAt(i);
+    allBits |= code;
+    half |= code << (8 * i);
+    if ((i & 3) === 3) {
+      message[i >> 2] = half;
+      half = 0;
+    }
+  }
+  message[size >> 2] = (size & 4) === 0 ? half : half | (size << 24);
+  return allBits < 0x100 ? sipHash13(key, message, size, result) : undefined;
+}
+
+function sipHash13(key: Int32Array, message: Int32Array, size: number, result: { high: number }): number {
+  let low0 = key[0] ^ 0x70736575;
+  let high0 = key[1] ^ 0x736f6d65;
+  let low1 = key[2] ^ 0x6e646f6d;
+  let high1 = key[3] ^ 0x646f7261;
+  let low2 = key[0] ^ 0x6e657261;
+  let high2 = key[1] ^ 0x6c796765;
+  let low3 = key[2] ^ 0x79746573;
+  let high3 = key[3] ^ 0x74656462;
+  const words = (size >> 3) + 1;
   // A round for each word, then three with none.
   for (let round = 0; round < words + 3; round++) {
-    const low = round < words ? messageHalf(bytes, 8 * round) : 0;
-    const high = round < words ? messageHalf(bytes, 8 * round + 4) : 0;
+    const low = round < words ? message[2 * round] : 0;
+    const high = round < words ? message[2 * round + 1] : 0;
     if (round === words) low2 ^= 0xff;
     low3 ^= low;
     high3 ^= high;

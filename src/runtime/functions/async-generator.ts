@@ -1,4 +1,5 @@
 /** Asynchronous generators, and the awaitables through which they are driven. */
+
 import {
   arg,
   call,
@@ -17,8 +18,17 @@ import {
   type Value,
 } from "../core/index.ts";
 import { runReporting } from "../lifetimes/collection.ts";
+import { type FinalizerTicket, issueTicket } from "../lifetimes/finalizers.ts";
 import { hooks } from "../system/hooks.ts";
-import { addResumableAttributes, FINISHED, generatorExit, Resumable, reprResumable } from "./generator.ts";
+import {
+  addResumableAttributes,
+  FINISHED,
+  generatorExit,
+  qualifiedNameOf,
+  Resumable,
+  reprResumable,
+  warnNeverAwaited,
+} from "./generator.ts";
 import { addSuspendableMethods, exceptionToThrow, Suspendable, warnOfLongThrow } from "./suspendable.ts";
 
 /** Tells what the body yields from what it passes up while awaiting. It never reaches Python. */
@@ -43,7 +53,9 @@ export class AsyncGenerator extends Resumable {
     if (this.finalizer !== undefined) return this;
     const { asyncGeneratorFirstIteration, asyncGeneratorFinalizer } = hooks();
     this.finalizer = asyncGeneratorFinalizer;
-    if (asyncGeneratorFirstIteration !== None) call(asyncGeneratorFirstIteration, this);
+    if (asyncGeneratorFirstIteration === None) return this;
+    hooks().hookedGenerators++;
+    call(asyncGeneratorFirstIteration, this);
     return this;
   }
 
@@ -71,8 +83,22 @@ export class AsyncGenerator extends Resumable {
 abstract class Step extends Suspendable {
   protected phase: "new" | "running" | "done" = "new";
 
+  /** Absent unless a method made the step: `async for` always awaits its own. */
+  declare private watch: { readonly method: string; readonly ticket: FinalizerTicket } | undefined;
+
   constructor(readonly generator: AsyncGenerator) {
     super();
+  }
+
+  /** Arranges for a warning if the step is dropped without being awaited. */
+  madeBy(method: string): this {
+    this.watch = { method, ticket: issueTicket(this) };
+    return this;
+  }
+
+  finalize(): void {
+    if (this.phase !== "new" || this.watch === undefined) return;
+    warnNeverAwaited(this, `method '${this.watch.method}' of '${qualifiedNameOf(this.generator)}'`);
   }
 
   override close(): Value {
@@ -89,6 +115,7 @@ abstract class Step extends Suspendable {
   }
 
   protected begin(prefix: string): void {
+    if (this.watch !== undefined) this.watch.ticket.object = undefined;
     if (this.generator.isBusy) {
       this.phase = "done";
       throw runtimeError(`${prefix}asynchronous generator is already running`);
@@ -199,7 +226,10 @@ for (const [name, layout] of [
     name,
     layout,
     slots: { await: (self) => self, iter: (self) => self, next: (self) => self.next() },
-    members: addSuspendableMethods,
+    members(type) {
+      addSuspendableMethods(type, "async generator");
+      type.method("__del__() -- Warn if it was never awaited.", [], (self) => self.finalize());
+    },
   });
 }
 
@@ -211,23 +241,19 @@ export const asyncGeneratorType: PyType = defineType({
   members(type) {
     addResumableAttributes(type, "ag", "await");
     type.member("ag_running", (self) => self.isBusy);
-    type.method(
-      "asend(value, /) -- Return an awaitable that sends a value in.",
-      [arg.any],
-      (self, value) => new SendStep(self.runHooks(), value),
+    type.method("asend(value, /) -- Return an awaitable that sends a value in.", [arg.any], (self, value) =>
+      new SendStep(self.runHooks(), value).madeBy("asend"),
     );
     type.method(
       "athrow(type, value=?, traceback=?, /) -- Return an awaitable that raises an exception inside.",
       [arg.any, arg.maybe, arg.maybe],
       (self, exception, value, traceback) => {
         if (value !== undefined) warnOfLongThrow("athrow");
-        return new ThrowStep(self.runHooks(), [exception, value, traceback]);
+        return new ThrowStep(self.runHooks(), [exception, value, traceback]).madeBy("athrow");
       },
     );
-    type.method(
-      "aclose() -- Return an awaitable that raises GeneratorExit inside.",
-      [],
-      (self) => new ThrowStep(self.runHooks(), undefined),
+    type.method("aclose() -- Return an awaitable that raises GeneratorExit inside.", [], (self) =>
+      new ThrowStep(self.runHooks(), undefined).madeBy("aclose"),
     );
   },
 });

@@ -1,9 +1,10 @@
 /** Coroutines, and the iterator that their `__await__` returns. */
+
 import {
   call,
   defineType,
+  findAttribute,
   frameAt,
-  importAttribute,
   None,
   type PyException,
   type PyFrame,
@@ -14,7 +15,17 @@ import {
 } from "../core/index.ts";
 import { runReporting } from "../lifetimes/collection.ts";
 import { hooks } from "../system/hooks.ts";
-import { addResumableAttributes, type Body, CREATED, FINISHED, Resumable, reprResumable } from "./generator.ts";
+import { importModule } from "../system/imports.ts";
+import {
+  addResumableAttributes,
+  type Body,
+  CREATED,
+  FINISHED,
+  qualifiedNameOf,
+  Resumable,
+  reprResumable,
+  warnNeverAwaited,
+} from "./generator.ts";
 import { addSuspendableMethods, Suspendable } from "./suspendable.ts";
 
 export class Coroutine extends Resumable {
@@ -29,11 +40,17 @@ export class Coroutine extends Resumable {
   }
 
   override finalize(): void {
-    if (this.state !== CREATED) super.finalize();
-    else
-      runReporting("finalizing coroutine", this, () =>
-        call(importAttribute("warnings", "_warn_unawaited_coroutine"), this),
-      );
+    if (this.state !== CREATED) {
+      super.finalize();
+      return;
+    }
+    let hasWarned = false;
+    runReporting("finalizing coroutine", this, () => {
+      const warner = findAttribute(importModule("warnings"), "_warn_unawaited_coroutine");
+      if (warner !== undefined) call(warner, this);
+      hasWarned = warner !== undefined;
+    });
+    if (!hasWarned) warnNeverAwaited(this, `'${qualifiedNameOf(this)}'`);
   }
 
   override get noun(): string {

@@ -29,6 +29,7 @@ function clear(frame: PyFrame): void {
   if (frame.isRunning) throw runtimeError("cannot clear an executing frame");
   if (generator instanceof Resumable) {
     if (generator.state === SUSPENDED) throw runtimeError("cannot clear a suspended frame");
+    generator.finalize();
     generator.close();
   }
   frame.locals?.fill(undefined);

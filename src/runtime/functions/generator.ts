@@ -10,9 +10,10 @@ import {
   makeError,
   None,
   type PyException,
-  type PyFrame,
+  PyFrame,
   PyMethod,
   type PyType,
+  RuntimeWarning,
   recursionError,
   runtimeError,
   StopIteration,
@@ -25,6 +26,7 @@ import {
   typeError,
   type Value,
   valueError,
+  warn,
   whileHandling,
 } from "../core/index.ts";
 import { tracedBody } from "../execution/tracing.ts";
@@ -56,7 +58,7 @@ export abstract class Resumable extends Suspendable {
   declare private exposedLocals: (Value | undefined)[] | undefined;
 
   constructor(
-    readonly frame: PyFrame,
+    public frame: PyFrame,
     private body: Body | undefined,
   ) {
     super();
@@ -92,9 +94,10 @@ export abstract class Resumable extends Suspendable {
   }
 
   override close(): Value {
+    const { locals } = this.frame;
     if (this.state === CREATED) {
       this.finish();
-      this.frame.locals?.fill(undefined);
+      locals?.fill(undefined);
     }
     if (this.state === FINISHED) return None;
     const depth = thread.depth;
@@ -102,7 +105,7 @@ export abstract class Resumable extends Suspendable {
       if (this.resume(None, generatorExit()) === undefined) return this.takeReturnValue();
     } catch (thrown) {
       caught(thrown, depth, GeneratorExit);
-      this.frame.locals?.fill(undefined);
+      locals?.fill(undefined);
       return None;
     }
     throw runtimeError(`${this.noun} ignored GeneratorExit`);
@@ -114,6 +117,8 @@ export abstract class Resumable extends Suspendable {
     this.delegate = undefined;
     this.frame.generator = undefined;
     this.frame.handling = undefined;
+    // The variables now live only as long as a traceback or the program holds the frame.
+    if (this.frame.locals !== undefined) this.frame = new PyFrame(this.frame.callee, undefined);
     this.setNeedsFinalizer(false);
   }
 
@@ -239,10 +244,21 @@ export function releaseGenerator(maker: Value | undefined, iterable: Value): voi
   if (iterable.frame.code.template.hasHandlers) iterable.finalize();
 }
 
-export function reprResumable(self: Resumable): Str {
-  const name = textOf(self.qualifiedName ?? self.frame.callee.qualifiedName);
-  return strFromText(`<${self.type.name} object ${name} at ${addressText(self)}>`);
+export function qualifiedNameOf(self: Resumable): string {
+  return textOf(self.qualifiedName ?? self.frame.callee.qualifiedName);
 }
+
+export function warnNeverAwaited(awaitable: Value, description: string): void {
+  runReporting("finalizing coroutine", awaitable, () =>
+    warn(RuntimeWarning, `coroutine ${description} was never awaited`),
+  );
+}
+
+export function reprResumable(self: Resumable): Str {
+  return strFromText(`<${self.type.name} object ${qualifiedNameOf(self)} at ${addressText(self)}>`);
+}
+
+const NOUNS: Readonly<Record<string, string>> = { gi: "generator", cr: "coroutine", ag: "async generator" };
 
 /** The attributes that the three kinds share, under the prefix of each. */
 export function addResumableAttributes<Self extends Resumable>(
@@ -258,7 +274,8 @@ export function addResumableAttributes<Self extends Resumable>(
       if (!isStr(value)) throw typeError(`${attribute} must be set to a string object`);
       self[field] = value;
     };
-    type.property(attribute, { get: (self) => self[field] ?? self.frame.callee[field], set, delete: set });
+    const doc = `the ${field === "name" ? "name" : "qualified name"} of the ${NOUNS[prefix]}`;
+    type.property(attribute, { get: (self) => self[field] ?? self.frame.callee[field], set, delete: set, doc });
   }
   type.property(`${prefix}_frame`, (self) => (self.state === FINISHED ? None : self.frame));
   type.property(`${prefix}_code`, (self) => self.frame.code);
@@ -278,7 +295,7 @@ export const generatorType: PyType = defineType({
   weakReferenceable: true,
   slots: { repr: reprResumable, iter: (self) => self, next: (self) => self.next() },
   members(type) {
-    addSuspendableMethods(type);
+    addSuspendableMethods(type, "generator");
     addResumableAttributes(type, "gi", "yieldfrom");
   },
 });

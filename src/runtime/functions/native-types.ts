@@ -151,7 +151,11 @@ function addOwnership<Self extends Descriptor>(type: TypeBuilder<Self>): void {
   type.member("__name__", (self) => strFromText(self.name));
   type.member("__objclass__", (self) => self.owner);
   type.property("__qualname__", (self) => strFromText(`${self.owner.qualifiedName}.${self.name}`));
-  type.method("__reduce__()", [], (self) => reduceToAttribute(self.owner, strFromText(self.name)));
+  type.method("__reduce__()", [], (self) => {
+    // Looking its name up would give a bound method instead.
+    if (self.type === nativeClassMethodType) throw typeError(`cannot pickle '${typeName(self)}' object`);
+    return reduceToAttribute(self.owner, strFromText(self.name));
+  });
 }
 
 function reprDescriptor(noun: string): (self: Descriptor) => Str {

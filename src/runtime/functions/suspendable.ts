@@ -123,17 +123,19 @@ function resumeOrStop(self: Suspendable, value: Value, error: PyException | unde
   return item;
 }
 
-export function addSuspendableMethods<Self extends Suspendable>(type: TypeBuilder<Self>): void {
-  type.method("send(value, /) -- Resume with a value, and return what is yielded next.", [arg.any], (self, value) =>
-    resumeOrStop(self, value, undefined),
+export function addSuspendableMethods<Self extends Suspendable>(type: TypeBuilder<Self>, noun = "coroutine"): void {
+  type.method(
+    `send(value, /) -- Pass a value into ${noun} code where it paused, and return what is yielded next.`,
+    [arg.any],
+    (self, value) => resumeOrStop(self, value, undefined),
   );
   type.method(
-    "throw(type, value=?, traceback=?, /) -- Raise an exception at the point of suspension.",
+    `throw(type, value=?, traceback=?, /) -- Raise an exception in ${noun} code where it paused.`,
     [arg.any, arg.maybe, arg.maybe],
     (self, exception, value, traceback) => {
       if (value !== undefined) warnOfLongThrow("throw");
       return resumeOrStop(self, None, exceptionToThrow(exception, value, traceback));
     },
   );
-  type.method("close() -- Raise GeneratorExit at the point of suspension.", [], (self) => self.close());
+  type.method(`close() -- Raise GeneratorExit inside ${noun} code where it paused.`, [], (self) => self.close());
 }

@@ -77,18 +77,16 @@ function watchCollection(): () => (() => void)[] {
   const tickets = takeTickets();
   const twins = makeTwins(tickets);
   return () => {
-    const dead: Finalizable[] = [];
-    for (const [index, outcome] of twins.settle().entries()) {
+    const outcomes = twins.settle();
+    for (const [index, outcome] of outcomes.entries()) {
       const object: Finalizable = outcome.object;
       object.restoreReferences?.();
-      if (outcome.isTwin) {
-        dead.push(object);
-      } else {
-        tickets[index].object = object;
-        awaiting().tickets.push(tickets[index]);
-      }
+      if (outcome.isTwin) continue;
+      tickets[index].object = object;
+      awaiting().tickets.push(tickets[index]);
     }
-    return ownersFirst(dead).map((object) => () => finalize(object));
+    const dead = twins.order.filter((index) => outcomes[index].isTwin);
+    return dead.map((index) => () => finalize(outcomes[index].object));
   };
 }
 

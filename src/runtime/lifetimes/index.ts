@@ -1,3 +1,4 @@
+export * from "./census.ts";
 export * from "./collection.ts";
 export * from "./finalizers.ts";
 export * from "./references.ts";

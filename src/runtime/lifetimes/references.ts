@@ -1,5 +1,5 @@
 /** The graph of what holds what, read off the JavaScript objects. Closures and JavaScript generators are opaque. */
-import { Interpreter, PyCode, PyFrame, PyFunction, PyModule, PyObject, PyType } from "../core/index.ts";
+import { Interpreter, None, PyCode, PyFrame, PyFunction, PyModule, PyObject, PyType } from "../core/index.ts";
 import { WeakHandle } from "./weak-handle.ts";
 
 type Fields = Record<string, unknown>;
@@ -10,21 +10,28 @@ function isTransparent(value: unknown): value is object {
   return !(Symbol.toStringTag in value || value instanceof WeakHandle || value instanceof Interpreter);
 }
 
+function partsOf(holder: object): readonly unknown[] {
+  if (Array.isArray(holder)) return holder;
+  if (holder instanceof Map) return [...holder.keys(), ...holder.values()];
+  if (holder instanceof Set) return [...holder];
+  // A native type is shared by all interpreters, and holds nothing of any one.
+  return holder instanceof PyType && !holder.isHeapType ? [] : Object.values(holder);
+}
+
 /** The objects that `holder` points to: Python objects, and the arrays, maps and records that they are made of. */
 export function referencesOf(holder: object): object[] {
-  // A native type is shared by all interpreters, and holds nothing of any one.
-  if (holder instanceof PyType && !holder.isHeapType) return [];
-  if (Array.isArray(holder)) return holder.filter(isTransparent);
-  if (holder instanceof Map) return [...holder.keys(), ...holder.values()].filter(isTransparent);
-  return (holder instanceof Set ? [...holder] : Object.values(holder)).filter(isTransparent);
+  return partsOf(holder).filter(isTransparent);
 }
 
 /** As `referencesOf`, but stopping short of classes, modules and globals, from which everything can be reached. */
 export function ownedBy(holder: object): object[] {
   const linked = holder instanceof PyFunction || holder instanceof PyFrame ? holder.linked : undefined;
-  return referencesOf(holder).filter(
-    (held) => !(held === linked || held instanceof PyType || held instanceof PyModule || held instanceof PyCode),
-  );
+  const owned: object[] = [];
+  for (const part of partsOf(holder)) {
+    if (typeof part !== "object" || part === None || part === linked || !isTransparent(part)) continue;
+    if (!(part instanceof PyType || part instanceof PyModule || part instanceof PyCode)) owned.push(part);
+  }
+  return owned;
 }
 
 export function shallowCopy(original: object): object {
@@ -36,7 +43,7 @@ export function shallowCopy(original: object): object {
 
 /** Points `holder` at the replacement of each object that has one. */
 export function redirect(holder: object, replacements: ReadonlyMap<unknown, object>): void {
-  const replaced = (value: unknown): unknown => replacements.get(value) ?? value;
+  const replaced = (value: unknown): unknown => (typeof value === "object" && replacements.get(value)) || value;
   if (holder instanceof Map) {
     const entries = [...holder];
     holder.clear();
@@ -48,8 +55,13 @@ export function redirect(holder: object, replacements: ReadonlyMap<unknown, obje
   } else if (Array.isArray(holder)) {
     for (let i = 0; i < holder.length; i++) holder[i] = replaced(holder[i]);
   } else {
-    for (const [key, value] of Object.entries(holder)) {
-      if (replacements.has(value)) (holder as Fields)[key] = replacements.get(value);
+    const values = Object.values(holder);
+    let keys: string[] | undefined;
+    for (let i = 0; i < values.length; i++) {
+      const replacement = replaced(values[i]);
+      if (typeof replacement !== "object" || replacement === values[i]) continue;
+      keys ??= Object.keys(holder);
+      (holder as Fields)[keys[i]] = replacement;
     }
   }
 }

@@ -13,33 +13,81 @@ function searchLimit(candidates: readonly PyObject[]): number {
   return 50_000 + 32 * candidates.length;
 }
 
-/** The candidates, in order, and then the objects that lead from one to another. */
-function objectsToTwin(candidates: readonly PyObject[]): Set<object> {
+interface Node {
+  readonly object: object;
+  readonly position: number;
+  readonly held: Node[];
+  readonly holders: Node[];
+  isChosen: boolean;
+}
+
+/** What the candidates own, as a graph whose first nodes are theirs. Later steps then need no tables. */
+function ownershipGraph(candidates: readonly PyObject[]): Node[] {
   const limit = searchLimit(candidates);
-  const holders = new Map<object, object[]>(candidates.map((candidate) => [candidate, []]));
-  for (const holder of holders.keys()) {
-    for (const held of ownedBy(holder)) {
-      const known = holders.get(held);
-      if (known !== undefined) known.push(holder);
-      else if (holders.size < limit) holders.set(held, [holder]);
+  const nodeOf = new Map<object, Node>();
+  const add = (object: object): Node => {
+    const node = { object, position: nodeOf.size, held: [], holders: [], isChosen: false };
+    nodeOf.set(object, node);
+    return node;
+  };
+  const roots = candidates.map(add);
+  for (const holder of nodeOf.values()) {
+    for (const object of ownedBy(holder.object)) {
+      const node = nodeOf.get(object) ?? (nodeOf.size < limit ? add(object) : undefined);
+      node?.holders.push(holder);
+      if (node) holder.held.push(node);
     }
   }
-  const chosen = new Set<object>(candidates);
-  for (const object of chosen) {
-    for (const holder of holders.get(object) as object[]) chosen.add(holder);
+  return roots;
+}
+
+/** The candidates, in order, and then the objects that lead from one to another. */
+function nodesToTwin(roots: readonly Node[]): Node[] {
+  const chosen = [...roots];
+  for (const root of roots) root.isChosen = true;
+  for (const { holders } of chosen) {
+    for (const holder of holders) {
+      if (!holder.isChosen) chosen.push(holder);
+      holder.isChosen = true;
+    }
   }
   return chosen;
+}
+
+/**
+ * The order in which reference counts would finalize the roots, as their positions: an owner before what it holds, so
+ * that a wrapper can still flush into its file, and otherwise as given. It walks the chosen nodes, and uses them up.
+ */
+function finalizingOrder(roots: readonly Node[]): number[] {
+  const finished: number[] = [];
+  const path: Node[] = [{ object: roots, position: -1, held: [...roots], holders: [], isChosen: true }];
+  while (path.length > 0) {
+    const node = path[path.length - 1];
+    const next = node.held.pop();
+    if (next === undefined) {
+      path.pop();
+      if (node.position >= 0 && node.position < roots.length) finished.push(node.position);
+    } else if (next.isChosen) {
+      next.isChosen = false;
+      path.push(next);
+    }
+  }
+  return finished.reverse();
 }
 
 export class Twins {
   private readonly originals: WeakRef<object>[] = [];
   private readonly twins: object[] = [];
   private readonly candidateCount: number;
+  /** The positions of the candidates, owners first. */
+  readonly order: readonly number[];
 
   constructor(candidates: readonly PyObject[]) {
     this.candidateCount = candidates.length;
     const twinOf = new Map<object, object>();
-    for (const original of objectsToTwin(candidates)) twinOf.set(original, shallowCopy(original));
+    const roots = ownershipGraph(candidates);
+    for (const { object } of nodesToTwin(roots)) twinOf.set(object, shallowCopy(object));
+    this.order = finalizingOrder(roots);
     for (const [original, twin] of twinOf) {
       redirect(twin, twinOf);
       this.originals.push(new WeakRef(original));
@@ -64,27 +112,8 @@ export class Twins {
   }
 }
 
-/**
- * The order in which reference counts would finalize the objects: an owner before what it holds, so that a wrapper
- * can still flush into its file, and otherwise as given.
- */
 export function ownersFirst(objects: readonly PyObject[]): PyObject[] {
-  if (objects.length < 2) return [...objects];
-  const wanted = new Set<object>(objects);
-  const limit = searchLimit(objects);
-  const seen = new Set<object>();
-  const finished: PyObject[] = [];
-  const path: { holder: object | undefined; unvisited: object[] }[] = [{ holder: undefined, unvisited: [...objects] }];
-  while (path.length > 0) {
-    const { holder, unvisited } = path[path.length - 1];
-    const next = unvisited.pop();
-    if (next === undefined) {
-      path.pop();
-      if (holder !== undefined && wanted.has(holder)) finished.push(holder as PyObject);
-    } else if (!seen.has(next) && (seen.size < limit || wanted.has(next))) {
-      seen.add(next);
-      path.push({ holder: next, unvisited: ownedBy(next) });
-    }
-  }
-  return finished.reverse();
+  const roots = ownershipGraph(objects);
+  nodesToTwin(roots);
+  return finalizingOrder(roots).map((position) => objects[position]);
 }

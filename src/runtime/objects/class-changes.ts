@@ -16,7 +16,7 @@ import { registerFinalizer } from "../lifetimes/finalizers.ts";
 import { WeakHandle } from "../lifetimes/weak-handle.ts";
 import { refreshEntries, refreshSlots, slotNamesByMethod } from "./class-slots.ts";
 import { bestBase, checkSameLayout } from "./layout.ts";
-import { computeMro, hasCustomMro } from "./mro.ts";
+import { computeMro, hasCustomMro, isAwaitingMro } from "./mro.ts";
 
 function subclassList(type: PyType): TypeReference[] {
   if (type.isHeapType) return type.heapSubclasses;
@@ -107,13 +107,19 @@ export function computeSlots(type: PyType): void {
   }
 }
 
+/** While a change of bases is under way, this can hold before the MRO shows it. */
+function isBuiltOn(type: PyType, ancestor: PyType): boolean {
+  return type.bases.some((base) => base === ancestor || isBuiltOn(base, ancestor));
+}
+
 function checkNewBases(type: PyType, bases: Value): PyType[] {
   const subject = `${type.displayName}.__bases__`;
   if (!(bases instanceof PyTuple)) throw typeError(`can only assign tuple to ${subject}, not ${typeName(bases)}`);
   if (bases.items.length === 0) throw typeError(`can only assign non-empty tuple to ${subject}, not ()`);
   return bases.items.map((base) => {
     if (!(base instanceof PyType)) throw typeError(`${subject} must be tuple of classes, not '${typeName(base)}'`);
-    if (base.isSubtypeOf(type)) throw typeError("a __bases__ item causes an inheritance cycle");
+    if (base.isSubtypeOf(type) || isBuiltOn(base, type))
+      throw typeError("a __bases__ item causes an inheritance cycle");
     return base;
   });
 }
@@ -126,16 +132,25 @@ export function changeBases(type: PyType, value: Value): void {
   const family = [...familyOf(type)].sort((a, b) => a.mro.length - b.mro.length);
   const before = { bases: type.bases, base: type.base, basesTuple: type.basesTuple };
   const orders = family.map((member) => member.mro);
+  // A metaclass's `mro()` may assign the bases again, and the last assignment wins.
+  const isSuperseded = (): boolean => type.bases !== bases;
   unregisterFromBases(type);
   Object.assign(type, { bases, base, basesTuple: value });
   try {
-    for (const member of family) member.mro = computeMro(member);
+    for (const member of family) {
+      const order = computeMro(member);
+      if (isSuperseded()) break;
+      member.mro = order;
+    }
   } catch (thrown) {
-    Object.assign(type, before);
-    for (const [index, member] of family.entries()) member.mro = orders[index];
+    if (!isSuperseded()) {
+      Object.assign(type, before);
+      for (const [index, member] of family.entries()) member.mro = orders[index];
+    }
     throw thrown;
   } finally {
-    registerWithBases(type);
+    unregisterFromBases(type);
+    if (!isAwaitingMro(type)) registerWithBases(type);
     for (const member of family) {
       member.mroTuple = undefined;
       member.forgetAttributes();

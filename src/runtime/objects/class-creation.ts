@@ -47,11 +47,15 @@ import { encodeText } from "../text/index.ts";
 import { computeSlots, registerWithBases } from "./class-changes.ts";
 import { applyShape, shapeOf } from "./class-members.ts";
 import { bestBase } from "./layout.ts";
-import { computeMro } from "./mro.ts";
+import { computeFirstMro } from "./mro.ts";
 import { Super } from "./super.ts";
 
+function refuseSurrogates(text: Str): void {
+  if (typeof text !== "string") encodeText(text, "utf-8", "strict");
+}
+
 export function checkTypeName(name: Str): string {
-  if (typeof name !== "string") encodeText(name, "utf-8", "strict");
+  refuseSurrogates(name);
   if (textOf(name).includes("\0")) throw valueError("type name must not contain null characters");
   return textOf(name);
 }
@@ -106,7 +110,7 @@ function allocate(metaclass: PyType, name: Str, bases: PyTuple, namespace: PyDic
   completeNamespace(type, type.dict);
   applyShape(type, shape);
   addDefaults(type.dict);
-  type.mro = computeMro(type);
+  type.mro = computeFirstMro(type);
   type.forgetAttributes();
   type.collectionKind = type.mro.find((ancestor) => ancestor !== type && ancestor.collectionKind)?.collectionKind;
   computeSlots(type);
@@ -123,6 +127,8 @@ function completeNamespace(type: PyType, dict: PyDict): void {
   const qualifiedName = dict.delete("__qualname__") ?? type.name;
   if (!isStr(qualifiedName)) throw typeError(`type __qualname__ must be a str, not ${typeName(qualifiedName)}`);
   type.qualifiedName = textOf(qualifiedName);
+  const doc = dict.get("__doc__");
+  if (isStr(doc)) refuseSurrogates(doc);
   wrapImplicitly(dict, "__new__", StaticMethod);
   wrapImplicitly(dict, "__init_subclass__", ClassMethod);
   wrapImplicitly(dict, "__class_getitem__", ClassMethod);

@@ -10,12 +10,13 @@ import {
   getProperty,
   importAttribute,
   instanceDictAccessors,
+  instanceDictOf,
   intType,
   isStr,
   MemberDescriptor,
   None,
   type PyList,
-  type PyObject,
+  PyObject,
   type PyType,
   reprText,
   setProperty,
@@ -26,6 +27,7 @@ import {
   tupleType,
   typeError,
   typeName,
+  typeOf,
   typeType,
   type Value,
   valueError,
@@ -95,6 +97,26 @@ function slotDescriptor(owner: PyType, name: string): MemberDescriptor {
   return descriptor;
 }
 
+/** The `__dict__` of a built-in base that has its own, such as `type`, whose rules a mixin must not get round. */
+function nativeDictAccessors(self: Value): Accessors<Value> {
+  const descriptor = typeOf(self)
+    .mro.find((base) => !base.isHeapType && base.hasInstanceDict)
+    ?.lookup("__dict__");
+  return descriptor instanceof GetSetDescriptor ? descriptor.accessors : (instanceDictAccessors as Accessors<Value>);
+}
+
+function refuseDictChange(self: Value): never {
+  throw attributeError(`attribute '__dict__' of '${typeName(self)}' objects is not writable`);
+}
+
+const dictAccessors: Accessors<Value> = {
+  get: (self) =>
+    typeOf(self).layout === PyObject ? instanceDictOf(self as PyObject) : nativeDictAccessors(self).get(self),
+  set: (self, dict) => (nativeDictAccessors(self).set ?? refuseDictChange)(self, dict),
+  delete: (self) => (nativeDictAccessors(self).delete ?? refuseDictChange)(self),
+  doc: "dictionary for instance variables",
+};
+
 const weakReferenceAccessors: Accessors<Value> = {
   get: (self) => (call(importAttribute("_weakref", "getweakrefs"), self) as PyList).items[0] ?? None,
   doc: "list of weak references to the object",
@@ -113,8 +135,7 @@ export function applyShape(type: PyType, { slots, addsDict, addsWeakReferences }
   if (clash !== undefined)
     throw valueError(`${reprText(strFromText(clash))} in __slots__ conflicts with class variable`);
   for (const name of slots) dict.setName(name, slotDescriptor(type, name));
-  if (addsDict)
-    dict.setDefault("__dict__", new GetSetDescriptor("__dict__", type, instanceDictAccessors as Accessors<Value>));
+  if (addsDict) dict.setDefault("__dict__", new GetSetDescriptor("__dict__", type, dictAccessors));
   if (addsWeakReferences)
     dict.setDefault("__weakref__", new GetSetDescriptor("__weakref__", type, weakReferenceAccessors));
 }

@@ -1,10 +1,12 @@
 /** The slots of a class, derived from its `__dunder__` methods. */
 import {
+  AttributeError,
   attributeError,
   call,
   callMethodOf,
   callSpecial,
   caught,
+  findSpecial,
   hashInt,
   type Int,
   intValue,
@@ -13,6 +15,7 @@ import {
   type KeywordNames,
   memoryViewBridge,
   None,
+  NotImplemented,
   objectType,
   PyFunction,
   PyObject,
@@ -24,6 +27,7 @@ import {
   StopIteration,
   type Str,
   strFromText,
+  suppress,
   thread,
   toIndex,
   toSize,
@@ -98,6 +102,7 @@ function dispatcher(slot: SlotName, name: string, value: Value): AnySlot {
     if (slot === "contains") return refusal("object is not a container");
     if (slot === "truth") return refusal("cannot be interpreted as a boolean");
   }
+  if (COMPARISONS.has(slot) && !(value instanceof PyFunction)) return comparisonThroughDescriptor(name);
   switch (slot) {
     case "repr":
     case "str":
@@ -140,6 +145,16 @@ function dispatcher(slot: SlotName, name: string, value: Value): AnySlot {
 }
 
 const UNARY = new Set("iter await aiter anext neg pos abs invert index int float".split(" "));
+
+const COMPARISONS = new Set("lt le eq ne gt ge".split(" "));
+
+/** A descriptor that raises `AttributeError` declines the comparison. */
+function comparisonThroughDescriptor(name: string): (self: Value, other: Value) => Value {
+  return (self, other) => {
+    const method = suppress(AttributeError, () => findSpecial(self, name));
+    return method === undefined ? NotImplemented : call(method, other);
+  };
+}
 
 function refusal(complaint: string): (self: Value) => never {
   return (self) => {

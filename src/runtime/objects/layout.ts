@@ -34,7 +34,9 @@ function nativeSolidBase(type: PyType): PyType {
 }
 
 export function checkSameLayout(old: PyType, replacement: PyType, attribute: string): void {
+  const [oldSolid, newSolid] = [solidBase(old), solidBase(replacement)];
   const isSame =
+    oldSolid.base === newSolid.base &&
     nativeSolidBase(old) === nativeSolidBase(replacement) &&
     old.hasInstanceDict === replacement.hasInstanceDict &&
     old.isWeakReferenceable === replacement.isWeakReferenceable &&

@@ -1,10 +1,28 @@
 /** The method resolution order. */
-import { callSpecial, PyType, toArray, typeError, typeName, typeType, type Value } from "../core/index.ts";
+import {
+  callSpecial,
+  interpreterState,
+  PyType,
+  toArray,
+  typeError,
+  typeName,
+  typeType,
+  type Value,
+} from "../core/index.ts";
 import { extendsFieldsOf } from "./layout.ts";
+
+/** The new classes whose metaclass's `mro()` is running. */
+const awaitingMro = interpreterState(() => new Set<PyType>());
+
+export function isAwaitingMro(type: PyType): boolean {
+  return type.isHeapType && awaitingMro().has(type);
+}
 
 /** C3: the one order that keeps every base's own order, and the order of the bases. */
 export function linearize(type: PyType): PyType[] {
   const { bases } = type;
+  const unready = bases.find(isAwaitingMro);
+  if (unready) throw typeError(`Cannot extend an incomplete type '${unready.name}'`);
   if (bases.length === 1) return [type, ...bases[0].mro];
   const repeated = bases.find((base, index) => bases.indexOf(base) !== index);
   if (repeated) throw typeError(`duplicate base class ${repeated.name}`);
@@ -37,4 +55,14 @@ export function computeMro(type: PyType): PyType[] {
       throw typeError(`mro() returned base with unsuitable layout ('${entry.displayName}')`);
     return entry;
   });
+}
+
+export function computeFirstMro(type: PyType): PyType[] {
+  if (!hasCustomMro(type)) return linearize(type);
+  awaitingMro().add(type);
+  try {
+    return computeMro(type);
+  } finally {
+    awaitingMro().delete(type);
+  }
 }

@@ -1,9 +1,11 @@
 /** `type`. */
+
 import { PyMappingProxy } from "../containers/mapping-proxy.ts";
 import {
   arg,
   attributeError,
   bindAttribute,
+  bytesType,
   construct,
   defaultInstanceCheck,
   defaultSubclassCheck,
@@ -12,8 +14,10 @@ import {
   genericDeleteAttribute,
   genericSetAttribute,
   implementType,
+  intType,
   isStr,
   isTrue,
+  NativeFunction,
   None,
   PyDict,
   type PyException,
@@ -27,17 +31,19 @@ import {
   type TypeBuilder,
   textOf,
   toArray,
+  tupleType,
   typeError,
   typeName,
   typeType,
   type Value,
 } from "../core/index.ts";
+import { StaticMethod } from "../functions/method-wrappers.ts";
 import { textSignature } from "../functions/native-types.ts";
 import { unionOperator } from "../typing/union.ts";
 import { addClassAnnotations } from "./class-annotations.ts";
 import { changeBases, classAttributeChanged, subclassesOf } from "./class-changes.ts";
 import { checkTypeName, newType } from "./class-creation.ts";
-import { linearize } from "./mro.ts";
+import { isAwaitingMro, linearize } from "./mro.ts";
 import { addClassNames } from "./object-type.ts";
 
 function moduleOf(type: PyType): Value | undefined {
@@ -160,6 +166,8 @@ function setAbstractMethods(type: PyType, names?: Value): void {
 /** The bits of CPython's `tp_flags` that Python code looks at. */
 function flagsOf(type: PyType): number {
   const bits: [boolean, number][] = [
+    [type.isHeapType && type.isWeakReferenceable, 3],
+    [type.isHeapType && type.hasInstanceDict, 4],
     [type.collectionKind === "sequence", 5],
     [type.collectionKind === "mapping", 6],
     [!type.isHeapType, 8],
@@ -172,12 +180,18 @@ function flagsOf(type: PyType): number {
   return bits.reduce((flags, [isSet, bit]) => (isSet ? flags | (1 << bit) : flags), 0);
 }
 
+function nativeSizes(type: PyType): { basic: number; item: number } {
+  if (type.isSubtypeOf(intType)) return { basic: 24, item: 4 };
+  if (type.isSubtypeOf(bytesType)) return { basic: 33, item: 1 };
+  if (type.isSubtypeOf(tupleType)) return { basic: 32, item: 8 };
+  return { basic: 16 * type.mro.filter((base) => base.addsFields && !base.isHeapType).length, item: 0 };
+}
+
 /** Sizes as CPython would lay the instances out, which is how `copyreg` and others detect hidden state. */
 function addLayout(builder: TypeBuilder<PyType>): void {
-  const nativeFields = (type: PyType): number => type.mro.filter((base) => base.addsFields && !base.isHeapType).length;
   builder.member("__flags__", flagsOf);
-  builder.member("__basicsize__", (type) => 16 * nativeFields(type) + 8 * type.slotNames.length);
-  builder.member("__itemsize__", () => 0);
+  builder.member("__basicsize__", (type) => nativeSizes(type).basic + 8 * type.slotNames.length);
+  builder.member("__itemsize__", (type) => nativeSizes(type).item);
   builder.member("__dictoffset__", (type) => (type.hasInstanceDict ? -1 : 0));
   builder.member("__weakrefoffset__", (type) => (type.isWeakReferenceable ? -32 : 0));
 }
@@ -190,6 +204,7 @@ function addHierarchy(builder: TypeBuilder<PyType>): void {
   addPermanent(builder, "__bases__", basesOf, changeBases);
   builder.member("__base__", (type) => type.base ?? None);
   builder.property("__mro__", (type) => {
+    if (isAwaitingMro(type)) return None;
     if (type.mroTuple?.items !== type.mro) type.mroTuple = new PyTuple(type.mro);
     return type.mroTuple;
   });
@@ -207,6 +222,15 @@ function addHierarchy(builder: TypeBuilder<PyType>): void {
   );
 }
 
+/** Interpreters share the dict of a native type, so Python only ever gets a copy of it. */
+function nativeNamespace(type: PyType): PyDict {
+  const namespace = type.dict.copy();
+  type.dict.forEach((name, value) => {
+    if (value instanceof NativeFunction && name !== "__new__") namespace.set(name, new StaticMethod().wrap(value));
+  });
+  return namespace;
+}
+
 function addMembers(builder: TypeBuilder<PyType>): void {
   builder.new("(*args, **kwargs)", arg.vector, newType);
   builder.init("(*args, **kwargs)", arg.vector, (_, args, names) => {
@@ -219,8 +243,7 @@ function addMembers(builder: TypeBuilder<PyType>): void {
     arg.vector,
     () => new PyDict(),
   );
-  // Interpreters share the dict of a native type, so Python only ever gets a copy of it.
-  builder.property("__dict__", (type) => new PyMappingProxy(type.isHeapType ? type.dict : type.dict.copy()));
+  builder.property("__dict__", (type) => new PyMappingProxy(type.isHeapType ? type.dict : nativeNamespace(type)));
   builder.property("__abstractmethods__", {
     get: (type) => (type.isHeapType ? type.dict.getName("__abstractmethods__") : undefined),
     set: setAbstractMethods,

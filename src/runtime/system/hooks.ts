@@ -6,6 +6,8 @@ export class Hooks {
   /** `sys.set_asyncgen_hooks`. */
   asyncGeneratorFirstIteration: Value = None;
   asyncGeneratorFinalizer: Value = None;
+  /** How many generators that hook has been told of since it was set. */
+  hookedGenerators = 0;
   /** `sys.set_coroutine_origin_tracking_depth`. */
   coroutineOriginDepth = 0;
   /** What `atexit` has to run. */

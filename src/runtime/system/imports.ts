@@ -1,4 +1,5 @@
 /** The `import` statement. A module that is already loaded is found here; importlib loads the rest. */
+
 import {
   arg,
   call,
@@ -10,7 +11,6 @@ import {
   directItems,
   EMPTY_TUPLE,
   findAttribute,
-  frameAt,
   getAttribute,
   getItem,
   ImportWarning,
@@ -41,6 +41,8 @@ import {
   valueError,
   warn,
 } from "../core/index.ts";
+import { currentBuiltins } from "../execution/link.ts";
+import { findName } from "../execution/name-operations.ts";
 import { audit } from "./hooks.ts";
 import {
   cannotImportName,
@@ -179,8 +181,7 @@ export const builtinImport: NativeFunction = defineFunction(
 
 /** `import name` and the first half of `from name import ...`, in the running frame. */
 export function importName(name: Str, globals: PyDict, locals: Value, fromList: Value, level: number): Value {
-  const builtins = frameAt(0)?.callee.linked.builtins ?? interpreter().builtins;
-  const importer = builtins.getName("__import__");
+  const importer = findName(currentBuiltins(), "__import__");
   if (importer === undefined) throw importError("__import__ not found");
   if (importer === systemState().importFunction) return importLevel(name, globals, fromList, level);
   return call(importer, name, globals, locals, fromList, level);

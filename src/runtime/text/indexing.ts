@@ -181,7 +181,7 @@ function concatWide(left: Str, right: Str): Str {
 export function repeatStr(value: Str, count: number): Str {
   const text = textOf(value);
   if (count <= 0 || text === "") return "";
-  if (strLength(value) * count >= 2 ** 63) throw overflowError("repeated string is too long");
+  if (strLength(value) > 1 && strLength(value) * count >= 2 ** 63) throw overflowError("repeated string is too long");
   if (text.length * count > MAX_TEXT_LENGTH) throw memoryError();
   const exact = exactStr(value);
   if (count === 1) return exact;

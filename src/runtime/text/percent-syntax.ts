@@ -58,7 +58,7 @@ function readDirective(template: Str, start: number): Directive {
   directive.precision = readCount(precision, 0);
   directive.conversion = conversion;
   directive.position = afterKey + whole.length - 1;
-  if (directive.width > 2 ** 63) directive.flaw = "width too big";
+  if (directive.width >= 2 ** 63 && BigInt(width) >= 2n ** 63n) directive.flaw = "width too big";
   else if (directive.precision >= 2 ** 31) directive.flaw = "precision too big";
   else if (conversion === "") directive.flaw = "incomplete format";
   else directive.code = codePointAt(template, directive.position);

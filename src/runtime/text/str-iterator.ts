@@ -1,5 +1,6 @@
+import { requireBuiltin } from "../containers/support.ts";
 import type { TypeBuilder } from "../core/index.ts";
-import { arg, defineType, interpreter, PyIterator, PyTuple, type Str, type Value } from "../core/index.ts";
+import { arg, defineType, PyIterator, PyTuple, type Str, type Value } from "../core/index.ts";
 import { isAsciiStr } from "./casing.ts";
 import { codePointAt, skeletonOf, strFromCodePoint } from "./indexing.ts";
 
@@ -30,7 +31,7 @@ class AsciiStrIterator extends StrIterator {}
 function members(type: TypeBuilder<StrIterator>): void {
   type.method("__length_hint__() -- Return how many characters remain.", [], (self) => self.units.length - self.index);
   type.method("__reduce__() -- Support pickling.", [], (self) => {
-    const iter = interpreter().builtins.getName("iter") as Value;
+    const iter = requireBuiltin("iter");
     const args = new PyTuple([self.text]);
     return new PyTuple(self.units === "" ? [iter, args] : [iter, args, self.index]);
   });

@@ -240,9 +240,11 @@ function declareConversions(type: Builder): void {
     (from, to, deleted) => makeTranslationTable(from, to, deleted),
   );
   type.method("__getnewargs__() -- Support pickling.", [], (self) => new PyTuple([exactStr(self)]));
-  type.method("__sizeof__() -- Estimate the size in memory, in bytes.", [], (self) => {
+  type.method("__sizeof__() -- Return the bytes that CPython would use for the text.", [], (self) => {
     const text = textOf(self);
-    return isAscii(text) ? 41 + text.length : 58 + 2 * text.length;
+    if (isAscii(text)) return 41 + text.length;
+    const unit = text.length > strLength(self) ? 4 : /[\u0100-\uffff]/.test(text) ? 2 : 1;
+    return 56 + unit * (strLength(self) + 1);
   });
 }
 
