@@ -73,6 +73,11 @@ export abstract class Emitter {
   handled = "void 0";
   /** The `try` whose handlers a `raise` here can jump to, with nothing to clean up on the way. */
   catcher: { readonly label: string; readonly error: string } | undefined = undefined;
+  /** Whether an `await` runs its operand at once, and suspends only if that has to wait. */
+  readonly awaitsInPlace: boolean = false;
+  /** The call whose result is about to be awaited. Code that does both at once sets the variable `isAwaited`. */
+  awaitedCall: { readonly call: ast.Call; readonly await: ast.Await; readonly isAwaited: string } | undefined =
+    undefined;
   /** The slots that certainly have a value at the present statement. */
   assigned = new Set<number>();
   /** Counts assignment expressions, so that an operand list can tell whether its variables may have changed. */

@@ -132,6 +132,11 @@ export class Writer {
     return [this.values, this.doubles, ...this.scratch].map((pool) => pool.declare(0)).join("");
   }
 
+  /** The temporaries that outlive a yield. */
+  lastingNames(): string[] {
+    return [this.values, this.doubles].flatMap((pool) => pool.names(0, pool.lasting));
+  }
+
   /** The declarations in two parts: temporaries that outlive a yield, and the others. */
   splitDeclarations(): [lasting: string, passing: string] {
     const pools = [this.values, this.doubles, ...this.scratch];

@@ -265,6 +265,94 @@ class GeneratorArguments(unittest.TestCase):
         self.assertEqual(apply(lambda generator: type(generator).__name__), "generator")
 
 
+class Pause:
+    def __await__(self):
+        return (yield "paused")
+
+
+def drive(coroutine, *replies):
+    """What the coroutine yields for each reply, then its result."""
+    seen = []
+    try:
+        for reply in (None, *replies):
+            seen.append(coroutine.throw(reply) if isinstance(reply, Exception) else coroutine.send(reply))
+    except StopIteration as stop:
+        return seen + [stop.value]
+    coroutine.close()
+    return seen
+
+
+class Suspension(unittest.TestCase):
+    def test_a_coroutine_that_seldom_waits_keeps_its_variables(self):
+        async def inner(n, waits):
+            half = n * 0.5
+            for step in range(2):
+                half += (await Pause()) if waits else step
+            return half
+
+        async def middle(n, waits):
+            return n + await inner(n, waits)
+
+        async def outer(n, waits):
+            return await middle(n, waits)
+
+        self.assertEqual([drive(outer(n, False)) for n in HOT], [[n * 1.5 + 1] for n in HOT])
+        for n in HOT:
+            self.assertEqual(drive(outer(n, True), 10, 20), ["paused", "paused", n * 1.5 + 30])
+        waiting = outer(1, True)
+        waiting.send(None)
+        self.assertEqual(waiting.cr_await.cr_await.cr_code.co_name, "inner")
+        self.assertEqual(names_in_traceback(waiting.throw, KeyError())[1], ["outer", "middle", "inner", "__await__"])
+
+    def test_handlers_around_a_wait(self):
+        async def guarded(log):
+            try:
+                log.append(await Pause())
+            except KeyError:
+                await Pause()
+                log.append(type(sys.exception()).__name__)
+            finally:
+                log.append("finally")
+
+        async def outer(log):
+            await guarded(log)
+
+        for _ in HOT:
+            log = []
+            drive(outer(log), "sent")
+            drive(outer(log), KeyError(), None)
+            drive(outer(log))
+            self.assertEqual(log, ["sent", "finally", "KeyError", "finally", "finally"])
+
+    def test_stop_iteration_does_not_escape_a_coroutine(self):
+        async def first(items):
+            return next(iter(items))
+
+        async def outer(items):
+            try:
+                return await first(items)
+            except RuntimeError as error:
+                return str(error)
+
+        for _ in HOT:
+            drive(outer([1]))
+        self.assertEqual(drive(outer([])), ["coroutine raised StopIteration"])
+
+    def test_a_chain_of_generators(self):
+        def chain(depth):
+            if depth == 0:
+                return 1 / (yield [entry.name for entry in traceback.extract_stack(limit=4)])
+            try:
+                result = yield from chain(depth - 1)
+            except ZeroDivisionError:
+                result = yield depth
+            return result + 1
+
+        for _ in range(500):
+            self.assertEqual(drive(chain(3), 1), [["chain"] * 4, 4.0])
+            self.assertEqual(drive(chain(3), 0, 10), [["chain"] * 4, 1, 13])
+
+
 class Pairs(unittest.TestCase):
     def test_loops_with_two_targets(self):
         def swapped(pairs):

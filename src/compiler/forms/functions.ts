@@ -6,7 +6,7 @@ import type { CodeTemplate } from "../template.ts";
 import { quote } from "../writer.ts";
 import { dictEntry } from "./attributes.ts";
 import { isDirect } from "./compact.ts";
-import { conjunction, type Specializer } from "./guards.ts";
+import { conjunction, type InlinedCall, type Specializer } from "./guards.ts";
 import type { Result } from "./result.ts";
 
 export function withSelf(self: Operand, { values, keywords }: Arguments): Arguments {
@@ -40,13 +40,26 @@ export function callFunction(
     const link = linkOf(e, site, index);
     // Taken now, since the body's own temporaries are given back.
     void result.double;
-    const body = seen && e.inline({ seen, link, callee, parameters: arranged.parameters, result, done });
+    const call = seen && { seen, link, callee, parameters: arranged.parameters, result, done };
+    const body = call && (template.kind === "coroutine" && setUp === "" ? eagerCall(e, call, node) : e.inline(call));
     const guards = [`${callee}.linked===${link}`, e.hasRoomForCall(), ...arranged.guards];
     if (body === undefined) isAnyLeft = true;
     else attempts += `if(${conjunction(guards)}){${setUp}${body}}`;
   }
   const real = `${setUp}${e.mark(node)};${result.box}=${enter(e, callee, args, site)};`;
   return attempts === "" ? real : `${done}:{${attempts}${e.realCall(real, !isAnyLeft)}}`;
+}
+
+/** Calls a coroutine function and awaits it in one go, if that is what the code is about to do. */
+function eagerCall(
+  e: Specializer,
+  { link, callee, parameters, result, done }: InlinedCall,
+  node: ast.Position,
+): string | undefined {
+  const { awaitedCall } = e;
+  if (awaitedCall === undefined || awaitedCall.call !== node) return undefined;
+  const outcome = result.set(`${link}.eager.call(${[callee, ...codesOf(parameters)]})`);
+  return `if(${link}.eager!==void 0){${e.mark(awaitedCall.await)};${outcome}${awaitedCall.isAwaited}=true;break ${done}}`;
 }
 
 /** The call of any object. */

@@ -35,7 +35,7 @@ export function writeFused(outer: GuardedForm, consumer: Consumer, generator: Fu
       out.emit(pop);
     }),
   );
-  out.emit(`catch(x){throw ${outer.helper("leaveFused", "x", outer.depth, link)}}`);
+  out.emit(`catch(x){throw ${outer.helper("leaveBody", "x", outer.depth, link)}}`);
   return outer.save(`${sink}.result()`);
 }
 

@@ -38,6 +38,7 @@ export interface Destination {
 export abstract class GuardedForm extends CompactForm implements Specializer {
   readonly linkage: Linkage;
   readonly canGiveUp: boolean = false;
+  override readonly awaitsInPlace = true;
 
   constructor(
     code: CodeObject,

@@ -17,7 +17,7 @@ import { GuardedForm } from "./guarded.ts";
 import { type InlinedCall, maybeUnboxed } from "./guards.ts";
 import { inlinedCall } from "./inlined.ts";
 import { Linkage } from "./linkage.ts";
-import { fitsStateMachine, stateMachine } from "./state-machine.ts";
+import { fitsStateMachine, stateMachine, withoutYields } from "./state-machine.ts";
 
 export interface SpecializeOptions {
   readonly observations: Observations;
@@ -33,6 +33,12 @@ export interface SpecializeOptions {
   /** Makes the loop a generator that yields `null` when its green thread's turn is over. */
   readonly pauses?: boolean;
 }
+
+const RESUMABLE_CLASSES = {
+  generator: "PyGenerator",
+  coroutine: "Coroutine",
+  asyncGenerator: "AsyncGenerator",
+} as const;
 
 /** The body of a factory that takes `r` and `L`, and gives the function or the loop. */
 export function specialize(code: CodeObject, options: SpecializeOptions): string {
@@ -74,7 +80,8 @@ class SpecializedForm extends GuardedForm {
     });
     const parameters = Array.from({ length: code.parameterCount }, (_, slot) => `v${slot}`);
     const head = `const body=(function ${this.title}(${parameters}){${this.isSimple ? this.argumentCheck(parameters) : ""}`;
-    const tail = `});return{body,entry:${this.isSimple ? "body" : this.adapter(parameters)}}`;
+    const entries = `entry:${this.isSimple ? "body" : this.adapter(parameters)},eager:${this.eagerEntry(parameters, body)}`;
+    const tail = `});return{body,${entries}}`;
     const { keepsLocals } = this.options;
     const frame = keepsLocals
       ? this.helper("newFrame", "this", `[${parameters}]`)
@@ -82,7 +89,7 @@ class SpecializedForm extends GuardedForm {
     const slowly = `return ${this.helper("enterSlowly", "this", `[${parameters}]`)}`;
     if (code.kind !== "function") {
       const list = keepsLocals ? ["f"] : ["f", ...parameters];
-      const start = `return ${this.helper("newResumable", "f", `start(${list})`)}`;
+      const start = `return ${this.construct(RESUMABLE_CLASSES[code.kind], "f", `start(${list})`).code}`;
       return `${this.resumableBody(list, body)}\n${head}if(T.gate<0)${slowly};const f=${frame};${start}${tail}`;
     }
     const push = keepsLocals ? `const f=A[d]=${frame};f.depth=d;` : "A[d]=this;";
@@ -93,12 +100,37 @@ class SpecializedForm extends GuardedForm {
   /** Declares `start`, which gives the body of one generator; see `Body` in the runtime for its two shapes. */
   private resumableBody(parameters: readonly string[], body: readonly Statement[]): string {
     const variables = this.variableSetUp("f.callee");
-    if (this.out.hasHiddenYield || !fitsStateMachine(body)) {
+    if (!this.isStateMachine(body)) {
       return `function*start(${parameters}){${variables}${this.out.declarations()}var R;\nX:{${render(body)}}return R}`;
     }
     const [lasting, passing] = this.out.splitDeclarations();
-    const step = `${passing}var R;\nX:{${stateMachine(body, "sent")}}f.generator.returnValue=R;return null`;
-    return `function start(${parameters}){${variables}${lasting}var p=0;return function ${this.title}(sent){${step}}}`;
+    const step = `${passing}var R;\nX:{${stateMachine(body)}}f.generator.returnValue=R;return null`;
+    const machine = `function machine(f,p,${this.state}){return function ${this.title}(sent,thrown){${step}}}`;
+    return `${machine}function start(${parameters}){${variables}${lasting}return machine(f,0,${this.state})}`;
+  }
+
+  private isStateMachine(body: readonly Statement[]): boolean {
+    return !this.out.hasHiddenYield && fitsStateMachine(body);
+  }
+
+  /** The variables that a state machine keeps between steps. */
+  private get state(): string[] {
+    const slots = this.options.keepsLocals ? ["v"] : [...this.usedSlots].map((slot) => `v${slot}`);
+    return [...slots, ...[...this.floatSlots].map((slot) => `w${slot}`), ...this.out.lastingNames()];
+  }
+
+  /**
+   * A coroutine's entry for a caller that awaits it at once. It runs as a plain function, and only if it has to wait
+   * does it become a coroutine, whose state machine takes over its variables.
+   */
+  private eagerEntry(parameters: readonly string[], body: readonly Statement[]): string {
+    if (this.code.kind !== "coroutine" || this.options.keepsLocals || !this.isStateMachine(body)) return "void 0";
+    const park = (step: number): string =>
+      this.helper("park", `f=${this.helper("frameAtDepth", "d")}`, `machine(f,${step},${this.state})`);
+    const enter = `const d=T.depth+1;T.depth=d;A[d]=this;var f={depth:d};${this.variableSetUp("this")}`;
+    const failure = this.helper("leaveBody", "x", "d-1", "L");
+    const run = `try{X:{${withoutYields(body, park)}}}catch(x){throw ${failure}}`;
+    return `function ${this.title}(${parameters}){${enter}${this.out.declarations()}var R;\n${run}T.depth=d-1;return R}`;
   }
 
   /** What the engine's profiler shows for the code. */

@@ -4,10 +4,12 @@
  *
  * A yield stores its number in `p` and returns. The next call starts with `s` set to that number, skips what comes
  * before the yield, enters the blocks around it, and clears `s`. The blocks themselves stay as they are, so `break`
- * and `continue` need no rewriting. `try` blocks would not survive the return, so code that has any is left alone.
+ * and `continue` need no rewriting. The return sets `y`, which keeps `finally` blocks from running. There is no way
+ * into a `catch` or a `finally` block, so code that yields inside one is left alone.
  */
 import { render, type Statement } from "../writer.ts";
 
+type Yield = Extract<Statement, { target: string }>;
 type Block = Extract<Statement, { head: string }>;
 
 function isBlock(statement: Statement | undefined): statement is Block {
@@ -18,50 +20,72 @@ function yields(statement: Statement | undefined): boolean {
   return isBlock(statement) ? statement.body.some(yields) : typeof statement === "object";
 }
 
+/** Whether it is a later part of the statement before it. */
+function isClause(statement: Statement | undefined): boolean {
+  const start = isBlock(statement) ? statement.head : statement;
+  return typeof start === "string" && (isBlock(statement) ? /^(else$|catch|finally)/ : /^catch/).test(start);
+}
+
+function guardedClause(clause: Statement): string {
+  return isBlock(clause) && clause.head === "finally" ? `finally{if(!y){${render(clause.body)}}}` : render([clause]);
+}
+
 export function fitsStateMachine(statements: readonly Statement[]): boolean {
   return statements.every(
     (statement) =>
       !isBlock(statement) ||
       !yields(statement) ||
-      (!/^(try|catch|finally)/.test(statement.head) && fitsStateMachine(statement.body)),
+      (!/^(catch|finally)/.test(statement.head) && fitsStateMachine(statement.body)),
   );
 }
 
-/** The statements of the function. `sent` is its parameter. */
-export function stateMachine(statements: readonly Statement[], sent: string): string {
+/** The statements of the function. Its parameters are `sent`, and `thrown` for an exception to raise at the yield. */
+export function stateMachine(statements: readonly Statement[]): string {
   let lastYield = 0;
 
   function sequence(list: readonly Statement[]): string {
     let text = "";
     let skipped: Statement[] = [];
-    for (let index = 0; index < list.length; index++) {
-      const statement = list[index];
-      const next = list[index + 1];
-      const alternative = isBlock(next) && next.head === "else" ? next : undefined;
-      if (!yields(statement) && !yields(alternative)) {
-        skipped.push(statement);
+    for (let index = 0; index < list.length; ) {
+      const statement = list[index++];
+      const clauses: Statement[] = [];
+      while (isClause(list[index])) clauses.push(list[index++]);
+      if (!yields(statement) && !clauses.some(yields)) {
+        skipped.push(statement, ...clauses);
         continue;
       }
       if (skipped.length > 0) text += `if(s===0){${render(skipped)}}`;
       skipped = [];
-      const resumable = isBlock(statement) ? block(statement, alternative) : suspension(statement);
+      const resumable = isBlock(statement) ? block(statement, clauses) : suspension(statement as Yield);
       text += `if(s<=${lastYield}){${resumable}}`;
-      if (alternative) index++;
     }
     return text + render(skipped);
   }
 
-  function suspension(statement: Statement): string {
-    const { target, yielded } = statement as Extract<Statement, { target: string }>;
-    return `if(s===0){p=${++lastYield};return ${yielded}}s=0;${target}=${sent};`;
+  function suspension(statement: Yield): string {
+    const leave = `p=${++lastYield};R=${statement.yielded};y=true;return R`;
+    return `if(s===0){${leave}}s=0;if(thrown!==void 0)throw thrown;${statement.target}=sent;`;
   }
 
-  function block({ head, body }: Block, alternative: Block | undefined): string {
+  function block({ head, body }: Block, clauses: readonly Statement[]): string {
     const inside = sequence(body);
-    if (!head.startsWith("if(")) return `${head}{${inside}}`;
+    if (!head.startsWith("if(")) return `${head}{${inside}}${clauses.map(guardedClause).join("")}`;
     const test = `if(s===0?${head.slice("if".length)}:s<=${lastYield}){${inside}}`;
-    return alternative ? `${test}else{${sequence(alternative.body)}}` : test;
+    return clauses.length > 0 ? `${test}else{${sequence((clauses[0] as Block).body)}}` : test;
   }
 
-  return `let s=p;${sequence(statements)}`;
+  return `let s=p,y=false;if(s===0&&thrown!==void 0)throw thrown;${sequence(statements)}`;
+}
+
+/** The same statements as plain code, which at a yield returns what `leave` gives for that yield's number. */
+export function withoutYields(statements: readonly Statement[], leave: (yieldNumber: number) => string): string {
+  let lastYield = 0;
+  const rewrite = (statement: Statement): Statement => {
+    if (typeof statement === "string") return statement;
+    if (!isBlock(statement)) return `R=${leave(++lastYield)};y=true;return R;`;
+    return statement.head === "finally"
+      ? guardedClause(statement)
+      : { ...statement, body: statement.body.map(rewrite) };
+  };
+  return `let y=false;${render(statements.map(rewrite))}`;
 }

@@ -11,7 +11,7 @@ import { lambda } from "./functions.ts";
 import { loadName, storeName } from "./names.ts";
 import { operands, sequence } from "./operands.ts";
 import { formattedString, templateString } from "./strings.ts";
-import { awaitValue, yieldFrom, yieldValue } from "./suspension.ts";
+import { awaitExpression, yieldFrom, yieldValue } from "./suspension.ts";
 
 export const ARITHMETIC: Readonly<Record<ast.BinaryOperator, ArithmeticOperator>> = {
   Add: "add",
@@ -86,7 +86,7 @@ export function expression(e: Emitter, node: ast.Expr): Operand {
     case "TemplateStr":
       return templateString(e, node);
     case "Await":
-      return awaitValue(e, expression(e, node.value), node, "await");
+      return awaitExpression(e, node);
     case "Yield":
       return yieldValue(e, optionalExpression(e, node.value), node);
     case "YieldFrom":

@@ -1,11 +1,12 @@
 /**
- * `yield` and `await`. Delegation never runs in generated code: the generator object is told its delegate, drives it
- * to the end, and only then resumes the body with the result.
+ * `yield` and `await`. Delegation never loops in generated code: the generator object is told its delegate, drives it
+ * to the end, and only then resumes the body with the result. A form that awaits in place takes the first step itself.
  */
 import type { ast } from "../../syntax/index.ts";
 import type { Emitter } from "../emitter.ts";
 import { fixed, type Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
+import { expression } from "./expressions.ts";
 
 /** What is being awaited, which decides the wording of the error when it cannot be. */
 export type AwaitedRole = "await" | "__aenter__" | "__aexit__" | "__anext__";
@@ -27,5 +28,22 @@ export function yieldFrom(e: Emitter, iterable: Operand, node: ast.Position): Op
 }
 
 export function awaitValue(e: Emitter, value: Operand, node: ast.Position, role: AwaitedRole): Operand {
-  return suspend(e, e.helperAt(node, "awaitOn", "f", value.code, quote(role)));
+  if (!e.awaitsInPlace) return suspend(e, e.helperAt(node, "awaitOn", "f", value.code, quote(role)));
+  return suspendIfParked(e, e.save(e.helperAt(node, "awaitNow", value.code, quote(role))));
+}
+
+function suspendIfParked(e: Emitter, outcome: Operand): Operand {
+  e.out.block(`if(${outcome.code}===void 0)`, () => e.out.suspend(outcome.code, "void 0"));
+  return outcome;
+}
+
+export function awaitExpression(e: Emitter, node: ast.Await): Operand {
+  if (!e.awaitsInPlace || node.value.kind !== "Call") return awaitValue(e, expression(e, node.value), node, "await");
+  const outer = e.awaitedCall;
+  const isAwaited = e.save("false").code;
+  e.awaitedCall = { call: node.value, await: node, isAwaited };
+  const outcome = e.save(expression(e, node.value).code);
+  e.awaitedCall = outer;
+  e.out.emit(`if(!${isAwaited})${outcome.code}=${e.helperAt(node, "awaitNow", outcome.code, quote("await"))};`);
+  return suspendIfParked(e, outcome);
 }

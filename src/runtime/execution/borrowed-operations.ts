@@ -17,6 +17,7 @@ export {
   dictType,
   floatType,
   formatValue,
+  frameAtDepth,
   getAttribute,
   getItem,
   inplaceOperation,
@@ -51,9 +52,10 @@ export {
   typeOf,
   unaryOperation,
 } from "../core/index.ts";
-export { AsyncItem } from "../functions/async-generator.ts";
-export { asyncIterator, asyncStep, awaitOn, delegateTo, newResumable } from "../functions/awaiting.ts";
-export { releaseGenerator } from "../functions/generator.ts";
+export { AsyncGenerator, AsyncItem } from "../functions/async-generator.ts";
+export { asyncIterator, asyncStep, awaitNow, awaitOn, delegateTo, park } from "../functions/awaiting.ts";
+export { Coroutine } from "../functions/coroutine.ts";
+export { PyGenerator, releaseGenerator } from "../functions/generator.ts";
 export { realPower } from "../numbers/exponential.ts";
 export { floatFloorDiv, floatMod } from "../numbers/float-arithmetic.ts";
 export {

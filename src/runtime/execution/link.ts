@@ -27,6 +27,12 @@ import { childCode, type Factory, type Locals, type Program, programOf } from ".
 
 type Entry = (this: PyFunction, ...args: Value[]) => Value;
 
+interface Form {
+  readonly body: Entry;
+  readonly entry: Entry;
+  readonly eager: Entry | undefined;
+}
+
 export const NO_CELLS: readonly PyCell[] = [];
 
 export class Link implements LinkedCode {
@@ -35,6 +41,8 @@ export class Link implements LinkedCode {
   /** The factory that `body` came from. The body takes one argument for each parameter. */
   factory: Factory | undefined = undefined;
   body: Entry | undefined = undefined;
+  /** For a coroutine: the same, for a caller that awaits it at once. It gives `undefined` if it has been parked. */
+  eager: Entry | undefined = undefined;
   /** Whether names can be read through cells: neither mapping has a say in its lookups. */
   readonly hasPlainNamespaces: boolean;
   private readonly children: (Link | undefined)[] = [];
@@ -80,9 +88,10 @@ export class Link implements LinkedCode {
   /** Catches up with the program's present form. Each function follows when it next comes through the runtime. */
   adoptForm(): void {
     const { factory } = this.program;
-    const form = this.hasPlainNamespaces ? (factory?.(helpers(), this) as { body: Entry; entry: Entry }) : undefined;
+    const form = this.hasPlainNamespaces ? (factory?.(helpers(), this) as Form) : undefined;
     this.factory = factory;
     this.body = form?.body;
+    this.eager = form?.eager;
     this.entry = form?.entry ?? enterGenerally;
   }
 

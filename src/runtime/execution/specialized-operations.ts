@@ -28,11 +28,11 @@ export function standIn(link: Link): PyFunction {
   return newFunction(link, NO_CELLS);
 }
 
-/** The catch around a fused generator expression. It gives what to throw on. */
-export function leaveFused(thrown: unknown, depth: number, link: Link): unknown {
+/** The catch around the body of a generator or coroutine that runs without its object. It gives what to throw on. */
+export function leaveBody(thrown: unknown, depth: number, link: Link): unknown {
   const isInside = thread.depth > depth && activations[depth + 1]?.linked === link;
   if (!isInside || !(thrown instanceof PyException) || !thrown.type.isSubtypeOf(StopIteration)) return thrown;
-  return causedBy(runtimeError("generator raised StopIteration"), caught(thrown, depth));
+  return causedBy(runtimeError(`${link.code.template.kind} raised StopIteration`), caught(thrown, depth));
 }
 
 /** Returns the position of the entry. */

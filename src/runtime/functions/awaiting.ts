@@ -19,7 +19,7 @@ import {
 } from "../core/index.ts";
 import { AsyncGenerator } from "./async-generator.ts";
 import { Coroutine } from "./coroutine.ts";
-import { type Body, PyGenerator, type Resumable, SUSPENDED } from "./generator.ts";
+import { type Body, PyGenerator, parked, type Resumable, SUSPENDED } from "./generator.ts";
 import { addSuspendableMethods, delegateFor, Suspendable } from "./suspendable.ts";
 
 export function newResumable(frame: PyFrame, body: Body): Resumable {
@@ -39,16 +39,35 @@ export function delegateTo(frame: PyFrame, iterable: Value): undefined {
   if (iterable instanceof Coroutine && !isCoroutineLike(generator)) {
     throw typeError("cannot 'yield from' a coroutine object in a non-coroutine generator");
   }
-  generator.delegate = delegateFor(iterable instanceof Coroutine ? iterable : iterate(iterable));
+  generator.delegateTo(delegateFor(iterable instanceof Coroutine ? iterable : iterate(iterable)));
 }
 
 /** The same for `await`. `role` is "await", or the method that gave the value. */
 export function awaitOn(frame: PyFrame, value: Value, role: string): undefined {
+  (frame.generator as Resumable).delegateTo(awaitedDelegate(value, role));
+}
+
+/** An `await` that takes its first step in place. It gives the result, or else `undefined`; see `parked`. */
+export function awaitNow(value: Value, role: string): Value | undefined {
+  const delegate = awaitedDelegate(value, role);
+  const item = delegate.resume(None, undefined);
+  if (item === undefined) return delegate.takeReturnValue();
+  parked.delegate = delegate;
+  parked.item = item;
+  return undefined;
+}
+
+/** Makes a coroutine of a call that was awaited at once, and has to wait. */
+export function park(frame: PyFrame, body: Body): undefined {
+  new Coroutine(frame, body).adoptParked();
+}
+
+function awaitedDelegate(value: Value, role: string): Suspendable {
   const delegate = role === "__anext__" ? awaitableStep(value) : awaitable(value, role);
   if (delegate instanceof Coroutine && delegate.state === SUSPENDED) {
     throw runtimeError("coroutine is being awaited already");
   }
-  (frame.generator as Resumable).delegate = delegate;
+  return delegate;
 }
 
 function awaitable(value: Value, role: string): Suspendable {

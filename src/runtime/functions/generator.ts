@@ -34,11 +34,13 @@ import { runReporting } from "../lifetimes/collection.ts";
 import { type FinalizerTicket, issueTicket } from "../lifetimes/finalizers.ts";
 import { addSuspendableMethods, IteratorDelegate, Suspendable } from "./suspendable.ts";
 
-/**
- * Either shape yields `undefined` when it has set a delegate. A state machine has no handlers, so nothing is thrown
- * into it; it gives `null` once it has set `returnValue`.
- */
-export type Body = Generator<Value | undefined, Value, Value> | ((sent: Value) => Value | undefined | null);
+/** Either shape yields `undefined` when it has a delegate. A state machine gives `null` once it has set `returnValue`. */
+export type Body =
+  | Generator<Value | undefined, Value, Value>
+  | ((sent: Value, thrown: PyException | undefined) => Value | undefined | null);
+
+/** Where an `await` that has run in place and must wait leaves its delegate, and the item that it passes up. */
+export const parked = { delegate: undefined as Suspendable | undefined, item: undefined as Value | undefined };
 
 export const CREATED = 0;
 export const SUSPENDED = 1;
@@ -49,6 +51,8 @@ export abstract class Resumable extends Suspendable {
   state = CREATED;
   /** What `yield from` or `await` is waiting on. The body is not resumed until that ends. */
   delegate: Suspendable | undefined = undefined;
+  /** The same, if it is one of these. */
+  private inner: Resumable | undefined = undefined;
   /** Absent until assigned. */
   declare name: Str | undefined;
   declare qualifiedName: Str | undefined;
@@ -69,28 +73,81 @@ export abstract class Resumable extends Suspendable {
 
   override resume(value: Value, error: PyException | undefined): Value | undefined {
     if (this.state !== SUSPENDED && !this.canStart(value, error)) return undefined;
-    const { frame } = this;
     const depth = thread.depth + 1;
     if (depth > thread.limit) throw recursionError();
-    thread.depth = depth;
-    frame.depth = depth;
-    if (activations[depth] !== frame) activations[depth] = frame;
-    sites[depth] = frame.site;
     const isStarting = this.state === CREATED;
-    this.state = RUNNING;
+    this.enter(depth);
+    thread.depth = depth;
     let item: Value | undefined;
     try {
-      thread.tracer?.enter(frame, error ?? (isStarting ? "start" : "resume"));
-      item = this.run(value, error);
-      thread.tracer?.leave(frame, item === undefined ? "return" : "yield", this.shown(item));
+      if (thread.tracer !== undefined) item = this.runTraced(value, error, isStarting);
+      else item = this.delegate === undefined || error !== undefined ? this.run(value, error) : this.runChain(value);
     } catch (thrown) {
       throw this.fail(thrown, depth);
     }
-    frame.site = sites[depth];
+    this.leave(item, depth);
+    return item;
+  }
+
+  private enter(depth: number): void {
+    const { frame } = this;
+    frame.depth = depth;
+    if (activations[depth] !== frame) activations[depth] = frame;
+    sites[depth] = frame.site;
+    this.state = RUNNING;
+  }
+
+  private leave(item: Value | undefined, depth: number): void {
+    this.frame.site = sites[depth];
     thread.depth = depth - 1;
     if (item === undefined) this.finish();
     else this.state = SUSPENDED;
+  }
+
+  private runTraced(value: Value, error: PyException | undefined, isStarting: boolean): Value | undefined {
+    const { frame } = this;
+    thread.tracer?.enter(frame, error ?? (isStarting ? "start" : "resume"));
+    const item = this.run(value, error);
+    thread.tracer?.leave(frame, item === undefined ? "return" : "yield", this.shown(item));
     return item;
+  }
+
+  /** Goes straight to the last of a chain of delegating generators: those between only need their frames pushed. */
+  private runChain(value: Value): Value | undefined {
+    const base = thread.depth;
+    let depth = base;
+    let last: Resumable = this;
+    for (let inner = last.inner; inner?.state === SUSPENDED && depth < thread.limit; inner = last.inner) {
+      inner.enter(++depth);
+      last = inner;
+    }
+    thread.depth = depth;
+    let item: Value | undefined;
+    let error: PyException | undefined;
+    for (; depth > base; depth--) {
+      const outer = (activations[depth - 1] as PyFrame).generator as Resumable;
+      if (item !== undefined) {
+        last.state = SUSPENDED;
+      } else {
+        try {
+          item = last.run(value, error);
+          last.leave(item, depth);
+          error = undefined;
+        } catch (thrown) {
+          error = last.fail(thrown, depth);
+        }
+        if (item === undefined) outer.delegateTo(undefined);
+        value = item === undefined ? last.takeReturnValue() : None;
+      }
+      last = outer;
+    }
+    thread.depth = base;
+    return item ?? this.run(value, error);
+  }
+
+  delegateTo(delegate: Suspendable | undefined): void {
+    this.delegate = delegate;
+    this.inner = delegate instanceof Resumable ? delegate : undefined;
   }
 
   override close(): Value {
@@ -114,7 +171,7 @@ export abstract class Resumable extends Suspendable {
   finish(): void {
     this.state = FINISHED;
     this.body = undefined;
-    this.delegate = undefined;
+    this.delegateTo(undefined);
     this.frame.generator = undefined;
     this.frame.handling = undefined;
     // The variables now live only as long as a traceback or the program holds the frame.
@@ -178,13 +235,30 @@ export abstract class Resumable extends Suspendable {
         } catch (thrown) {
           error = caught(thrown, this.frame.depth);
         }
-        this.delegate = undefined;
+        this.delegateTo(undefined);
       }
       const item = this.step(value, error);
       if (item !== undefined) return item ?? undefined;
+      if (parked.item !== undefined) return this.takeParked();
       value = None;
       error = undefined;
     }
+  }
+
+  private takeParked(): Value | undefined {
+    const { delegate, item } = parked;
+    this.delegateTo(delegate);
+    parked.delegate = undefined;
+    parked.item = undefined;
+    return item;
+  }
+
+  /** For a body that began without this object, and has just parked. This takes the place of its delegate. */
+  adoptParked(): void {
+    this.setNeedsFinalizer(this.frame.code.template.hasHandlers);
+    this.delegateTo(parked.delegate);
+    parked.delegate = this;
+    this.leave(parked.item, this.frame.depth);
   }
 
   /** What a tracer is told was yielded or returned. */
@@ -196,8 +270,8 @@ export abstract class Resumable extends Suspendable {
   private step(value: Value, error: PyException | undefined): Value | undefined | null {
     const body = this.body as Body;
     if (typeof body === "function") {
-      if (error !== undefined) throw error;
-      return body(value);
+      if (error === undefined) return body(value, undefined);
+      return body(value, whileHandling(error, this.frame.handling));
     }
     const step = error === undefined ? body.next(value) : body.throw(whileHandling(error, this.frame.handling));
     if (!step.done) return step.value;
