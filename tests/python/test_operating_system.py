@@ -115,6 +115,10 @@ class Processes(SystemCase):
     def test_system(self):
         self.assertEqual(os.waitstatus_to_exitcode(os.system("exit 7")), 7)
 
+    def test_popen(self):
+        pipe = os.popen("echo hello; exit 2")
+        self.assertEqual((pipe.read(), pipe.close()), ("hello\n", 2 << 8))
+
 
 class Descriptors(SystemCase):
     def test_select_and_poll(self):

@@ -60,10 +60,22 @@ class SignalTest(unittest.TestCase):
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGUSR2])
         self.assertEqual((received, os.read(reader, 9)), ([signal.SIGUSR2], bytes([signal.SIGUSR2])))
 
+    def test_waiting_for_a_blocked_signal_whose_default_is_to_kill(self):
+        self.addCleanup(signal.pthread_sigmask, signal.SIG_SETMASK, signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR2]))
+        self.assertIsNone(signal.sigtimedwait([signal.SIGUSR2], 0.001))
+        os.system(f"kill -USR2 {os.getpid()}")
+        self.assertEqual(signal.sigwait([signal.SIGUSR2]), signal.SIGUSR2)
+
+    def test_alarm(self):
+        self.assertEqual((signal.alarm(100), signal.alarm(0)), (0, 100))
+
     def test_ctrl_c_runs_finally_blocks(self):
-        source = "import time\ntry:\n  time.sleep(.05); print(flush=True)\n  while 1: pass\nfinally: print('tidied')"
-        with subprocess.Popen([sys.executable, "-c", source], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
-            child.stdout.readline()
-            child.send_signal(signal.SIGINT)
-            self.assertEqual((child.stdout.read(), child.wait()), (b"tidied\n", -signal.SIGINT))
-            self.assertTrue(child.stderr.read().endswith(b"KeyboardInterrupt\n"))
+        waits = "while 1: pass", "time.sleep(60)", "input()", "threading.Event().wait()"
+        for wait in waits:
+            source = f"import threading, time\ntry:\n  time.sleep(.05); print(flush=True)\n  {wait}\nfinally: print('tidied')"
+            pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+            with self.subTest(wait), subprocess.Popen([sys.executable, "-c", source], **pipes) as child:
+                child.stdout.readline()
+                child.send_signal(signal.SIGINT)
+                self.assertEqual((child.stdout.read(), child.wait()), (b"tidied\n", -signal.SIGINT))
+                self.assertTrue(child.stderr.read().endswith(b"KeyboardInterrupt\n"))

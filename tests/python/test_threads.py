@@ -57,6 +57,11 @@ class Switching(ThreadCase):
 
         self.converse(lambda take: [item for item in outer(take)])
 
+    def test_in_generator_expressions_and_the_built_ins_that_drain_them(self):
+        self.converse(lambda take: list(iter(take, None)))
+        self.converse(lambda take: sorted((item for item in iter(take, None)), key=abs))
+        self.converse(lambda take: [*map(int, "".join(str(item) for item in iter(take, None)))])
+
     def test_in_a_context_manager(self):
         @contextlib.contextmanager
         def taking(take, items):

@@ -60,7 +60,10 @@ function resumableVariantOf(Base: typeof CompactForm): new (code: CodeObject) =>
     override helper(name: string, ...args: string[]): string {
       if (name === "callVector") return this.outcomeOf(super.helper("attemptSpread", "R", ...args));
       if (name === "contextOf") return this.suspect(super.helper("attemptContext", "R", super.helper(name, ...args)));
-      return super.helper(name, ...args);
+      const code = super.helper(name, ...args);
+      return name === "makeFunction" && this.isGeneratorExpression(Number(args[1]))
+        ? super.helper("generatorMaker", code)
+        : code;
     }
 
     override observedCall(callee: Operand, { values, keywords }: Arguments, node: ast.Position): string {
@@ -94,6 +97,11 @@ function resumableVariantOf(Base: typeof CompactForm): new (code: CodeObject) =>
 
     override loopEnd(): void {
       this.loopSuspects[this.openLoops.pop() as number][1] = this.suspectCount;
+    }
+
+    private isGeneratorExpression(child: number): boolean {
+      const { name, kind } = this.code.tables.children[child];
+      return name === "<genexpr>" && kind === "generator";
     }
 
     private suspect(code: string): string {

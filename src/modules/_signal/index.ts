@@ -19,6 +19,7 @@ import {
   OSError,
   PyFloat,
   PyTuple,
+  RuntimeWarning,
   SIG_DFL,
   SIG_IGN,
   SIGINT,
@@ -28,6 +29,7 @@ import {
   type Value,
   valueError,
   waitUntil,
+  warn,
 } from "../../runtime/index.ts";
 import { posixCalls } from "../shared/os.ts";
 import { addMaskFunctions, NSIG, SIGRTMIN } from "./masks.ts";
@@ -88,11 +90,18 @@ function addHandlerFunctions(module: ModuleBuilder): void {
         throw typeError("signal handler must be signal.SIG_IGN, signal.SIG_DFL, or a callable object");
       }
       if (signal === numberOf("KILL") || signal === numberOf("STOP")) throw new HostError("EINVAL");
+      if (signal !== SIGINT && isCallable(handler)) warnIfDeaf();
       const previous = handlerOf(signal);
       setSignalHandler(signal, signal === SIGINT && handler === interrupt ? undefined : handler);
       return previous;
     },
   );
+}
+
+/** No error, since most programs that set a handler are of use without it. */
+function warnIfDeaf(): void {
+  if (interpreter().host.posix?.signals.isAvailable() !== false) return;
+  warn(RuntimeWarning, "catching signals from other processes needs the optional npm package koffi, on 64-bit Linux");
 }
 
 function checkMainThread(caller: string): void {

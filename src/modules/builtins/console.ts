@@ -9,16 +9,17 @@ import {
   errorWithMessage,
   getAttribute,
   getItem,
-  interpreter,
   isStr,
   type ModuleBuilder,
   None,
   PyBytes,
   PySlice,
-  prepareToWait,
+  performMethod,
   readEditedLine,
   runtimeError,
+  type Steps,
   type Str,
+  type Suspensible,
   strOf,
   suppress,
   sysValue,
@@ -55,17 +56,30 @@ function stream(name: string): Value {
   return file;
 }
 
-function input(prompt: Value | undefined): Value {
+/** Shows the prompt. Gives the line if an editor has read it, and otherwise the stream to read it from. */
+function beginInput(prompt: Value | undefined): { edited: Value } | { stdin: Value } {
   const [stdin, stdout, stderr] = [stream("stdin"), stream("stdout"), stream("stderr")];
   audit("builtins.input", prompt ?? None);
   suppress(Exception, () => callMethod(stderr, "flush"));
   const text = prompt === undefined ? undefined : strOf(prompt);
   const edited = readEditedLine(text ?? "");
-  if (edited !== undefined) return edited;
+  if (edited !== undefined) return { edited };
   if (text !== undefined) callMethod(stdout, "write", text);
   suppress(Exception, () => callMethod(stdout, "flush"));
-  if (interpreter().host.isTerminal(0)) prepareToWait();
-  const line = callMethod(stdin, "readline");
+  return { stdin };
+}
+
+function input(prompt: Value | undefined): Value {
+  const begun = beginInput(prompt);
+  return "edited" in begun ? begun.edited : withoutLineEnd(callMethod(begun.stdin, "readline"));
+}
+
+function* inputSteps(prompt: Value | undefined): Steps {
+  const begun = beginInput(prompt);
+  return "edited" in begun ? begun.edited : withoutLineEnd(yield* performMethod(begun.stdin, "readline"));
+}
+
+function withoutLineEnd(line: Value): Value {
   if (!isStr(line) && !(line instanceof PyBytes)) throw typeError("object.readline() returned non-string");
   const last = isStr(line) ? textOf(line).at(-1)?.charCodeAt(0) : line.bytes.at(-1);
   if (last === undefined) throw errorWithMessage(EOFError, "EOF when reading a line");
@@ -78,5 +92,11 @@ export function addConsoleBuiltins(module: ModuleBuilder): void {
     [arg.rest, arg.any, arg.any, arg.any, arg.bool],
     print,
   );
-  module.function("input(prompt=?, /) -- Read a line from standard input, without its line end.", [arg.maybe], input);
+  const declared = module.function(
+    "input(prompt=?, /) -- Read a line from standard input, without its line end.",
+    [arg.maybe],
+    input,
+  );
+  (declared as Suspensible).callSteps = (args, names) =>
+    args.length <= 1 && names.length === 0 ? inputSteps(args[0]) : undefined;
 }

@@ -1,6 +1,7 @@
 /** Reading and writing descriptors that may block, without holding up other threads. */
 import { type Host, POLLIN, POLLOUT, S_IFIFO, S_IFMT, S_IFSOCK } from "../../host/index.ts";
 import { interpreter, interpreterState } from "../core/index.ts";
+import { prepareToWait } from "../system/signals.ts";
 import { hasThreads } from "./state.ts";
 import { callProgress, waitUntil } from "./waiting.ts";
 
@@ -20,6 +21,7 @@ export function awaitDescriptor(host: Host, fd: number, events: number): void {
 
 function read(fd: number, target: Uint8Array, start: number, length: number): number {
   const { host } = interpreter();
+  prepareToWait();
   if (length > 0 && mustCooperate(host)) awaitDescriptor(host, fd, POLLIN);
   return host.read(fd, target, start, length);
 }

@@ -7,6 +7,7 @@ import {
   None,
   type PyException,
   type PyFrame,
+  type PyFunction,
   type PyObject,
   thread,
   type Value,
@@ -17,7 +18,7 @@ import type { Link } from "../execution/link.ts";
 import { call, callNamed } from "../execution/observed-operations.ts";
 import { reachSite } from "../execution/tracing.ts";
 import type { Run } from "./habits.ts";
-import { spend, stepsOfCall, stepsOfNext } from "./requests.ts";
+import { makeGenerator, spend, stepsOfCall, stepsOfNext } from "./requests.ts";
 import { currentThread, Request } from "./state.ts";
 
 type Outcome = Value | Request;
@@ -96,6 +97,7 @@ export function resumableHelpers(): object {
   table ??= {
     ...helpers(),
     ...{ Request, attemptCall, attemptCallback, attemptSpread, attemptNext, spend, waitCount, endTurn, quietLoop },
+    generatorMaker: (made: PyFunction) => ({ call: (iterator: Value) => makeGenerator(made, [iterator], NO_KEYWORDS) }),
     attemptContext: (run: Run, context: Context) => new AttemptedContext(run, context),
   };
   return table;

@@ -16,6 +16,7 @@ import {
   isIterator,
   type KeywordNames,
   lacksConstructor,
+  listType,
   NativeCallable,
   NativeMethod,
   NO_KEYWORDS,
@@ -23,6 +24,7 @@ import {
   type PyCode,
   type PyDict,
   PyFunction,
+  PyList,
   PyMethod,
   type PyObject,
   PyType,
@@ -32,6 +34,7 @@ import {
   sites,
   stopIterationWith,
   thread,
+  tupleType,
   typeOf,
   type Value,
 } from "../core/index.ts";
@@ -91,18 +94,28 @@ function stepsOfFunction(callee: PyFunction, args: Value[], names: KeywordNames)
   return functionSteps(callee, habits, args, names);
 }
 
+/** Calls a generator function, for a generator that a thread can be suspended in if it may need that. */
+export function makeGenerator(callee: PyFunction, args: Value[], names: KeywordNames): Value {
+  const link = callee.linked as Link;
+  const habits = habitsOf(link.program);
+  const body = habits.isQuiet ? null : habits.body;
+  if (body === null) return callee.callVector(args, names);
+  const frame = newFrame(callee, bindArguments(callee, args, names));
+  return newThreadGenerator(frame, habits, (run) =>
+    body(frame, frame.locals as Locals, link, link.program.constants, run),
+  );
+}
+
 function* functionSteps(callee: PyFunction, habits: Habits, args: Value[], names: KeywordNames): Steps {
   if (spend(FUEL_PER_CALL)) yield null;
   const link = callee.linked as Link;
   const { body } = habits;
   if (body === null) return callee.callVector(args, names);
+  if (link.program.template.kind === "generator") return makeGenerator(callee, args, names);
   const frame = newFrame(callee, bindArguments(callee, args, names));
   const locals = frame.locals as Locals;
   const { constants, template } = link.program;
   if (!template.isFunction) frame.namespace = link.globals;
-  if (template.kind === "generator") {
-    return newThreadGenerator(frame, habits, (run) => body(frame, locals, link, constants, run));
-  }
   if (thread.depth >= thread.limit) throw recursionError();
   frame.depth = ++thread.depth;
   activations[frame.depth] = frame;
@@ -127,6 +140,11 @@ function* functionSteps(callee: PyFunction, habits: Habits, args: Value[], names
 
 function stepsOfNative(callee: NativeCallable, args: Value[], names: KeywordNames): Steps | undefined {
   if (isRestartable(callee) && !readsToEnd(callee, args)) return restartingSteps(callee, args, names);
+  if (callee.name === "join" || callee.name === "sorted") {
+    const steps = stepsOfDraining(callee, args, names);
+    if (steps !== undefined) return steps;
+  }
+  if ("callSteps" in callee) return (callee as Suspensible).callSteps?.(args, names);
   const [self] = args;
   if (typeof self !== "object" || args.length === names.length) return undefined;
   if (!(callee instanceof NativeMethod)) return stepsOfBuiltin(callee, args, names);
@@ -153,6 +171,7 @@ export function* itemOrStop(iterator: PyObject, steps: Steps, fallback: Value | 
 }
 
 function stepsOfClass(type: PyType, args: Value[], names: KeywordNames): Steps | undefined {
+  if (type === listType || type === tupleType) return stepsOfDraining(type, args, names);
   const init = type.lookup("__init__");
   if (type.type.slots.call !== construct || !(init instanceof PyFunction) || lacksConstructor(type)) return undefined;
   if (habitsOf((init.linked as Link).program).isQuiet) return undefined;
@@ -175,6 +194,26 @@ export function stepsOfNext(iterator: PyObject): Steps | undefined {
   if (!(method instanceof PyFunction)) return (iterator as Suspensible).nextSteps?.();
   const steps = stepsOfFunction(method, [iterator], NO_KEYWORDS);
   return steps && untilStopped(steps);
+}
+
+/** For a built-in that takes every item of its last positional argument before it does anything else. */
+function stepsOfDraining(callee: Value, args: Value[], names: KeywordNames): Steps | undefined {
+  const index = args.length - names.length - 1;
+  const iterator = args[index];
+  // These are sure to be their own iterators.
+  const mayWait = iterator instanceof PyGenerator || iterator instanceof CallableIterator;
+  if (!mayWait || stepsOfNext(iterator) === undefined) return undefined;
+  return drainingSteps(iterator, (items) => callVector(callee, args.with(index, new PyList(items)), names));
+}
+
+function* drainingSteps(iterator: PyObject, finish: (items: Value[]) => Value): Steps {
+  const items: Value[] = [];
+  for (;;) {
+    const steps = stepsOfNext(iterator);
+    const item = steps && (yield* steps);
+    if (item === undefined) return finish(items);
+    items.push(item);
+  }
 }
 
 function* untilStopped(steps: Steps): Steps {

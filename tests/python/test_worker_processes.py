@@ -1,0 +1,53 @@
+"""multiprocessing and ProcessPoolExecutor, from a script as users start them."""
+
+import pathlib
+import subprocess
+import sys
+import tempfile
+import unittest
+
+SCRIPT = """
+import concurrent.futures, multiprocessing, multiprocessing.managers, os
+
+greeting = None
+
+def set_greeting(text):
+    global greeting
+    greeting = text
+
+def greet(name):
+    return f"{greeting} {name}"
+
+def report(queue, shared):
+    shared["child"] = os.getpid()
+    queue.put(bytes(100_000))
+
+class Manager(multiprocessing.managers.SyncManager):
+    pass
+
+Manager.register("greet", greet)
+
+if __name__ == "__main__":
+    multiprocessing.set_start_method("spawn")
+    manager = Manager()
+    manager.start(set_greeting, ["hello"])
+    with manager:
+        print(manager.greet("manager")._getvalue())
+        queue, shared = multiprocessing.Queue(), manager.dict()
+        child = multiprocessing.Process(target=report, args=(queue, shared))
+        child.start()
+        print(len(queue.get()), child.join(), child.exitcode, shared["child"] == child.pid)
+    with concurrent.futures.ProcessPoolExecutor(1, initializer=set_greeting, initargs=["hi"]) as pool:
+        print(list(pool.map(greet, "ab")), repr(pool.submit(int, "x").exception())[:10])
+        print(type(pool.submit(os._exit, 1).exception()).__name__)
+"""
+
+
+@unittest.skipUnless(sys.platform == "linux", "needs Linux")
+class Workers(unittest.TestCase):
+    def test_manager_queue_and_executor(self):
+        script = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()), "work.py")
+        script.write_text(SCRIPT)
+        result = subprocess.run([sys.executable, script], capture_output=True, text=True)
+        lines = ["hello manager", "100000 None 0 True", "['hi a', 'hi b'] ValueError", "BrokenProcessPool"]
+        self.assertEqual((result.stderr, result.stdout.splitlines()), ("", lines))
