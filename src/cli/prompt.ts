@@ -7,6 +7,7 @@ import {
   config,
   EOFError,
   errorFrom,
+  findAttribute,
   flushQuietly,
   fullVersion,
   getAttribute,
@@ -15,6 +16,7 @@ import {
   interpreter,
   isTrue,
   None,
+  OSError,
   type PyCode,
   type PyDict,
   PyList,
@@ -63,7 +65,9 @@ function readPlainLine(prompt: Str): string {
   flushQuietly();
   prepareToWait();
   const stdin = sysValue("stdin");
-  return stdin === undefined ? "" : textOf(callMethod(stdin, "readline") as Str);
+  if (stdin === undefined || stdin === None || isTrue(findAttribute(stdin, "closed") ?? false)) return "";
+  // A stream that cannot be read would fail again at every prompt.
+  return suppress(OSError, () => textOf(callMethod(stdin, "readline") as Str)) ?? "";
 }
 
 class BasicPrompt {

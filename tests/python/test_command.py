@@ -72,6 +72,9 @@ class ProgramTest(CommandTest):
         self.assertEqual((result.returncode, result.stdout), (0, "42\n43\n"))
         self.assertIn("ZeroDivisionError", result.stderr)
 
+    def test_prompt_ends_when_its_input_is_closed(self):
+        self.assertEqual(self.run_command("-qi", input="import os; os.close(0)\n").returncode, 0)
+
 
 class OptionTest(CommandTest):
     def test_options_combine(self):
