@@ -58,6 +58,12 @@ export interface FusedGenerator {
   write(inner: Emitter, produce: (item: Operand) => void): void;
 }
 
+export interface Junction {
+  /** The statements that end a branch. */
+  assign(value: Operand): string;
+  operand(): Operand;
+}
+
 export interface LoopLabels {
   readonly breakLabel: string;
   readonly continueLabel: string;
@@ -188,6 +194,12 @@ export abstract class Emitter {
   /** An operand that keeps its value whatever is assigned later. */
   snapshot(operand: Operand): Operand {
     return operand.stability === "fixed" ? operand : this.save(operand.code, operand.type);
+  }
+
+  /** A new place for the value of an expression with branches. */
+  junction(): Junction {
+    const result = this.out.temporary();
+    return { assign: (value) => `${result}=${value.code};`, operand: () => fixed(result) };
   }
 
   discard(operand: Operand): void {

@@ -10,8 +10,6 @@ export type Statement =
 class Pool {
   live = 0;
   count = 0;
-  /** Those below this may hold a value across a yield. */
-  lasting = 0;
 
   constructor(
     private readonly prefix: string,
@@ -23,12 +21,13 @@ class Pool {
     return `${this.prefix}${this.live - 1}`;
   }
 
-  names(start: number, end = this.count): string[] {
-    return Array.from({ length: end - start }, (_, index) => `${this.prefix}${start + index}`);
+  names(start = 0): string[] {
+    return Array.from({ length: this.count - start }, (_, index) => `${this.prefix}${start + index}`);
   }
 
-  declare(start: number, end = this.count): string {
-    return start >= end ? "" : `var ${this.names(start, end).map((name) => name + this.initializer)};`;
+  declare(isWanted: (name: string) => boolean): string {
+    const names = this.names().filter(isWanted);
+    return names.length === 0 ? "" : `var ${names.map((name) => name + this.initializer)};`;
   }
 }
 
@@ -41,6 +40,9 @@ export class Writer {
   private readonly scratch = [new Pool("a", ""), new Pool("b", "=0")];
   private labelCount = 0;
   private yieldCount = 0;
+
+  /** @param reusesTemporaries Without it, each temporary has one purpose, so its uses tell how long it lives. */
+  constructor(private readonly reusesTemporaries = true) {}
 
   /** Where the next statement will go. */
   get position(): number {
@@ -55,17 +57,12 @@ export class Writer {
   suspend(target: string, yielded: string): void {
     this.statements.push({ target, yielded });
     this.yieldCount++;
-    this.values.lasting = Math.max(this.values.lasting, this.values.live);
-    this.doubles.lasting = Math.max(this.doubles.lasting, this.doubles.live);
   }
 
   /** Runs `write`, and places its statements at an earlier position. */
   insert(position: number, write: () => void): void {
     const inserted = this.capture(write);
-    if (inserted === "") return;
-    this.statements.splice(position, 0, inserted);
-    // What is saved ahead of a later operand must outlive any yield in that operand.
-    if (this.yieldCount > 0) this.values.lasting = Math.max(this.values.lasting, this.values.live);
+    if (inserted !== "") this.statements.splice(position, 0, inserted);
   }
 
   /** Runs `write`, and returns its statements rather than emitting them. */
@@ -106,6 +103,7 @@ export class Writer {
   reusingTemporaries(write: () => void): void {
     const [values, doubles] = [this.values.live, this.doubles.live];
     write();
+    if (!this.reusesTemporaries && this.values !== this.scratch[0]) return;
     this.values.live = values;
     this.doubles.live = doubles;
   }
@@ -128,22 +126,8 @@ export class Writer {
     return `B${this.labelCount++}`;
   }
 
-  declarations(): string {
-    return [this.values, this.doubles, ...this.scratch].map((pool) => pool.declare(0)).join("");
-  }
-
-  /** The temporaries that outlive a yield. */
-  lastingNames(): string[] {
-    return [this.values, this.doubles].flatMap((pool) => pool.names(0, pool.lasting));
-  }
-
-  /** The declarations in two parts: temporaries that outlive a yield, and the others. */
-  splitDeclarations(): [lasting: string, passing: string] {
-    const pools = [this.values, this.doubles, ...this.scratch];
-    return [
-      pools.map((pool) => pool.declare(0, pool.lasting)).join(""),
-      pools.map((pool) => pool.declare(pool.lasting)).join(""),
-    ];
+  declarations(isWanted: (name: string) => boolean = () => true): string {
+    return [this.values, this.doubles, ...this.scratch].map((pool) => pool.declare(isWanted)).join("");
   }
 }
 

@@ -26,6 +26,7 @@ import { guardedIteration, rangeIteration, withPairs } from "./iteration.ts";
 import type { Linkage } from "./linkage.ts";
 import * as operators from "./operators.ts";
 import { productRemainder } from "./remainders.ts";
+import { Result } from "./result.ts";
 
 /** Where a form is written: several code objects can share one JavaScript function. */
 export interface Destination {
@@ -69,6 +70,10 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
 
   protected override constant(index: number): string {
     return this.linked(`${this.link}.program.constants[${index}]`);
+  }
+
+  override junction(): Result {
+    return new Result(this);
   }
 
   rarely(statements: string): string {

@@ -17,7 +17,7 @@ import { GuardedForm } from "./guarded.ts";
 import { type InlinedCall, maybeUnboxed } from "./guards.ts";
 import { inlinedCall } from "./inlined.ts";
 import { Linkage } from "./linkage.ts";
-import { fitsStateMachine, stateMachine, withoutYields } from "./state-machine.ts";
+import { fitsStateMachine, lastingTemporaries, stateMachine, withoutYields } from "./state-machine.ts";
 
 export interface SpecializeOptions {
   readonly observations: Observations;
@@ -51,6 +51,7 @@ export function specialize(code: CodeObject, options: SpecializeOptions): string
 class SpecializedForm extends GuardedForm {
   override readonly namesAreGlobals: boolean;
   readonly givenFloats = new Set<number>();
+  private lasting: ReadonlySet<string> = new Set();
   private readonly usedSlots = new Set<number>();
 
   constructor(
@@ -60,7 +61,7 @@ class SpecializedForm extends GuardedForm {
   ) {
     super(code, options.observations, {
       linkage: new Linkage(options.polls, options.isBuiltin),
-      out: new Writer(),
+      out: new Writer(code.kind === "function" || options.loop !== undefined),
       link: "L",
     });
     this.namesAreGlobals = options.namesAreGlobals ?? false;
@@ -78,6 +79,7 @@ class SpecializedForm extends GuardedForm {
       this.loopHead();
       code.definition.write(this);
     });
+    if (code.kind !== "function") this.lasting = lastingTemporaries(body);
     const parameters = Array.from({ length: code.parameterCount }, (_, slot) => `v${slot}`);
     const head = `const body=(function ${this.title}(${parameters}){${this.isSimple ? this.argumentCheck(parameters) : ""}`;
     const entries = `entry:${this.isSimple ? "body" : this.adapter(parameters)},eager:${this.eagerEntry(parameters, body)}`;
@@ -103,7 +105,8 @@ class SpecializedForm extends GuardedForm {
     if (!this.isStateMachine(body)) {
       return `function*start(${parameters}){${variables}${this.out.declarations()}var R;\nX:{${render(body)}}return R}`;
     }
-    const [lasting, passing] = this.out.splitDeclarations();
+    const lasting = this.out.declarations((name) => this.lasting.has(name));
+    const passing = this.out.declarations((name) => !this.lasting.has(name));
     const step = `${passing}var R;\nX:{${stateMachine(body)}}f.generator.returnValue=R;return null`;
     const machine = `function machine(f,p,${this.state}){return function ${this.title}(sent,thrown){${step}}}`;
     return `${machine}function start(${parameters}){${variables}${lasting}return machine(f,0,${this.state})}`;
@@ -116,7 +119,7 @@ class SpecializedForm extends GuardedForm {
   /** The variables that a state machine keeps between steps. */
   private get state(): string[] {
     const slots = this.options.keepsLocals ? ["v"] : [...this.usedSlots].map((slot) => `v${slot}`);
-    return [...slots, ...[...this.floatSlots].map((slot) => `w${slot}`), ...this.out.lastingNames()];
+    return [...slots, ...[...this.floatSlots].map((slot) => `w${slot}`), ...this.lasting];
   }
 
   /**

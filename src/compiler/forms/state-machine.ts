@@ -89,3 +89,27 @@ export function withoutYields(statements: readonly Statement[], leave: (yieldNum
   };
   return `let y=false;${render(statements.map(rewrite))}`;
 }
+
+const TEMPORARY = /\b[tu]\d+\b/g;
+
+/** The temporaries that hold a value across a yield: those used on both sides of one, or of the top of its loop. */
+export function lastingTemporaries(statements: readonly Statement[]): Set<string> {
+  const firstStretches = new Map<string, number>();
+  const lasting = new Set<string>();
+  let stretch = 0;
+  const scan = (text: string): void => {
+    for (const name of text.match(TEMPORARY) ?? []) {
+      if (!firstStretches.has(name)) firstStretches.set(name, stretch);
+      else if (firstStretches.get(name) !== stretch) lasting.add(name);
+    }
+  };
+  const visit = (statement: Statement): void => {
+    if (typeof statement === "string") return scan(statement);
+    scan(isBlock(statement) ? statement.head : statement.yielded);
+    if (!isBlock(statement) || (statement.head.includes(":for(") && yields(statement))) stretch++;
+    if (isBlock(statement)) statement.body.forEach(visit);
+    else scan(statement.target);
+  };
+  statements.forEach(visit);
+  return lasting;
+}

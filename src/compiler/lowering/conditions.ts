@@ -79,12 +79,11 @@ function firstDeciding(
 
 export function conditionalExpression(e: Emitter, node: ast.IfExp): Operand {
   const test = condition(e, node.test);
-  const result = e.out.temporary();
-  const branch = (value: ast.Expr) => () =>
-    e.conditionally(() => e.out.emit(`${result}=${expression(e, value).code};`));
+  const result = e.junction();
+  const branch = (value: ast.Expr) => () => e.conditionally(() => e.out.emit(result.assign(expression(e, value))));
   e.out.block(`if(${test})`, branch(node.body));
   e.out.block("else", branch(node.orelse));
-  return fixed(result);
+  return result.operand();
 }
 
 export function comparison(e: Emitter, node: ast.Compare): Operand {
