@@ -122,6 +122,20 @@ class TerminalTest(unittest.TestCase):
         session.type(CONTROL_D)
         self.assertEqual(session.status(), 0)
 
+    @unittest.skipUnless(sys.implementation.name == "taipan", "hides a package from Node")
+    def test_without_the_ffi(self):
+        hider = os.path.join(self.home, "hide.cjs")
+        with open(hider, "w") as file:
+            file.write(
+                "const Module = require('module'), load = Module._load;\n"
+                "Module._load = (name, ...rest) => load(name === 'koffi' ? './absent' : name, ...rest);\n"
+            )
+        session = self.start(NODE_OPTIONS=f"--require {hider}")
+        session.type("import ctypes\r", "ImportError", "needs the optional npm package koffi", ">>> ")
+        session.type("import mmap; mmap.mmap(-1, 1)\r", "OSError", "needs the optional npm package koffi", ">>> ")
+        session.type(CONTROL_D)
+        self.assertEqual(session.status(), 0)
+
     def test_readline_and_getpass(self):
         source = (
             "import getpass, readline\n"

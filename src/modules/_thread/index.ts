@@ -21,6 +21,7 @@ import {
   type Value,
   valueError,
 } from "../../runtime/index.ts";
+import { addExceptHook } from "./except-hook.ts";
 import { handleType, joinAwaited, running, start, ThreadHandle } from "./handles.ts";
 import { localType } from "./local.ts";
 import { Lock, lockType, reentrantLockType, TIMEOUT_MAX } from "./locks.ts";
@@ -90,6 +91,7 @@ export default defineModule("_thread", "Low-level threads and locks.", (module) 
   module.function("_count() -- Return how many threads run besides the main one.", [], () => running().count);
   module.function("_shutdown() -- Wait for the other threads.", [], joinAwaited);
   module.function("interrupt_main(signum=2, /) -- Act as if a signal had arrived.", [arg.int32], interruptMain);
+  addExceptHook(module);
 
   let stackSize = 0;
   module.function(
