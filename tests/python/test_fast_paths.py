@@ -197,6 +197,23 @@ class Others(unittest.TestCase):
         self.assertEqual(buffer.getvalue(), "".join(f"{n}," for n in range(20000)))
         self.assertEqual(text, "x" * 2**18 + "ab" * 20000)
 
+    def test_a_growing_text_is_not_mistaken_for_another_of_its_length(self):
+        text = "x" * 2**16
+        for _ in range(20):
+            for _ in range(100):
+                text += "a"
+            text = text.swapcase()
+        self.assertEqual(text, "x" * 2**16 + ("a" * 100 + "A" * 100) * 10)
+
+    def test_the_end_of_a_growing_text(self):
+        text, last = "x" * 3000, "x" * 100
+        for n in range(3000):
+            text += str(n)
+            last = (last + str(n))[-100:]
+            count = n % 100 + 1
+            seen = text[-1], text[-count], text[-count:], text.endswith(last[-count:]), text.endswith("x")
+            self.assertEqual(seen, (last[-1], last[-count], last[-count:], True, False))
+
     def test_decimal_zeros_and_a_changing_context(self):
         self.assertEqual(str(Decimal("0.0") + Decimal("0.00")), "0.00")
         self.assertEqual(str(Decimal("-0.001").quantize(Decimal("0.1")).quantize(Decimal(1))), "-0")

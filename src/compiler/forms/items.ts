@@ -38,7 +38,13 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
   for (const type of ["list", "tuple"] as const) {
     if (kinds.includes(type)) index(isExactly(e, container, type), `${object}.items`);
   }
-  if (kinds.includes("str")) index(isStr(container), object, "str");
+  if (kinds.includes("str") && key.integer !== undefined && key.integer < 0) {
+    const end = e.out.temporary();
+    const isReadable = `(${end}=${e.helper("endOfText", object, String(-key.integer))})!==""`;
+    index(conjunction([isStr(container), isReadable]), end, "str");
+  } else if (kinds.includes("str")) {
+    index(isStr(container), object, "str");
+  }
   if (kinds.includes("dict")) {
     cases.push({ guards: [isExactly(e, container, "dict")], action: dictItem(e, object, key.code, result, node) });
   }

@@ -73,7 +73,8 @@ export {
 } from "../numbers/int-arithmetic.ts";
 export { callSuper, superType } from "../objects/super.ts";
 export { importFrom, importName, importStar } from "../system/imports.ts";
-export { concatText, sliceText } from "../text/indexing.ts";
+export { concatText, endOfText } from "../text/concatenation.ts";
+export { sliceText } from "../text/indexing.ts";
 export {
   genericBaseFor,
   makeInterpolation,

@@ -3,7 +3,7 @@
  * a skeleton: a plain string as long as it is, with U+FFFD for each astral character and surrogate. Searches and
  * parsers run on the skeleton, and the positions that they find cut the real text.
  */
-import { borrowUnits, flattened, returnUnits, stringFromUnits } from "../../codecs/index.ts";
+import { borrowUnits, returnUnits, stringFromUnits } from "../../codecs/index.ts";
 import { arePlainBounds, forwardBound, resolveSlice } from "../containers/slice.ts";
 import {
   codePointsOf,
@@ -26,6 +26,7 @@ import {
   type Value,
 } from "../core/index.ts";
 import { MAX_TEXT_LENGTH } from "../numbers/format-spec.ts";
+import { concatText, endOfText } from "./concatenation.ts";
 
 const PLACEHOLDER = "\ufffd";
 const SURROGATES = /[\ud800-\udfff]/g;
@@ -116,6 +117,7 @@ export function strSlice(value: Str, slice: PySlice): Str {
 
 export function sliceText(text: string, start: Value, stop: Value, step: Value): Str {
   if (step !== None || !arePlainBounds(start, stop, None)) return strSlice(text, new PySlice(start, stop, step));
+  if (stop === None && typeof start === "number" && start < 0) return endOfText(text, -start).slice(start);
   return text.slice(forwardBound(start, text.length, 0), forwardBound(stop, text.length, text.length));
 }
 
@@ -125,6 +127,7 @@ export function strGetItem(value: Str, key: Value): Str {
     if (!hasIndex(key)) throw typeError(`string indices must be integers, not '${typeName(key)}'`);
     return strGetItem(value, toPosition(key));
   }
+  if (key < 0 && typeof value === "string") value = endOfText(value, -key);
   const length = strLength(value);
   const index = key < 0 ? key + length : key;
   if (index < 0 || index >= length) throw indexError("string index out of range");
@@ -139,24 +142,6 @@ export function hasFalsePair(value: Str): boolean {
     if (points[index] >> 10 === 0xdc00 >> 10 && points[index - 1] >> 10 === 0xd800 >> 10) return true;
   }
   return false;
-}
-
-/** Below this length, the pieces of a string take too little memory to matter. */
-const LONG_CONCATENATION = 2 ** 18;
-const SHORT_PIECE = 64;
-
-/**
- * The engine keeps a concatenation as a pair until it is read, at 32 bytes for each. A long text that grows by short
- * pieces is therefore read, which joins them, eight times in each doubling of its length.
- */
-export function concatText(left: string, right: string): string {
-  const text = left + right;
-  if (left.length >= LONG_CONCATENATION && right.length < SHORT_PIECE) joinAtMilestone(text, left.length);
-  return text;
-}
-
-function joinAtMilestone(text: string, lengthBefore: number): void {
-  if ((text.length ^ lengthBefore) >>> (28 - Math.clz32(lengthBefore)) !== 0) flattened(text);
 }
 
 /** `+=` in a loop stays linear. */

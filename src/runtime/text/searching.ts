@@ -12,6 +12,7 @@ import {
   typeName,
   type Value,
 } from "../core/index.ts";
+import { endOfText } from "./concatenation.ts";
 import { codePointAt, hasFalsePair, skeletonOf, strLength, substring } from "./indexing.ts";
 import { joinWith } from "./joining.ts";
 import { indexOf, LONG_NEEDLE } from "./long-search.ts";
@@ -76,6 +77,9 @@ export type AffixMethod = "startswith" | "endswith";
 export function hasAffix(text: Str, affix: Str, start: number, end: number, method: AffixMethod): boolean {
   const needle = skeletonOf(affix);
   if (end - start < needle.length) return false;
+  if (method === "endswith" && typeof text === "string" && typeof affix === "string" && end === text.length) {
+    return endOfText(text, affix.length).endsWith(affix);
+  }
   const position = method === "startswith" ? start : end - needle.length;
   return skeletonOf(text).startsWith(needle, position) && isConfirmed(text, affix, position);
 }
