@@ -26,7 +26,7 @@ const state = readJson(STATE_FILE, {});
 await buildLoader(state);
 await buildLibrary(state);
 buildNotices();
-const problems = [...(await buildChunks(state)), ...(await buildTables(state))];
+const problems = [...(await buildChunks(state, !incremental)), ...(await buildTables(state))];
 writeManifest(state);
 await buildEntries(state, incremental);
 writeFile(STATE_FILE, JSON.stringify(state));

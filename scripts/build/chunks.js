@@ -54,7 +54,18 @@ function isCurrent(record, output) {
   return Object.entries(record.inputs).every(([file, known]) => stamp(file) === known);
 }
 
-async function buildChunk(chunk) {
+/** Reading chunks is much of start-up. The incremental build keeps them readable, for profiles and stack traces. */
+async function compact(code) {
+  const { transform } = await import("esbuild");
+  const assigned = await transform(`chunk=${code}`, {
+    minifyWhitespace: true,
+    minifyIdentifiers: true,
+    target: "es2022",
+  });
+  return assigned.code.slice("chunk=".length);
+}
+
+async function buildChunk(chunk, isForRelease) {
   const esbuild = await import("esbuild");
   const { outputFiles, metafile } = await esbuild.build({
     ...COMMON_OPTIONS,
@@ -66,9 +77,10 @@ async function buildChunk(chunk) {
     supported: { "dynamic-import": false },
     plugins: [boundaries(chunk)],
   });
-  const { code, ...linkage } = link(toAscii(outputFiles[0].text));
+  const { code: linked, ...linkage } = link(outputFiles[0].text);
+  const code = toAscii(isForRelease ? await compact(linked) : linked);
   writeFile(chunkFile(chunk), code);
-  return { ...linkage, hash: digest(code), inputs: stampInputs(metafile) };
+  return { ...linkage, isForRelease, hash: digest(code), inputs: stampInputs(metafile) };
 }
 
 /** The loader is CommonJS because Node starts that several milliseconds sooner than an ES module. */
@@ -107,14 +119,15 @@ function findMissingImports(chunks) {
 }
 
 /** Returns the problems met. A chunk that fails keeps its last good output and does not hold up the others. */
-export async function buildChunks(state) {
+export async function buildChunks(state, isForRelease) {
   const previous = state.chunks ?? {};
   const names = listChunks();
   const problems = [];
   const records = await Promise.all(
     names.map(async (chunk) => {
-      if (isCurrent(previous[chunk], chunkFile(chunk))) return previous[chunk];
-      return buildChunk(chunk).catch((error) => {
+      const isAlike = previous[chunk]?.isForRelease === isForRelease;
+      if (isAlike && isCurrent(previous[chunk], chunkFile(chunk))) return previous[chunk];
+      return buildChunk(chunk, isForRelease).catch((error) => {
         problems.push(...describeFailure(chunk, error));
         return previous[chunk];
       });

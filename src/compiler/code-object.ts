@@ -28,6 +28,13 @@ export interface LoopEntry {
   readonly write: (emitter: Emitter, state: readonly Operand[], exitLabel: string) => void;
 }
 
+/** Code that mentions one of these keeps its variables in the frame even when specialised. */
+const INTROSPECTIVE_NAMES = new Set(
+  "locals vars dir eval exec breakpoint set_trace _getframe currentframe f_locals gi_frame".split(" "),
+);
+
+const DEBUGGER_NAMES = new Set(["breakpoint", "set_trace", "set_trace_async", "f_trace"]);
+
 export class CodeObject {
   readonly tables = new Tables();
   readonly variables: Variables;
@@ -88,6 +95,7 @@ export class CodeObject {
     const scopeId = this.unit.register(this);
     if (doc !== undefined) tables.constant(doc);
     const source = new CompactForm(this).writeFunction();
+    const names = [...tables.names];
     return {
       name,
       qualifiedName: this.qualifiedName,
@@ -98,6 +106,8 @@ export class CodeObject {
       isNested: scope.isNested && scope.isFunctionLike,
       isMethod: scope.parent?.kind === "class" && (scope.kind === "function" || scope.kind === "lambda"),
       hasHandlers: this.hasHandlers,
+      mayInspectLocals: names.some((mentioned) => INTROSPECTIVE_NAMES.has(mentioned)),
+      mayStartDebugger: names.some((mentioned) => DEBUGGER_NAMES.has(mentioned)),
       hasDocstring: doc !== undefined,
       doc: doc ?? null,
       positionalCount: args ? args.posonlyargs.length + args.args.length : this.parameterCount,
@@ -109,7 +119,7 @@ export class CodeObject {
       firstFree: variables.firstFree,
       firstInlined: variables.firstInlined,
       cellSlots: variables.cellSlots,
-      names: [...tables.names],
+      names,
       constants: tables.constants,
       children: tables.children,
       positions: tables.positions,

@@ -71,6 +71,9 @@ export interface LoopLabels {
   readonly handled: string;
 }
 
+/** A longer string, often a docstring, is read from the constants rather than parsed a second time. */
+const MAX_QUOTED_LENGTH = 60;
+
 export abstract class Emitter {
   /** The code's scope, or the comprehension being inlined into it. */
   scope: Scope;
@@ -219,7 +222,8 @@ export abstract class Emitter {
     const index = this.code.tables.constant(literal);
     if (literal === null) return this.none;
     if (typeof literal === "boolean") return fixed(String(literal), "bool");
-    if (typeof literal === "string") return fixed(quote(literal), "str");
+    if (typeof literal === "string")
+      return fixed(literal.length > MAX_QUOTED_LENGTH ? this.constant(index) : quote(literal), "str");
     if (typeof literal === "number")
       return { ...fixed(literal < 0 ? `(${literal})` : `${literal}`, "int"), integer: literal };
     if (literal.type !== "float") return fixed(this.constant(index));

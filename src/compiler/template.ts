@@ -31,6 +31,9 @@ export interface CodeTemplate {
   readonly isMethod: boolean;
   /** Whether it has a `try` or a `with`, so that closing it while suspended may run code. */
   readonly hasHandlers: boolean;
+  /** Whether it mentions a name by which code looks at its own variables, or one that starts a debugger. */
+  readonly mayInspectLocals: boolean;
+  readonly mayStartDebugger: boolean;
   readonly hasDocstring: boolean;
   readonly doc: Literal;
 

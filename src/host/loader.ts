@@ -29,12 +29,14 @@ const scripts = new Map<string, { script: Script; cachedBreadth: number }>();
 const MAX_BREADTH = 3;
 const CHUNKS_PER_BREADTH = 12;
 
+const CACHE_HEADER_SIZE = 32;
+
 function cacheFile(name: string): string {
   return `${__dirname}/cache/${name.replace("/", ".")}`;
 }
 
 /**
- * The file is the chunk's hash, a byte for the breadth, and V8's data. V8 checks that against its own version and
+ * The file is the chunk's hash, a byte for the breadth, and V8's data, which V8 would copy if it were not aligned. V8 checks that against its own version and
  * flags, but only against the length of the source.
  */
 function readCodeCache(name: string): { breadth: number; data: Buffer } | undefined {
@@ -42,7 +44,7 @@ function readCodeCache(name: string): { breadth: number; data: Buffer } | undefi
     const content = readFileSync(cacheFile(name));
     const hash = manifest.chunks[name];
     if (content.toString("latin1", 0, hash.length) !== hash) return undefined;
-    return { breadth: content[hash.length], data: content.subarray(hash.length + 1) };
+    return { breadth: content[hash.length], data: content.subarray(CACHE_HEADER_SIZE) };
   } catch {
     return undefined;
   }
@@ -53,7 +55,7 @@ function writeCodeCache(name: string, script: Script, breadth: number): void {
   mkdirSync(`${__dirname}/cache`, { recursive: true });
   try {
     // Written first, the header finds out that the folder is read-only before V8 does its work.
-    writeFileSync(temporary, manifest.chunks[name] + String.fromCharCode(breadth));
+    writeFileSync(temporary, (manifest.chunks[name] + String.fromCharCode(breadth)).padEnd(CACHE_HEADER_SIZE));
     appendFileSync(temporary, script.createCachedData());
     renameSync(temporary, cacheFile(name));
   } finally {

@@ -16,11 +16,11 @@ import {
   NativeMethod,
   SlotWrapper,
 } from "./native-function.ts";
-import { emptySlotTable } from "./slots.ts";
+import { copySlotTable } from "./slots.ts";
 import { type Layout, PyType } from "./type.ts";
 import * as values from "./values.ts";
 
-export const objectType = new PyType("object", undefined, values.PyObject, emptySlotTable());
+export const objectType = new PyType("object", undefined, values.PyObject, copySlotTable({}));
 
 export function bareType(name: string, layout: Layout, base: PyType = objectType): PyType {
   const type = new PyType(name, base, layout, base.slots);

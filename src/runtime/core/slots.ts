@@ -117,14 +117,15 @@ export const SLOT_METHOD_NAMES: Readonly<Record<SlotName, string | undefined>> =
   buffer: "__buffer__",
 };
 
-export function copySlotTable(table: object): SlotTable {
-  return { ...table } as SlotTable;
-}
+let makeTable: ((from: Partial<SlotTable>) => SlotTable) | undefined;
 
-export function emptySlotTable(): SlotTable {
-  const table: Record<string, unknown> = copySlotTable(SLOT_METHOD_NAMES);
-  for (const name of Object.keys(table)) table[name] = undefined;
-  return table as SlotTable;
+/** One object literal makes every table, so that all share a hidden class. Copies made by `...` would not. */
+export function copySlotTable(table: Partial<SlotTable>): SlotTable {
+  if (makeTable === undefined) {
+    const fields = Object.keys(SLOT_METHOD_NAMES).map((name) => `${name}:from.${name}`);
+    makeTable = new Function("from", `return{${fields}}`) as (from: Partial<SlotTable>) => SlotTable;
+  }
+  return makeTable(table);
 }
 
 /** The six comparison slots from one function. */

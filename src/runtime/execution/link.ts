@@ -106,20 +106,26 @@ export class Link implements LinkedCode {
   }
 }
 
-function enterGenerally(this: PyFunction, ...args: Value[]): Value {
-  const link = this.linked as Link;
-  const fits = link.program.isSimple && args.length === link.code.template.positionalCount;
-  return link.invoke(this, fits ? args : bindArguments(this, args, NO_KEYWORDS));
+export function enterGenerally(this: PyFunction, ...args: Value[]): Value {
+  return enterWith(this, args);
+}
+
+/** A positional call that may take `args` over. */
+export function enterWith(callee: PyFunction, args: Value[]): Value {
+  const link = callee.linked as Link;
+  return link.invoke(callee, args.length === link.program.arity ? args : bindArguments(callee, args, NO_KEYWORDS));
 }
 
 /** A frame whose variables start as `parameters`, with its cells in place. */
 export function newFrame(callee: PyFunction, parameters: Value[]): PyFrame {
-  const { variables, cellSlots, firstFree, firstInlined } = callee.linked.code.template;
-  const locals: Locals = parameters;
-  while (locals.length < variables.length) locals.push(undefined);
-  for (let i = 0; i < cellSlots.length && cellSlots[i] < firstFree; i++) {
-    locals[cellSlots[i]] = new PyCell(locals[cellSlots[i]]);
+  const { program } = callee.linked as Link;
+  const { size, cellSlots, firstFree, firstInlined } = program.layout ?? program.readLayout();
+  let locals: Locals = parameters;
+  if (parameters.length < size) {
+    locals = new Array(size);
+    for (let slot = 0; slot < size; slot++) locals[slot] = slot < parameters.length ? parameters[slot] : undefined;
   }
+  for (let i = 0; i < cellSlots.length; i++) locals[cellSlots[i]] = new PyCell(locals[cellSlots[i]]);
   for (let slot = firstFree; slot < firstInlined; slot++) locals[slot] = callee.closure[slot - firstFree];
   return new PyFrame(callee, locals);
 }

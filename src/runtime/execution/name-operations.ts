@@ -41,7 +41,8 @@ function builtin(link: Link, name: string): Value {
 
 export function global(site: number, link: Link, name: string): Value {
   sites[thread.depth] = site;
-  return findName(link.globals, name) ?? builtin(link, name);
+  if (!link.hasPlainNamespaces) return findName(link.globals, name) ?? builtin(link, name);
+  return link.globals.getName(name) ?? link.builtins.getName(name) ?? builtin(link, name);
 }
 
 export function loadName(site: number, frame: PyFrame, name: string): Value {

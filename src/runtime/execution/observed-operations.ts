@@ -9,6 +9,7 @@ import {
   type BinaryOperator,
   binaryOperation,
   type CompareOperator,
+  callWithFirst,
   compare,
   getAttribute,
   getItem,
@@ -19,7 +20,8 @@ import {
   type KeywordNames,
   listType,
   PyFrame,
-  type PyFunction,
+  PyFunction,
+  PyMethod,
   type PyObject,
   rangeType,
   setAttribute,
@@ -32,7 +34,7 @@ import {
   type Value,
 } from "../core/index.ts";
 import { learnLoad, learnSpecialMethod, learnStore } from "./attribute-caches.ts";
-import type { Link } from "./link.ts";
+import { enterGenerally, enterWith, type Link } from "./link.ts";
 import type { Profile } from "./profile.ts";
 import { reachSite, reportedCall } from "./tracing.ts";
 
@@ -108,7 +110,7 @@ export function order(site: number, operator: CompareOperator, a: Value, b: Valu
 
 export function truth(site: number, value: Value): boolean {
   reach(site)?.noteTruth(site, value);
-  return isTrue(value);
+  return typeof value === "boolean" ? value : isTrue(value);
 }
 
 export function item(site: number, container: Value, key: Value): Value {
@@ -136,7 +138,21 @@ export function storeAttribute(site: number, value: Value, object: Value, name: 
 
 export function call(site: number, callee: Value, ...args: Value[]): Value {
   reach(site)?.noteCall(site, callee, args[0]);
-  return thread.tracer === undefined ? asCallee(callee).call(...args) : reportedCall(callee, args);
+  if (thread.tracer !== undefined) return reportedCall(callee, args);
+  // Cold code mostly calls cold functions, and each layer that passes the arguments on would copy them.
+  if (callee instanceof PyFunction)
+    return callee.call === enterGenerally ? enterWith(callee, args) : callee.call(...args);
+  if (!(callee instanceof PyMethod)) return asCallee(callee).call(...args);
+  const { callable, self } = callee;
+  if (callable.call !== enterGenerally) return callWithFirst(callable, self, args);
+  return enterWith(callable as PyFunction, withFirst(self, args));
+}
+
+function withFirst(first: Value, rest: readonly Value[]): Value[] {
+  const all = new Array<Value>(rest.length + 1);
+  all[0] = first;
+  for (let i = 0; i < rest.length; i++) all[i + 1] = rest[i];
+  return all;
 }
 
 export function callNamed(site: number, callee: Value, args: Value[], names: KeywordNames): Value {

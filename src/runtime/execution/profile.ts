@@ -105,6 +105,9 @@ export class Profile implements Observations {
   private readonly bits: Int32Array;
 
   constructor(private readonly program: Program) {
+    for (const [index, { name }] of program.template.children.entries()) {
+      if (name === "<genexpr>") program.child(index).warmEarly();
+    }
     this.bits = new Int32Array((program.template.positions.length / 4) * WORDS_PER_SITE);
   }
 
@@ -171,7 +174,10 @@ export class Profile implements Observations {
     if (!(callee instanceof PyFunction)) return false;
     this.links[site] ??= [];
     const links = this.links[site];
-    if (links.length <= MAX_FUNCTIONS && !links.includes(callee.linked as Link)) links.push(callee.linked as Link);
+    const link = callee.linked as Link;
+    if (links.length > MAX_FUNCTIONS || links.includes(link)) return true;
+    links.push(link);
+    link.program.warmEarly();
     return true;
   }
 

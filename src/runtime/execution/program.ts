@@ -3,7 +3,7 @@
  *
  * Code starts cold. Each call and each turn of a loop burns one unit of fuel. When that runs out the code starts to
  * note the types it meets, and when it runs out again it is specialised for them. If the types later change, it goes
- * round once more.
+ * round once more. Noting is slow, so code from a cache stays cold until its file is worth parsing again.
  */
 import type { CodeObject, CodeTemplate, SpecializeOptions } from "../../compiler/index.ts";
 import {
@@ -25,8 +25,10 @@ import type { Link } from "./link.ts";
 import { Profile } from "./profile.ts";
 
 const tiering = {
-  coldFuel: 30,
-  warmFuel: 400,
+  coldFuel: 200,
+  warmFuel: 200,
+  /** What code runs on between being discarded and being specialised again. */
+  relearningFuel: 30,
   /** Turns that a loop of hot code makes before it is compiled by itself. */
   loopTurns: 150,
   /** Parsing one character again costs about as much as this much fuel in the compact form. */
@@ -38,7 +40,14 @@ const tiering = {
 
 /** For testing: every function and loop is specialised as soon as it runs, and again whenever it meets a new type. */
 export function specializeEagerly(): void {
-  Object.assign(tiering, { coldFuel: 0, warmFuel: 0, loopTurns: 1, fuelPerCharacter: 0, toleratedMisses: 1 });
+  Object.assign(tiering, {
+    coldFuel: 0,
+    relearningFuel: 0,
+    warmFuel: 0,
+    loopTurns: 1,
+    fuelPerCharacter: 0,
+    toleratedMisses: 1,
+  });
 }
 
 export type Locals = (Value | undefined)[];
@@ -46,12 +55,14 @@ export type CompactBody = (frame: PyFrame, locals: Locals, link: Link, constants
 /** Makes a specialised function or loop for one set of globals. */
 export type Factory = (helpers: object, link: Link) => unknown;
 
-/** Code that mentions one of these keeps its variables in the frame even when specialised. */
-const INTROSPECTIVE_NAMES = new Set(
-  "locals vars dir eval exec breakpoint set_trace _getframe currentframe f_locals gi_frame".split(" "),
-);
-
-const DEBUGGER_NAMES = new Set(["breakpoint", "set_trace", "set_trace_async", "f_trace"]);
+/** What each call needs of the template, in one shape whatever kind of template it is. */
+interface FrameLayout {
+  readonly size: number;
+  /** Those that a call begins by filling. */
+  readonly cellSlots: readonly number[];
+  readonly firstFree: number;
+  readonly firstInlined: number;
+}
 
 const KIND_FLAGS = {
   function: 0,
@@ -65,8 +76,9 @@ export class Program {
   profile: Profile | undefined = undefined;
   /** The specialised function, while it is current. */
   factory: Factory | undefined = undefined;
-  /** Whether every parameter is positional, so that the arguments of a call can be the variables as they are. */
-  readonly isSimple: boolean;
+  /** The number of arguments that can be the variables as they are; -1 unless every parameter is positional. */
+  readonly arity: number;
+  layout: FrameLayout | undefined = undefined;
 
   private isHot = false;
   /** Counts how often the specialised forms have been discarded. */
@@ -86,7 +98,15 @@ export class Program {
     readonly template: CodeTemplate,
     readonly source: Source,
   ) {
-    this.isSimple = template.keywordOnlyCount === 0 && !template.hasRest && !template.hasRestKeywords;
+    const isSimple = template.keywordOnlyCount === 0 && !template.hasRest && !template.hasRestKeywords;
+    this.arity = isSimple ? template.positionalCount : -1;
+  }
+
+  readLayout(): FrameLayout {
+    const { variables, cellSlots, firstFree, firstInlined } = this.template;
+    const ownCells = cellSlots.filter((slot) => slot < firstFree);
+    this.layout = { size: variables.length, cellSlots: ownCells, firstFree, firstInlined };
+    return this.layout;
   }
 
   get constants(): Constant[] {
@@ -96,7 +116,7 @@ export class Program {
 
   /** Code that may start a debugger on its own frame has to be in the traced form already, however hot it is. */
   private get startsDebugger(): boolean {
-    return this.template.names.some((name) => DEBUGGER_NAMES.has(name));
+    return this.template.mayStartDebugger;
   }
 
   get compact(): CompactBody {
@@ -173,7 +193,7 @@ export class Program {
   }
 
   private get keepsLocals(): boolean {
-    return this.needsLocals || this.template.names.some((name) => INTROSPECTIVE_NAMES.has(name));
+    return this.needsLocals || this.template.mayInspectLocals;
   }
 
   private discardForms(): void {
@@ -185,7 +205,7 @@ export class Program {
     this.loopFactories = new Map();
     this.loopTurns = [];
     this.misses = 0;
-    this.fuel = tiering.coldFuel;
+    this.fuel = tiering.relearningFuel;
     if (this.profile) this.profile.hasChanged = false;
   }
 
@@ -193,14 +213,23 @@ export class Program {
   private advance(): boolean {
     if (this.isHot) return true;
     const { source } = this;
-    const isWarm = this.profile !== undefined || tiering.warmFuel === 0;
-    if (isWarm && source.canRecompile && !this.startsDebugger) {
-      source.heat += tiering.warmFuel;
-      this.isHot = source.isParsed || source.heat >= source.recipe.size * tiering.fuelPerCharacter;
+    source.heat += tiering.coldFuel;
+    const isWorthParsing = source.isParsed || source.heat >= source.recipe.size * tiering.fuelPerCharacter;
+    if (!isWorthParsing || !source.canRecompile || this.startsDebugger) {
+      this.fuel = tiering.coldFuel;
+      return false;
     }
+    this.isHot = this.profile !== undefined || tiering.warmFuel === 0;
     this.profile ??= new Profile(this);
     if (!this.isHot) this.fuel = tiering.warmFuel;
     return this.isHot;
+  }
+
+  /** For code that warm code calls or holds, and may want to write in. */
+  warmEarly(): void {
+    if (this.profile !== undefined || !this.source.isParsed) return;
+    this.profile = new Profile(this);
+    this.fuel += tiering.warmFuel;
   }
 
   private specialize(target: Pick<SpecializeOptions, "loop" | "namesAreGlobals" | "pauses">): Factory {

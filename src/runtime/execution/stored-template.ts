@@ -31,7 +31,17 @@ type Tables = readonly [
 
 type Notes = readonly [doc: Literal, names: readonly string[], positions: readonly number[]];
 
-const Trait = { function: 1, nested: 2, method: 4, docstring: 8, rest: 16, restKeywords: 32, handlers: 64 } as const;
+const Trait = {
+  function: 1,
+  nested: 2,
+  method: 4,
+  docstring: 8,
+  rest: 16,
+  restKeywords: 32,
+  handlers: 64,
+  inspectsLocals: 128,
+  startsDebugger: 256,
+} as const;
 const Piece = { tables: 0, source: 1, notes: 2 } as const;
 
 /** Gives the text of a piece by its index. */
@@ -44,6 +54,8 @@ function traitsOf(template: CodeTemplate): number {
     (template.isMethod ? Trait.method : 0) |
     (template.hasDocstring ? Trait.docstring : 0) |
     (template.hasHandlers ? Trait.handlers : 0) |
+    (template.mayInspectLocals ? Trait.inspectsLocals : 0) |
+    (template.mayStartDebugger ? Trait.startsDebugger : 0) |
     (template.hasRest ? Trait.rest : 0) |
     (template.hasRestKeywords ? Trait.restKeywords : 0)
   );
@@ -89,6 +101,8 @@ export class StoredTemplate implements CodeTemplate {
   readonly isMethod: boolean;
   readonly hasDocstring: boolean;
   readonly hasHandlers: boolean;
+  readonly mayInspectLocals: boolean;
+  readonly mayStartDebugger: boolean;
   readonly hasRest: boolean;
   readonly hasRestKeywords: boolean;
   readonly positionalCount: number;
@@ -118,6 +132,8 @@ export class StoredTemplate implements CodeTemplate {
     this.isMethod = (traits & Trait.method) !== 0;
     this.hasDocstring = (traits & Trait.docstring) !== 0;
     this.hasHandlers = (traits & Trait.handlers) !== 0;
+    this.mayInspectLocals = (traits & Trait.inspectsLocals) !== 0;
+    this.mayStartDebugger = (traits & Trait.startsDebugger) !== 0;
     this.hasRest = (traits & Trait.rest) !== 0;
     this.hasRestKeywords = (traits & Trait.restKeywords) !== 0;
     this.positionalCount = head[6];
