@@ -11,6 +11,7 @@ import {
   keyHashBits,
   lastHash,
   PyObject,
+  PyType,
   type Value,
   zeroedInts,
 } from "../core/index.ts";
@@ -74,6 +75,7 @@ export class PySet extends PyObject {
   }
 
   has(key: Value): boolean {
+    if (key instanceof PyType && key.fixedHash !== 0) return this.find(key, key.fixedHash, 0) >= 0;
     if (typeof key === "number") return this.hasInt(key);
     if (typeof key === "string") return this.find(key, hashBits(key), lastHash.high) >= 0;
     return this.find(key, keyHashBits(key, "set element"), lastHash.high) >= 0;

@@ -58,6 +58,8 @@ function compareIdentity(a: Value, b: Value, operator: CompareOperator): boolean
 export function equals(a: Value, b: Value): boolean {
   if (typeof a === "number" && typeof b === "number") return a === b;
   if (typeof a === "string" && typeof b === "string") return a === b;
+  // Known to be objects, they are compared by address, with no call.
+  if (typeof a === "object" && typeof b === "object") return a === b || equalObjects(a, b);
   return a === b || equalObjects(a, b);
 }
 

@@ -12,6 +12,7 @@ import { checkArrayLength, MAX_ARRAY_LENGTH } from "./errors.ts";
 import { hashBits, keyHashBits, lastHash } from "./hash.ts";
 import { emptyArray, type Ints, startArray, zeroedInts } from "./storage.ts";
 import { strFromText } from "./strings.ts";
+import { PyType } from "./type.ts";
 import { None, PyCell, PyObject, PyTuple, type Value } from "./values.ts";
 
 const MAX_SEARCHED = 8;
@@ -488,6 +489,7 @@ function equalsNoPlainKey(key: Value): boolean {
 /** The hash of a key, folded to a size that every engine stores unboxed. */
 export function dictHash(key: Value): number {
   if (typeof key === "number" && key >= 0 && key < EXACT_HASH_BOUND) return key | 0;
+  if (key instanceof PyType && key.fixedHash !== 0) return foldHash(key.fixedHash, 0);
   return foldHash(typeof key === "string" ? hashBits(key) : keyHashBits(key, "dict key"), lastHash.high);
 }
 

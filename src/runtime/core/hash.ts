@@ -2,14 +2,15 @@
  * Hashes. Those of numbers and tuples equal 64-bit CPython's. Tables take them in two 32-bit halves, so that finding
  * a key makes no bigint.
  */
-import { floatType, PyTypeError, typeName } from "./builtin-types.ts";
+import { floatType, PyTypeError, tupleType, typeName, typeType } from "./builtin-types.ts";
 import { normalizeInt } from "./convert.ts";
 import { caught, typeError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { strOf } from "./protocols.ts";
 import { carry, sipHashBytes, sipHashLatin1, sipKeyFromSeed } from "./siphash.ts";
 import { codePointsOf, textOf } from "./strings.ts";
-import type { Int, PyFloat, PyObject, PyTuple, Value } from "./values.ts";
+import { PyType } from "./type.ts";
+import { type Int, type PyFloat, type PyObject, PyTuple, type Value } from "./values.ts";
 
 export const HASH_MODULUS = 2n ** 61n - 1n;
 
@@ -31,7 +32,10 @@ export function hashOf(value: Value): Int {
 export function hashBits(value: Value): number {
   if (typeof value === "number") return splitHash(value === -1 ? -2 : value);
   if (typeof value !== "object") return splitAnyHash(hashOf(value));
+  if (value instanceof PyTuple && value.type === tupleType) return tupleHashBits(value.items);
+  if (value instanceof PyType && value.fixedHash !== 0) return splitHash(value.fixedHash);
   const { type } = value;
+  if (type === typeType && identityHash(value) < 2 ** 31) (value as PyType).fixedHash = identityHash(value);
   if (type.slots.hash === hashTuple) return tupleHashBits((value as PyTuple).items);
   if (type === floatType && Number.isFinite((value as PyFloat).value)) return floatHashBits((value as PyFloat).value);
   return splitAnyHash(type.slots.hash(value));

@@ -74,6 +74,8 @@ export class PyType extends PyObject {
   shortcuts: Shortcuts | undefined = undefined;
   /** Whether instances are iterators with the members of `PairIterator`. */
   yieldsPairs = false;
+  /** The hash, once asked for, of a class whose metaclass is `type`, which it then is for good. Otherwise zero. */
+  fixedHash = 0;
   basesTuple: PyTuple | undefined = undefined;
   mroTuple: PyTuple | undefined = undefined;
 
