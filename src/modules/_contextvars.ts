@@ -99,6 +99,10 @@ export function contextValue(variable: Value): Value | undefined {
   return running().context.recall(variable as ContextVariable);
 }
 
+export function copyContext(): Value {
+  return new Context(running().context.snapshot());
+}
+
 const variableType = defineType<ContextVariable>({
   name: "_contextvars.ContextVar",
   layout: ContextVariable,
@@ -277,9 +281,5 @@ function* runSteps(context: Context, args: Value[], names: KeywordNames): Steps 
 
 export default defineModule("_contextvars", "Context variables.", (module) => {
   for (const type of [contextType, variableType, tokenType]) module.type(type);
-  module.function(
-    "copy_context() -- Return a copy of the current context.",
-    [],
-    () => new Context(running().context.snapshot()),
-  );
+  module.function("copy_context() -- Return a copy of the current context.", [], copyContext);
 });

@@ -141,7 +141,7 @@ export function addAsyncHooks(module: ModuleBuilder): void {
     (firstIteration, finalizer) => {
       checkAsyncHook("finalizer", finalizer);
       checkAsyncHook("firstiter", firstIteration);
-      if (state.hookedGenerators > MANY_GENERATORS && collectorState().isEnabled) collectGarbage(1);
+      if (state.hookedGenerators > MANY_GENERATORS && collectorState().isEnabled) collectGarbage(1, true);
       state.hookedGenerators = 0;
       state.asyncGeneratorFirstIteration = firstIteration ?? state.asyncGeneratorFirstIteration;
       state.asyncGeneratorFinalizer = finalizer ?? state.asyncGeneratorFinalizer;

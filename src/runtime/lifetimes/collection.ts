@@ -40,6 +40,8 @@ export class CollectorState {
   /** Whether collections start by themselves. */
   isEnabled = true;
   isCollecting = false;
+  /** Whether the program did not ask for the collection that is running. */
+  isAutomatic = false;
   collections = 0;
   cleanUps = 0;
   /** `gc.callbacks`. */
@@ -59,10 +61,11 @@ export function onCollection(watcher: CollectionWatcher, early = false): void {
 }
 
 /** Returns how many watched objects were cleaned up. A younger generation only means a single round. */
-export function collectGarbage(generation = OLDEST_GENERATION): number {
+export function collectGarbage(generation = OLDEST_GENERATION, isAutomatic = false): number {
   const state = collectorState();
   if (state.isCollecting) return 0;
   state.isCollecting = true;
+  state.isAutomatic = isAutomatic;
   try {
     notify("start", generation, 0);
     let total = 0;
@@ -104,7 +107,7 @@ export function collectIfDue(): void {
   const { collector } = interpreter().host;
   // Without a collector, the engine can at least take the targets of weak handles once the present job ends.
   if (collector === undefined) unpinHandles();
-  else if (state.allowance < 0 || collector.heapSize() > state.heapLimit) collectGarbage(1);
+  else if (state.allowance < 0 || collector.heapSize() > state.heapLimit) collectGarbage(1, true);
 }
 
 function notify(phase: string, generation: number, collected: number): void {

@@ -1,7 +1,7 @@
 /** `__del__`. Objects that have one are held until a collection finds them unreachable, or the interpreter ends. */
 import { callSpecial, interpreter, interpreterState, type PyObject } from "../core/index.ts";
 import { onShutdown } from "../system/hooks.ts";
-import { collectIfDue, onCollection, runReporting } from "./collection.ts";
+import { collectIfDue, collectorState, onCollection, runReporting } from "./collection.ts";
 import { ownersFirst, Twins } from "./twins.ts";
 
 /** Finalizers may make more objects with finalizers, without end. */
@@ -12,8 +12,14 @@ const MAX_HELD_WITHOUT_COLLECTOR = 10_000;
 /** How often the short-lived kinds of object, which are mostly cancelled, make the list look after itself. */
 const UPKEEP_INTERVAL = 64;
 
+/** In automatic collections. */
+const FIRST_AGE_OF_AWAITABLES = 4;
+const LONGEST_INTERVAL = 8;
+
 export interface Finalizable extends PyObject {
   wasFinalized?: boolean;
+  /** On a prototype: objects ask for the native `__del__` when they need it, those of subclasses too. */
+  readonly issuesOwnTickets?: boolean;
   /** For the length of a collection, moves references from where `referencesOf` cannot see them into plain fields. */
   exposeReferences?(): void;
   restoreReferences?(): void;
@@ -22,6 +28,8 @@ export interface Finalizable extends PyObject {
 /** An entry in the list of objects that await their `__del__`. Clearing `object` cancels the call. */
 export interface FinalizerTicket {
   object: Finalizable | undefined;
+  /** How many automatic collections it has met. */
+  age: number;
 }
 
 const awaiting = interpreterState(() => {
@@ -45,7 +53,7 @@ export function issueTicket(object: Finalizable): FinalizerTicket {
     if (interpreter().host.collector === undefined) state.tickets.splice(MAX_HELD_WITHOUT_COLLECTOR);
     state.pruneAt = 2 * state.tickets.length + UPKEEP_INTERVAL;
   }
-  const ticket = { object };
+  const ticket = { object, age: 0 };
   state.tickets.push(ticket);
   return ticket;
 }
@@ -73,8 +81,25 @@ function makeTwins(tickets: FinalizerTicket[]): Twins {
   return new Twins(objects);
 }
 
+/**
+ * A twin costs far more than its object did, so an automatic collection looks at an object less often the longer it has
+ * lived. Awaitables nearly always run to their end, so they are spared their first collections too.
+ */
+function isDue(ticket: FinalizerTicket): boolean {
+  const age = ++ticket.age;
+  const firstAge = ticket.object?.type.slots.await === undefined ? 1 : FIRST_AGE_OF_AWAITABLES;
+  return age >= firstAge && ((age & (age - 1)) === 0 || age % LONGEST_INTERVAL === 0);
+}
+
+function takeDueTickets(): FinalizerTicket[] {
+  if (!collectorState().isAutomatic) return takeTickets();
+  const due: FinalizerTicket[] = [];
+  for (const ticket of takeTickets()) (isDue(ticket) ? due : awaiting().tickets).push(ticket);
+  return due;
+}
+
 function watchCollection(): () => (() => void)[] {
-  const tickets = takeTickets();
+  const tickets = takeDueTickets();
   const twins = makeTwins(tickets);
   return () => {
     const outcomes = twins.settle();

@@ -41,24 +41,27 @@ export function shallowCopy(original: object): object {
   return Object.assign(Object.create(Object.getPrototypeOf(original)), original);
 }
 
+function replaced(replacements: ReadonlyMap<unknown, object>, value: unknown): unknown {
+  return (typeof value === "object" && replacements.get(value)) || value;
+}
+
 /** Points `holder` at the replacement of each object that has one. */
 export function redirect(holder: object, replacements: ReadonlyMap<unknown, object>): void {
-  const replaced = (value: unknown): unknown => (typeof value === "object" && replacements.get(value)) || value;
   if (holder instanceof Map) {
     const entries = [...holder];
     holder.clear();
-    for (const [key, value] of entries) holder.set(replaced(key), replaced(value));
+    for (const [key, value] of entries) holder.set(replaced(replacements, key), replaced(replacements, value));
   } else if (holder instanceof Set) {
     const members = [...holder];
     holder.clear();
-    for (const member of members) holder.add(replaced(member));
+    for (const member of members) holder.add(replaced(replacements, member));
   } else if (Array.isArray(holder)) {
-    for (let i = 0; i < holder.length; i++) holder[i] = replaced(holder[i]);
+    for (let i = 0; i < holder.length; i++) holder[i] = replaced(replacements, holder[i]);
   } else {
     const values = Object.values(holder);
     let keys: string[] | undefined;
     for (let i = 0; i < values.length; i++) {
-      const replacement = replaced(values[i]);
+      const replacement = replaced(replacements, values[i]);
       if (typeof replacement !== "object" || replacement === values[i]) continue;
       keys ??= Object.keys(holder);
       (holder as Fields)[keys[i]] = replacement;

@@ -4,6 +4,8 @@
  * JavaScript reports an object's death only when it is gone. So just before a collection each candidate gets a twin,
  * a shallow copy, which takes its place if it dies. A twin must not keep any candidate alive, its own original least
  * of all, so whatever lies on a path from one candidate to another gets a twin as well.
+ *
+ * No closure here may capture a candidate: the engine holds a closure for as long as it is optimising it.
  */
 import type { PyObject } from "../core/index.ts";
 import { ownedBy, redirect, shallowCopy } from "./references.ts";
@@ -21,19 +23,21 @@ interface Node {
   isChosen: boolean;
 }
 
+function addNode(nodeOf: Map<object, Node>, object: object): Node {
+  const node = { object, position: nodeOf.size, held: [], holders: [], isChosen: false };
+  nodeOf.set(object, node);
+  return node;
+}
+
 /** What the candidates own, as a graph whose first nodes are theirs. Later steps then need no tables. */
 function ownershipGraph(candidates: readonly PyObject[]): Node[] {
   const limit = searchLimit(candidates);
   const nodeOf = new Map<object, Node>();
-  const add = (object: object): Node => {
-    const node = { object, position: nodeOf.size, held: [], holders: [], isChosen: false };
-    nodeOf.set(object, node);
-    return node;
-  };
-  const roots = candidates.map(add);
+  const roots: Node[] = [];
+  for (const candidate of candidates) roots.push(addNode(nodeOf, candidate));
   for (const holder of nodeOf.values()) {
     for (const object of ownedBy(holder.object)) {
-      const node = nodeOf.get(object) ?? (nodeOf.size < limit ? add(object) : undefined);
+      const node = nodeOf.get(object) ?? (nodeOf.size < limit ? addNode(nodeOf, object) : undefined);
       node?.holders.push(holder);
       if (node) holder.held.push(node);
     }

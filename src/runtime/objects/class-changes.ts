@@ -2,6 +2,7 @@
 import {
   copySlotTable,
   interpreter,
+  NativeMethod,
   objectType,
   PyTuple,
   PyType,
@@ -12,7 +13,7 @@ import {
   type Value,
 } from "../core/index.ts";
 import { collectIfDue } from "../lifetimes/collection.ts";
-import { registerFinalizer } from "../lifetimes/finalizers.ts";
+import { type Finalizable, registerFinalizer } from "../lifetimes/finalizers.ts";
 import { WeakHandle } from "../lifetimes/weak-handle.ts";
 import { refreshEntries, refreshSlots, slotNamesByMethod } from "./class-slots.ts";
 import { bestBase, checkSameLayout } from "./layout.ts";
@@ -84,7 +85,9 @@ export function classAttributeChanged(type: PyType, name: string): void {
 }
 
 function refreshFinalizer(type: PyType): void {
-  type.onAllocation = type.lookup("__del__") === undefined ? undefined : registerFinalizer;
+  const method = type.lookup("__del__");
+  const isSelfServed = method instanceof NativeMethod && (type.layout.prototype as Finalizable).issuesOwnTickets;
+  type.onAllocation = method === undefined || isSelfServed ? undefined : registerFinalizer;
 }
 
 /** Starts from the slots of the base, so only the names that the rest of the MRO defines need a look. */
