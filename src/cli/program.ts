@@ -5,7 +5,6 @@ import {
   audit,
   call,
   callMethod,
-  compileSource,
   config,
   decodeScript,
   importAttribute,
@@ -30,6 +29,7 @@ import {
 } from "../runtime/index.ts";
 import type { CommandLine, Program } from "./command-line.ts";
 import { statusOf } from "./outcome.ts";
+import { withCompiled } from "./program-cache.ts";
 import { runPrompt } from "./prompt.ts";
 
 const IMPORTLIB_EXTERNAL = "_frozen_importlib_external";
@@ -89,13 +89,14 @@ function dedent(source: string): string {
 function runCommandText(text: string): void {
   audit("cpython.run_command", strFromText(`${text}\n`));
   const source = `${dedent(text)}\n`;
-  const code = compileSource(source, "<string>", "exec");
-  // Tracebacks show the command's lines through linecache, which most commands never need to load.
-  whenImported("linecache", (linecache) =>
-    callMethod(linecache, "_register_code", code, strFromText(source), "<string>"),
-  );
-  prepareForSource(source);
-  runCode(code, mainNamespace());
+  withCompiled(source, "<string>", (code) => {
+    // Tracebacks show the command's lines through linecache, which most commands never need to load.
+    whenImported("linecache", (linecache) =>
+      callMethod(linecache, "_register_code", code, strFromText(source), "<string>"),
+    );
+    prepareForSource(source);
+    runCode(code, mainNamespace());
+  });
 }
 
 function runModule(name: string, replacesArgv0: boolean): void {
@@ -113,7 +114,7 @@ function runAsFile(filename: string, code: PyCode): void {
 function runSource(filename: string, content: Uint8Array): void {
   const source = decodeScript(content, strFromText(filename));
   prepareForSource(source);
-  runAsFile(filename, compileSource(source, strFromText(filename), "exec"));
+  withCompiled(source, strFromText(filename), (code) => runAsFile(filename, code));
 }
 
 function setMainLoader(external: Value, className: string, path: string): Value {

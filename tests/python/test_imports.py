@@ -67,14 +67,25 @@ class ImportTest(unittest.TestCase):
             import sample
 
     def test_cache_is_used_until_the_source_changes(self):
+        self.write("sample.py", "value = 1")
+        cache = importlib.import_module("sample").__cached__
+        written = os.stat(cache)
+        self.forget_samples()
+        importlib.import_module("sample")
+        self.assertEqual(os.stat(cache).st_ino, written.st_ino)
+        self.write("sample.py", "value = 22")
+        self.forget_samples()
+        self.assertEqual(importlib.import_module("sample").value, 22)
+
+    @unittest.skipUnless(sys.implementation.name == "taipan", "CPython goes by the size and the time alone")
+    def test_edit_that_keeps_size_and_time_is_noticed(self):
         path = self.write("sample.py", "value = 1")
-        self.assertTrue(os.path.exists(importlib.import_module("sample").__cached__))
+        importlib.import_module("sample")
         written = os.stat(path)
         self.write("sample.py", "value = 2")
-        for seconds_later, expected in (0, 1), (5, 2):
-            os.utime(path, (written.st_atime, written.st_mtime + seconds_later))
-            self.forget_samples()
-            self.assertEqual(importlib.import_module("sample").value, expected)
+        os.utime(path, ns=(written.st_atime_ns, written.st_mtime_ns))
+        self.forget_samples()
+        self.assertEqual(importlib.import_module("sample").value, 2)
 
     @unittest.skipUnless(sys.implementation.name == "taipan", "CPython trusts what follows the header")
     def test_damaged_cache_is_rebuilt(self):

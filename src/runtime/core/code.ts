@@ -34,7 +34,7 @@ export class PyCode extends PyObject {
   readonly firstLine: number;
   readonly flags: number;
   /** The nested code objects that have been needed so far. */
-  readonly children: (PyCode | undefined)[] = [];
+  children: (PyCode | undefined)[] | undefined = undefined;
 
   /** @param program The state of `execution/` for this template. */
   constructor(

@@ -12,6 +12,8 @@ export interface CompileOptions extends Omit<ParseOptions, "onWarning"> {
   /** The `-O` level; the interpreter's by default. */
   readonly optimize?: number;
   readonly allowTopLevelAwait?: boolean;
+  /** Told of each `SyntaxWarning`. */
+  readonly beforeWarning?: () => void;
 }
 
 /** All that it takes to compile a unit again and get the same templates. */
@@ -39,6 +41,7 @@ const compiler = () => loadChunk<typeof import("../../compiler/index.ts")>("comp
 export class Source {
   /** How much work its compact code has done beyond getting warm. */
   heat = 0;
+  hasBeenSpecialized = false;
 
   /** @param compiled The tree and scopes, when they are at hand. A cache does not store them. */
   constructor(
@@ -81,8 +84,10 @@ export function parseSource(
 ): ast.Mod {
   const text = decoded(source, filename);
   const maxIntDigits = interpreter().maxIntDigits;
-  return reportingFailures(filename, (onWarning) =>
-    syntax().parse(text, mode, { maxIntDigits, ...options, onWarning }),
+  return reportingFailures(
+    filename,
+    (onWarning) => syntax().parse(text, mode, { maxIntDigits, ...options, onWarning }),
+    options.beforeWarning,
   );
 }
 
@@ -120,7 +125,11 @@ function generate(
   origin: Pick<Recipe, "mode" | "text" | "tree" | "shownText" | "size">,
 ): PyCode {
   const { optimize = interpreter().optimize, allowTopLevelAwait = false } = options;
-  const analysis = reportingFailures(filename, (onWarning) => syntax().analyze(tree, { ...options, onWarning }));
+  const analysis = reportingFailures(
+    filename,
+    (onWarning) => syntax().analyze(tree, { ...options, onWarning }),
+    options.beforeWarning,
+  );
   const unit = new (compiler().Unit)(tree, analysis, optimize);
   const recipe = { ...origin, optimize, allowTopLevelAwait, futureFlags: analysis.futureFlags };
   return new Program(unit.template, new Source(recipe, origin.size <= MAX_KEPT_SIZE ? unit : undefined)).newCode(
@@ -129,9 +138,17 @@ function generate(
 }
 
 /** Runs a step of the front end, and turns its warnings and its failure into Python's. */
-export function reportingFailures<T>(filename: Str, step: (onWarning: WarningHandler) => T): T {
+export function reportingFailures<T>(
+  filename: Str,
+  step: (onWarning: WarningHandler) => T,
+  beforeWarning?: () => void,
+): T {
+  const issue = syntaxWarningHandler(filename);
   try {
-    return step(syntaxWarningHandler(filename));
+    return step((warning) => {
+      beforeWarning?.();
+      issue(warning);
+    });
   } catch (thrown) {
     throw thrown instanceof syntax().SyntaxFailure ? errorFromSyntaxFailure(thrown as SyntaxFailure, filename) : thrown;
   }

@@ -1,5 +1,5 @@
 export * from "./compile.ts";
 export { isExceptionType } from "./exception-operations.ts";
 export { currentBuiltins, runCode, runCompact } from "./link.ts";
-export { specializeEagerly } from "./program.ts";
+export { sourceOf, specializeEagerly } from "./program.ts";
 export * from "./serialize.ts";

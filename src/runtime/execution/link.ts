@@ -45,7 +45,7 @@ export class Link implements LinkedCode {
   eager: Entry | undefined = undefined;
   /** Whether names can be read through cells: neither mapping has a say in its lookups. */
   readonly hasPlainNamespaces: boolean;
-  private readonly children: (Link | undefined)[] = [];
+  private children: (Link | undefined)[] | undefined = undefined;
   private nameCell: PyCell | undefined = undefined;
   private loops: Map<Factory, unknown> | undefined = undefined;
 
@@ -67,6 +67,7 @@ export class Link implements LinkedCode {
   }
 
   child(index: number): Link {
+    this.children ??= [];
     this.children[index] ??= new Link(childCode(this.code, index), this.globals, this.builtinsMapping);
     return this.children[index];
   }

@@ -85,14 +85,14 @@ export class Program {
   generation = 0;
   private misses = 0;
   private needsLocals = false;
-  private loopFactories = new Map<string, Factory>();
+  private loopFactories: Map<string, Factory> | undefined = undefined;
   /** The programs whose specialised forms have this one's code written in. */
   private dependents: Set<Program> | undefined = undefined;
-  private loopTurns: number[] = [];
+  private loopTurns: number[] | undefined = undefined;
   private compactBody: CompactBody | undefined = undefined;
   private tracedBody: CompactBody | undefined = undefined;
   private values: Constant[] | undefined = undefined;
-  private readonly children: (Program | undefined)[] = [];
+  private children: (Program | undefined)[] | undefined = undefined;
 
   constructor(
     readonly template: CodeTemplate,
@@ -135,6 +135,7 @@ export class Program {
   }
 
   child(index: number): Program {
+    this.children ??= [];
     this.children[index] ??= new Program(this.template.children[index], this.source);
     return this.children[index];
   }
@@ -159,14 +160,17 @@ export class Program {
   /** Called when a turn of a loop finds the fuel gone. Gives the loop's own form once it has earned one. */
   warmLoop(loop: number, namesAreGlobals: boolean, pauses: boolean): Factory | undefined {
     if (!this.advance()) return undefined;
+    this.loopTurns ??= [];
     const turns = this.loopTurns[loop] ?? 0;
     if (turns < tiering.loopTurns) {
       this.loopTurns[loop] = turns + 1;
       return undefined;
     }
     const key = `${loop}${namesAreGlobals ? "g" : ""}${pauses ? "p" : ""}`;
-    if (!this.loopFactories.has(key)) this.loopFactories.set(key, this.specialize({ loop, namesAreGlobals, pauses }));
-    return this.loopFactories.get(key);
+    const factory = this.loopFactories?.get(key) ?? this.specialize({ loop, namesAreGlobals, pauses });
+    this.loopFactories ??= new Map();
+    this.loopFactories.set(key, factory);
+    return factory;
   }
 
   /** Called for each operation that takes the observing path after the profile has changed. */
@@ -202,8 +206,8 @@ export class Program {
     for (const dependent of dependents) dependent.discardForms();
     this.generation++;
     this.factory = undefined;
-    this.loopFactories = new Map();
-    this.loopTurns = [];
+    this.loopFactories = undefined;
+    this.loopTurns = undefined;
     this.misses = 0;
     this.fuel = tiering.relearningFuel;
     if (this.profile) this.profile.hasChanged = false;
@@ -235,8 +239,9 @@ export class Program {
   private specialize(target: Pick<SpecializeOptions, "loop" | "namesAreGlobals" | "pauses">): Factory {
     const { template, keepsLocals } = this;
     const observations = this.profile as Profile;
-    if (this.factory === undefined && this.loopFactories.size === 0) observations.hasChanged = false;
+    if (this.factory === undefined && this.loopFactories === undefined) observations.hasChanged = false;
     observations.isInUse = true;
+    this.source.hasBeenSpecialized = true;
     const isBuiltin = (name: string): boolean => interpreter().builtins.getName(name) !== undefined;
     const options = { ...target, observations, keepsLocals, isBuiltin, polls: interpreter().poll !== undefined };
     return evaluate("r,L", this.source.unit.specialize(template.scopeId, options));
@@ -265,7 +270,12 @@ export function programOf(code: PyCode): Program {
   return code.program as Program;
 }
 
+export function sourceOf(code: PyCode): Source {
+  return programOf(code).source;
+}
+
 export function childCode(code: PyCode, index: number): PyCode {
+  code.children ??= [];
   code.children[index] ??= programOf(code).child(index).newCode(code.filename);
   return code.children[index];
 }

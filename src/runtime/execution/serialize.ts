@@ -132,5 +132,5 @@ export function sourceTextOf(code: PyCode): string | undefined {
 /** For a compiled file that has moved. */
 export function renameCodeFile(code: PyCode, filename: Str): void {
   code.filename = filename;
-  for (const child of code.children) if (child) renameCodeFile(child, filename);
+  for (const child of code.children ?? []) if (child) renameCodeFile(child, filename);
 }

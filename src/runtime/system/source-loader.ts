@@ -7,11 +7,14 @@ import {
   caught,
   defineFunction,
   Exception,
+  findAttribute,
   getAttribute,
   interpreter,
   isStr,
   keywordsOf,
   NativeMethod,
+  PyBytes,
+  PyCode,
   type PyModule,
   type PyType,
   setAttribute,
@@ -19,10 +22,15 @@ import {
   thread,
   typeOf,
   type Value,
+  valueError,
 } from "../core/index.ts";
+import { sourceOf } from "../execution/index.ts";
 import { libraryCode, libraryPathOf } from "./compiled-files.ts";
-import { unlessHostFails } from "./raw-files.ts";
+import { readFile, unlessHostFails } from "./raw-files.ts";
+import { decodeSource } from "./source.ts";
 import { config } from "./state.ts";
+
+const PYC_FLAGS_OFFSET = 4;
 
 /**
  * The library's compiled files are part of the installation. They are used with no look at the source, and a missing
@@ -40,6 +48,16 @@ function useLibraryCaches(external: PyModule): void {
   setAttribute(loaderClass, "get_code", new NativeMethod({ signature, converters: [arg.any], body }, loaderClass));
 }
 
+/** A header's size and whole-second time miss a quick edit, so code that goes by those is checked against its text. */
+function isOutdated(code: Value, marshalled: Value, sourcePath: Value | undefined): boolean {
+  const file = findAttribute(marshalled, "obj");
+  const goesByTime = file instanceof PyBytes && file.bytes[PYC_FLAGS_OFFSET] === 0;
+  if (!goesByTime || !(code instanceof PyCode) || !isStr(sourcePath)) return false;
+  const { text } = sourceOf(code).recipe;
+  const content = text === undefined ? undefined : unlessHostFails(() => readFile(textOf(sourcePath)));
+  return content !== undefined && decodeSource(content, sourcePath) !== text;
+}
+
 /**
  * importlib rebuilds a compiled file with a bad header, but lets damage after the header end the program. This drops
  * such a file and uses the source, so that the next import writes a new one.
@@ -50,7 +68,9 @@ function rebuildDamagedCaches(external: PyModule): void {
   const recovering = defineFunction(signature, arg.vector, (args, names) => {
     const depth = thread.depth;
     try {
-      return callVector(loadCompiled, args, names);
+      const code = callVector(loadCompiled, args, names);
+      if (isOutdated(code, args[0], keywordsOf(args, names).getName("source_path"))) throw valueError("stale code");
+      return code;
     } catch (thrown) {
       const error = caught(thrown, depth, Exception);
       const keywords = keywordsOf(args, names);
