@@ -205,6 +205,7 @@ export class BufferedStream implements ByteStream {
       return operation();
     } finally {
       this.busy = false;
+      this.raw.sendDeferred?.();
     }
   }
 

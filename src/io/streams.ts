@@ -2,6 +2,8 @@
 // no limit, and a result of null means that a non-blocking stream is not ready.
 
 export interface RawStream {
+  /** Called after each operation of the buffer, once that can be entered again, for writes that have to wait. */
+  sendDeferred?(): void;
   readonly closed: boolean;
   /** Whether reading more than was asked for neither waits nor takes data from another reader. */
   readonly allowsReadAhead: boolean;

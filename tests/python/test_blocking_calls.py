@@ -65,6 +65,27 @@ class BlockingCalls(unittest.TestCase):
             sending = self.begin(sender.sendfile, file)
             self.assertEqual((len(stream.read(2_000_000)), sending.result()), (2_000_000, 2_000_000))
 
+    def test_more_than_a_terminal_holds(self):
+        near, far = (self.enterContext(open(end, "r+b", buffering=0)) for end in os.openpty())
+        writing = self.begin(far.write, b"x" * 100_000)
+        count = 0
+        while count < 100_000:
+            count += len(near.read(4096))
+        self.assertEqual(writing.result(), count)
+
+    def test_threads_print_to_one_full_pipe(self):
+        script = ["sh", "-c", "sleep 0.05; wc -c"]
+        with subprocess.Popen(script, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
+
+            def chatter():
+                for _ in range(30):
+                    print("x" * 9_999, file=child.stdin)
+
+            other = self.pool.submit(chatter)
+            chatter()
+            other.result()
+            self.assertEqual(int(child.communicate()[0]), 600_000)
+
     def test_epoll(self):
         import select
 

@@ -179,6 +179,11 @@ class Debugger(unittest.TestCase):
         self.output = io.StringIO()
         return pdb.Pdb(stdin=io.StringIO(commands), stdout=self.output, nosigint=True, readrc=False, **options)
 
+    @unittest.skipUnless(sys.version_info >= (3, 14), "needs the monitoring back end")
+    def test_code_that_ends_on_the_line_where_it_begins(self):
+        self.debugger("p 6 * 7\ncontinue\n", backend="monitoring").run("")
+        self.assertIn("(Pdb) 42\n", self.output.getvalue())
+
     def test_skip_patterns(self):
         import string
 

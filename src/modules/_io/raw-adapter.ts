@@ -1,5 +1,7 @@
+import { POLLOUT } from "../../host/index.ts";
 import { BlockingError, copyOf, joinBytes, type RawFile, type RawStream } from "../../io/index.ts";
 import {
+  awaitDescriptor,
   callMethod,
   caught,
   causedBy,
@@ -10,6 +12,7 @@ import {
   None,
   PyBytes,
   performMethod,
+  roomAmongThreads,
   type Steps,
   thread,
   toSize,
@@ -34,6 +37,8 @@ export class RawAdapter implements RawStream {
   readonly fetched: (Uint8Array | null)[] = [];
   /** Output yet to be sent, while that is being put off or under way. */
   private held: Uint8Array[] | undefined = undefined;
+  /** Output to a pipe or a socket, put off while the buffer is busy so that other threads can write during the wait. */
+  private readonly deferred: Uint8Array[] = [];
 
   constructor(readonly object: Value) {
     this.native = object instanceof PyFileIO && object.type === fileIOType ? object : undefined;
@@ -92,7 +97,8 @@ export class RawAdapter implements RawStream {
   /** Standard streams never make a thread wait, and a non-blocking one must report at once what it could not take. */
   get canHoldWrites(): boolean {
     const file = this.native?.file;
-    return this.held === undefined && (file === undefined || (file.fd > 2 && file.host.isBlocking(file.fd)));
+    if (this.held !== undefined || this.deferred.length > 0) return false;
+    return file === undefined || (file.fd > 2 && file.host.isBlocking(file.fd));
   }
 
   /** Keeps what is written from now on, until `sendHeld` has sent it all. */
@@ -141,10 +147,33 @@ export class RawAdapter implements RawStream {
       return end - start;
     }
     const file = this.fileFor("write");
+    if (file !== undefined && (this.deferred.length > 0 || roomIn(file) !== undefined)) {
+      this.deferred.push(copyOf(source, start, end));
+      return end - start;
+    }
     const count = file ? file.write(source, start, end) : this.writeByMethod(copyOf(source, start, end));
     // A signal may be what cut the write short, and the next one could block for good.
     if (count !== null && count < end - start) checkSignals();
     return count;
+  }
+
+  /** Any number of threads can be in here, since none holds a piece while it waits. */
+  sendDeferred(): void {
+    const { deferred } = this;
+    try {
+      while (deferred.length > 0) {
+        const file = (this.native as PyFileIO).openFile;
+        awaitDescriptor(file.host, file.fd, POLLOUT);
+        const [piece] = deferred;
+        if (piece === undefined) return;
+        const count = file.write(piece, 0, Math.min(piece.length, roomIn(file) ?? Infinity)) ?? 0;
+        if (count === piece.length) deferred.shift();
+        else deferred[0] = piece.subarray(count);
+      }
+    } catch (thrown) {
+      deferred.length = 0;
+      throw thrown;
+    }
   }
 
   seekable(): boolean {
@@ -173,6 +202,10 @@ export class RawAdapter implements RawStream {
     if (data instanceof PyBytes) return data.bytes;
     throw typeError(`${method}() should return bytes`);
   }
+}
+
+function roomIn(file: RawFile): number | undefined {
+  return file.allowsReadAhead ? undefined : roomAmongThreads(file.host, file.fd);
 }
 
 function checkedCount(method: string, result: Value, limit: number): number | null {

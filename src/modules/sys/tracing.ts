@@ -32,9 +32,11 @@ function toolInUse(id: number): Tool {
   return tool;
 }
 
-/** The frames that are already running have reported the lines that they are on. */
+/** The frames that are already running count as having reported their lines, but for one that is just starting. */
 function applyChange(): void {
-  for (let frame = frameAt(0); frame !== undefined; frame = frame.caller) frame.tracedLine = frame.line;
+  for (let frame = frameAt(0); frame !== undefined; frame = frame.caller) {
+    if (frame.tracedEvent !== "PY_START") frame.tracedLine = frame.line;
+  }
   watchers().reviewTools();
   watchers().refresh();
 }

@@ -1,13 +1,14 @@
 /** Reading and writing descriptors that may block, without holding up other threads. */
-import { type Host, POLLIN, POLLOUT, S_IFIFO, S_IFMT, S_IFSOCK } from "../../host/index.ts";
+import { type Host, POLLIN, POLLOUT, S_IFCHR, S_IFIFO, S_IFMT, S_IFSOCK } from "../../host/index.ts";
 import { interpreter, interpreterState } from "../core/index.ts";
 import { prepareToWait } from "../system/signals.ts";
 import { hasThreads } from "./state.ts";
 import { callProgress, waitUntil } from "./waiting.ts";
 
-/** What a pipe or a socket that is ready for writing takes without blocking. */
+/** What a pipe, a socket or a terminal that is ready for writing takes without blocking. */
 const PIPE_ROOM = 4096;
 const SOCKET_ROOM = 16384;
+const TERMINAL_ROOM = 256;
 const LAST_STANDARD_STREAM = 2;
 
 export function mustCooperate(host: Host): boolean {
@@ -46,8 +47,9 @@ function write(fd: number, source: Uint8Array, start: number, length: number): n
 export function roomAmongThreads(host: Host, fd: number): number | undefined {
   if (!mustCooperate(host) || (fd <= LAST_STANDARD_STREAM && !redirectedStreams().has(fd))) return undefined;
   const type = host.summarize(fd).mode & S_IFMT;
-  if ((type !== S_IFIFO && type !== S_IFSOCK) || !host.isBlocking(fd)) return undefined;
-  return type === S_IFIFO ? PIPE_ROOM : SOCKET_ROOM;
+  const isTerminal = type === S_IFCHR && host.isTerminal(fd);
+  if ((type !== S_IFIFO && type !== S_IFSOCK && !isTerminal) || !host.isBlocking(fd)) return undefined;
+  return isTerminal ? TERMINAL_ROOM : type === S_IFIFO ? PIPE_ROOM : SOCKET_ROOM;
 }
 
 /** As the host's calls of the same names. */
