@@ -32,7 +32,7 @@ def _wall_seconds(moment):
 def _clock_seconds(text, max_hours):
     hours, minutes, seconds = [*map(int, text.lstrip("+-").split(":")), 0, 0][:3]
     if hours > max_hours or minutes > 59 or seconds > 59:
-        raise ValueError(f"Invalid time in TZ string: {text}")
+        raise ValueError(f"time {text} is out of range")
     return (hours * _HOUR + minutes * 60 + seconds) * (-1 if text.startswith("-") else 1)
 
 
@@ -65,7 +65,7 @@ class _YearlyChange:
         self.numbers = [int(part) for part in day.lstrip("JM").split(".")]
         limits = {"M": [(1, 12), (1, 5), (0, 6)], "J": [(1, 365)], "": [(0, 365)]}[self.notation]
         if not all(low <= number <= high for number, (low, high) in zip(self.numbers, limits)):
-            raise ValueError(f"Invalid date in TZ string: {day}")
+            raise ValueError(f"date {day} is out of range")
         self.clock = _clock_seconds(clock or "2", 167)
 
     def wall_seconds(self, year):
@@ -87,9 +87,16 @@ class _Rule:
     """A POSIX TZ string, which describes the years after a file's last change."""
 
     def __init__(self, text):
+        self.timelines = {}
+        try:
+            self._parse(text)
+        except ValueError as error:
+            raise ValueError(f"Invalid TZ string {text!r}: {error}") from None
+
+    def _parse(self, text):
         match = re.fullmatch(_RULE, text, re.ASCII)
         if match is None:
-            raise ValueError(f"Invalid TZ string: {text}")
+            raise ValueError("not in POSIX's format")
         name, offset, summer_name, summer_offset, *changes = match.groups()
         standard = -_clock_seconds(offset, 24)
         self.standard = _period(standard, 0, name)
@@ -98,7 +105,6 @@ class _Rule:
             summer = -_clock_seconds(summer_offset, 24) if summer_offset else standard + _HOUR
             self.summer = _period(summer, summer - standard, summer_name)
             self.start, self.end = _YearlyChange(*changes[:2]), _YearlyChange(*changes[2:])
-        self.timelines = {}
 
     def around(self, year):
         """The timeline of the year and its neighbours, since a change can fall just across New Year."""
@@ -129,19 +135,22 @@ class ZoneInfo(tzinfo):
     """A time zone from the IANA database."""
 
     __module__ = "zoneinfo"
-    _known = weakref.WeakValueDictionary()
+    _weak_cache = weakref.WeakValueDictionary()
     _recent = {}
 
     def __init_subclass__(cls, **options):
         super().__init_subclass__(**options)
-        cls._known = weakref.WeakValueDictionary()
+        cls._weak_cache = weakref.WeakValueDictionary()
         cls._recent = {}
 
     def __new__(cls, key):
-        zone = cls._known.get(key)
+        zone = cls._weak_cache.get(key)
         if zone is None:
-            zone = cls._known[key] = cls.no_cache(key)
-            zone._is_shared = True
+            # Another thread may load the same zone meanwhile, and both must get one object.
+            zone = cls._weak_cache.setdefault(key, cls.no_cache(key))
+        if not isinstance(zone, cls):
+            raise RuntimeError(f"Unexpected instance of {type(zone).__name__} in {cls.__name__} weak cache for key {key!r}")
+        zone._is_shared = True
         cls._recent.pop(key, None)
         cls._recent[key] = zone
         if len(cls._recent) > _RECENT_LIMIT:
@@ -182,8 +191,8 @@ class ZoneInfo(tzinfo):
     @classmethod
     def clear_cache(cls, *, only_keys=None):
         """Forget the shared instances, or those of some keys."""
-        for key in list(cls._known) if only_keys is None else only_keys:
-            cls._known.pop(key, None)
+        for key in list(cls._weak_cache) if only_keys is None else only_keys:
+            cls._weak_cache.pop(key, None)
             cls._recent.pop(key, None)
 
     @property
