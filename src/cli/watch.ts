@@ -4,13 +4,19 @@ import { catchInterrupts, checkSignals, interpreter, signalState } from "../runt
 
 const MS_BETWEEN_LOOKS = 10;
 
-/** A program that runs this long can afford to load the FFI. It cannot have filled the heap yet. */
+/** A program that runs this long can afford to load the FFI. Small values cannot have filled the heap yet. */
 const MS_BEFORE_LOADING = 250;
 
 export function watchProgram(): void {
   const started = Date.now();
   let lastLook = started;
   let isLongRunning = false;
+  let isHeapUnlimited = false;
+  const reserveHeap = (): void => {
+    if (!isHeapUnlimited) liftHeapLimit();
+    isHeapUnlimited = true;
+  };
+  interpreter().reserveHeap = reserveHeap;
   signalState().awaitsInterrupts = true;
   interpreter().poll = () => {
     const now = Date.now();
@@ -19,7 +25,7 @@ export function watchProgram(): void {
     if (!isLongRunning && now - started >= MS_BEFORE_LOADING) {
       isLongRunning = true;
       catchInterrupts();
-      liftHeapLimit();
+      reserveHeap();
     }
     checkSignals();
   };

@@ -5,7 +5,6 @@ export * from "./charmap.ts";
 export * from "./common.ts";
 export { concatBytes, TextWriter } from "./decoding.ts";
 export { ByteWriter } from "./encoding.ts";
-export { holdsLoneSurrogate } from "./engine.ts";
 export * from "./errors.ts";
 export * from "./escapes.ts";
 export * from "./handlers.ts";

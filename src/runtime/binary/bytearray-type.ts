@@ -1,5 +1,6 @@
 import { stringFromUnits } from "../../codecs/index.ts";
 import { fitSlice, unpackSlice } from "../containers/slice.ts";
+import { shortcutCalls } from "../containers/support.ts";
 import {
   arg,
   type CompareOperator,
@@ -227,3 +228,7 @@ export const bytearrayType: PyType = defineType<PyByteArray>({
     type.method("__reduce_ex__(proto=0, /) -- Support for pickling.", [arg.int32], reduce);
   },
 });
+
+shortcutCalls(bytearrayType, (source, encoding) =>
+  encoding === undefined ? new PyByteArray(constructBytes("bytearray", source, undefined, undefined)) : undefined,
+);

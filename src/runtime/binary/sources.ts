@@ -20,7 +20,8 @@ import {
   valueError,
 } from "../core/index.ts";
 import { encodeText } from "../text/transcoding.ts";
-import { allocate, checkSizeFits } from "./raw.ts";
+import { PyByteArray } from "./byte-array.ts";
+import { allocate, checkSizeFits, NO_BYTES } from "./raw.ts";
 import { copyOfBuffer } from "./strides.ts";
 
 export type BinaryTypeName = "bytes" | "bytearray";
@@ -89,7 +90,8 @@ export function constructBytes(
   }
   if (encoding !== undefined) throw typeError("encoding without a string argument");
   if (errors !== undefined) throw typeError("errors without a string argument");
-  if (source === undefined) return allocate(0);
+  if (source === undefined) return NO_BYTES;
+  if (source instanceof PyByteArray && !source.type.isHeapType) return source.copyOfBytes();
   const size = hasIndex(source) ? suppress(PyTypeError, () => toSize(source)) : undefined;
   if (size === undefined) return copyOfSource(source, target);
   if (size < 0) throw valueError("negative count");

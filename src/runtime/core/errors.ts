@@ -9,6 +9,7 @@
 import { HostError } from "../../host/index.ts";
 import * as types from "./builtin-types.ts";
 import { handledException, thread, unwindTo } from "./frames.ts";
+import { noteLength } from "./interpreter.ts";
 import { strFromText } from "./strings.ts";
 import { instantiate, type PyType } from "./type.ts";
 import { None, PyException, PyTuple, type Value } from "./values.ts";
@@ -141,4 +142,5 @@ export const MAX_ARRAY_LENGTH = 112_000_000;
 /** Call before making an array whose length the program chose. */
 export function checkArrayLength(length: number): void {
   if (length > MAX_ARRAY_LENGTH) throw memoryError();
+  noteLength(length);
 }

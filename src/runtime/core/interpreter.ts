@@ -33,6 +33,8 @@ export class Interpreter {
   reportUnraisable: (error: PyException, message: string, object?: Value) => void = () => {};
   /** Asks the host for enough native stack to nest this many Python calls. */
   reserveStack: (frames: number) => void = () => {};
+  /** Told of each large value, since a few of those can fill the heap before the next `poll`. */
+  reserveHeap: () => void = () => {};
 
   /**
    * Called now and then while Python code runs, and may throw to stop it. It must be set before any code gets hot:
@@ -98,6 +100,13 @@ export function importAttribute(moduleName: string, name: string): Value {
 /** Issues a warning, which the filters may turn into an exception. Level 1 blames the running Python frame. */
 export function warn(category: PyType, message: string, stackLevel = 1): void {
   (importAttribute("_warnings", "warn") as PyObject).call(strFromText(message), category, stackLevel);
+}
+
+const LARGE_LENGTH = 2 ** 21;
+
+/** Call on making an array or a string whose length the program chose. */
+export function noteLength(length: number): void {
+  if (length > LARGE_LENGTH) current?.reserveHeap();
 }
 
 const STEPS_BETWEEN_POLLS = 4096;

@@ -11,8 +11,8 @@ export type Ints = Int32Array | number[];
 
 /** An array whose every item reads as `undefined`, to be filled in. */
 export function emptyArray<T>(length: number): T[] {
-  if (length <= MAX_PRESIZED) return new Array(length);
   checkArrayLength(length);
+  if (length <= MAX_PRESIZED) return new Array(length);
   const piece = new Array(MAX_PRESIZED);
   const pieces = Array.from({ length: Math.floor(length / MAX_PRESIZED) }, () => piece);
   return new Array(length % MAX_PRESIZED).concat(...pieces);

@@ -1,5 +1,5 @@
 /** Moving between JavaScript text and `str`. Text from outside enters through `strFromText`, the one check needed. */
-import { holdsLoneSurrogate } from "../../codecs/index.ts";
+import { isLowSurrogate } from "../../codecs/index.ts";
 import { strType } from "./builtin-types.ts";
 import { PyStr, type Str, type Value } from "./values.ts";
 
@@ -65,21 +65,25 @@ function decodeUtf16(text: string): Uint32Array {
 /** Concatenation that never fuses a lone high surrogate with a lone low one. */
 export function joinStrs(parts: readonly Str[]): Str {
   let text = "";
-  let isPlain = true;
+  let hasSubclass = false;
+  let isWide = false;
   let mayFuse = false;
   for (const part of parts) {
     if (typeof part === "string") {
       text += part;
     } else {
       text += part.text;
-      isPlain = false;
-      mayFuse ||= hasLoneSurrogate(part);
+      if (part.type === strType) isWide = true;
+      else hasSubclass = true;
+      mayFuse ||= mayMislead(part);
     }
   }
-  if (isPlain) return text;
-  return mayFuse ? strFromCodePoints(parts.flatMap((part) => Array.from(codePointsOf(part)))) : strFromText(text);
+  if (mayFuse) return strFromCodePoints(parts.flatMap((part) => Array.from(codePointsOf(part))));
+  if (isWide) return new PyStr(text);
+  return hasSubclass ? strFromText(text) : text;
 }
 
-function hasLoneSurrogate({ text, points }: PyStr): boolean {
-  return points ? points.some((point) => point >= 0xd800 && point <= 0xdfff) : holdsLoneSurrogate(text);
+/** Whether the UTF-16 form could show a false pair: within itself, or with what stands before it. */
+function mayMislead({ text, points }: PyStr): boolean {
+  return points ? points.some(isLowSurrogate) : isLowSurrogate(text.charCodeAt(0));
 }

@@ -14,6 +14,7 @@ import {
   joinStrs,
   memoryError,
   None,
+  noteLength,
   overflowError,
   PySlice,
   PyStr,
@@ -168,6 +169,7 @@ export function repeatStr(value: Str, count: number): Str {
   if (count <= 0 || text === "") return "";
   if (strLength(value) > 1 && strLength(value) * count >= 2 ** 63) throw overflowError("repeated string is too long");
   if (text.length * count > MAX_TEXT_LENGTH) throw memoryError();
+  noteLength(text.length * count);
   const exact = exactStr(value);
   if (count === 1) return exact;
   if (typeof exact === "string") return exact.repeat(count);

@@ -1,5 +1,12 @@
 /** Between `str` and bytes. UTF-8, ASCII and Latin-1 go straight to their codecs, without the registry. */
-import { lookupCommonCodec, lookupErrorHandler, type Text, type TextTraits, toCodePoints } from "../../codecs/index.ts";
+import {
+  lookupCommonCodec,
+  lookupErrorHandler,
+  type Text,
+  type TextTraits,
+  toCodePoints,
+  tryEncodeAscii,
+} from "../../codecs/index.ts";
 import { PyByteArray } from "../binary/byte-array.ts";
 import {
   codePointsOf,
@@ -8,6 +15,7 @@ import {
   isStr,
   isTrue,
   memoryViewOfExport,
+  noteLength,
   PyBytes,
   PyStr,
   RuntimeWarning,
@@ -23,6 +31,9 @@ import { applyCodec, lookupCodecInfo, lookupTextCodec } from "./codec-registry.t
 import { errorHandlerFor, registeredErrorHandlers, unknownErrorHandler } from "./error-handlers.ts";
 import { hasFalsePair } from "./indexing.ts";
 
+/** Up to this length, a loop over ASCII beats a call of the engine's encoder. */
+const SHORT_TEXT = 32;
+
 /** A `str` in the form that encoders take. */
 export function encodableText(value: Str): Text {
   return hasFalsePair(value) ? codePointsOf(value) : textOf(value);
@@ -30,6 +41,7 @@ export function encodableText(value: Str): Text {
 
 /** What a decoder returned, as a `str`. */
 export function strFromDecoded(text: string, { mayHoldSurrogates, seams }: TextTraits): Str {
+  noteLength(text.length);
   if (!mayHoldSurrogates) return text;
   return seams === null ? strFromText(text) : new PyStr(text, toCodePoints(text, seams));
 }
@@ -46,6 +58,12 @@ export function checkCodecNames(encoding: string, errors: string | undefined): v
 
 /** `text.encode(encoding, errors)`. The result may be the memory of a `bytes` object: copy it before changing it. */
 export function encodeText(text: Str, encoding = "utf-8", errors?: string): Uint8Array {
+  const isUsual = encoding === "utf-8" && (errors === undefined || errors === "strict");
+  const ascii = isUsual && typeof text === "string" && text.length <= SHORT_TEXT ? tryEncodeAscii(text) : null;
+  return ascii ?? encodeByCodec(text, encoding, errors);
+}
+
+function encodeByCodec(text: Str, encoding: string, errors: string | undefined): Uint8Array {
   if (errors !== undefined && lookupErrorHandler(errors) === undefined) checkCodecNames(encoding, errors);
   const codec = lookupCommonCodec(encoding);
   if (codec !== undefined) return codec.encode(encodableText(text), errorHandlerFor(errors));
