@@ -1,4 +1,4 @@
-"""multiprocessing and ProcessPoolExecutor, from a script as users start them."""
+"""multiprocessing and ProcessPoolExecutor, from a script that leaves the start method to the default."""
 
 import pathlib
 import subprocess
@@ -28,7 +28,6 @@ class Manager(multiprocessing.managers.SyncManager):
 Manager.register("greet", greet)
 
 if __name__ == "__main__":
-    multiprocessing.set_start_method("spawn")
     manager = Manager()
     manager.start(set_greeting, ["hello"])
     with manager:
