@@ -46,6 +46,7 @@ Environment variables:
   PYTHONSAFEPATH             like -P
   PYTHONUNBUFFERED           like -u
   PYTHONVERBOSE              like -v
+  TAIPAN_NO_CACHE            keep no compiled programs in the cache folder
   TAIPAN_SPECIALIZE          specialise all code at once, to test the compiler
   TAIPAN_DEBUG               show the JavaScript stack of an internal error
 `;
