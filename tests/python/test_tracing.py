@@ -94,6 +94,16 @@ class Events(unittest.TestCase):
         calls = {name: counts[0] for (_, _, name), counts in profiler.stats.items()}
         self.assertEqual((calls["loop"], calls["len"]), (3, 3))
 
+    def test_each_case_that_is_tried(self):
+        def choose(subject):
+            match subject:
+                case None:
+                    return 1
+                case _:
+                    return 2
+
+        self.assertEqual(events_of(choose, 0), "c0 l1 l2 l4 l5 r5")
+
     def test_constants_classes_and_delegation(self):
         def work():
             def empty():

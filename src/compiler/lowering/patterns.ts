@@ -29,6 +29,7 @@ function writeCase(e: Emitter, { pattern, guard, body }: ast.MatchCase, subject:
   const attempt: Attempt = { failLabel: e.out.label(), captures: new Map() };
   e.out.block(`${attempt.failLabel}:`, () => {
     e.reached(pattern);
+    e.reached(pattern);
     match(e, pattern, subject, attempt);
     for (const [name, temporary] of attempt.captures) storeName(e, name, fixed(temporary), pattern);
     if (guard !== null) demand(e, condition(e, guard), attempt);
