@@ -11,7 +11,7 @@ const BACKSLASH = 0x5c;
 /** Returned in place of a position when the input ends inside an escape and more may come. */
 const CUT_SHORT = -1;
 
-const SIMPLE_ESCAPES: Readonly<Record<string, string | undefined>> = {
+export const SIMPLE_ESCAPES: Readonly<Record<string, string | undefined>> = {
   "\n": "",
   "\\": "\\",
   "'": "'",

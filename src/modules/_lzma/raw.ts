@@ -1,6 +1,6 @@
 /** A filter chain's data with no container: LZMA1, one run of symbols, or LZMA2, which cuts them into chunks. */
 
-import { concatAll } from "../../runtime/index.ts";
+import { concatAll, NO_BYTES } from "../../runtime/index.ts";
 import type { ByteSource, Pieces, Reading } from "../shared/decompressors.ts";
 import { Window } from "../shared/matches.ts";
 import { type Chain, type LzmaFilter, MIN_DICTIONARY } from "./filters.ts";
@@ -10,7 +10,6 @@ import { combineStages } from "./prefilters.ts";
 import { SymbolDecoder } from "./symbol-decoder.ts";
 import { SymbolEncoder } from "./symbol-encoder.ts";
 
-const NOTHING = new Uint8Array(0);
 const UNKNOWN = Number.POSITIVE_INFINITY;
 const PIECE = 1 << 16;
 const CODER_HEADER = 5;
@@ -40,7 +39,7 @@ function* decodeSymbols(source: ByteSource, model: Model, window: Window, size: 
   const decoder = new SymbolDecoder(model, window, yield* source.read(CODER_HEADER));
   packedSize -= CODER_HEADER;
   // The start of a symbol whose end had not come.
-  let held: Uint8Array = NOTHING;
+  let held: Uint8Array = NO_BYTES;
   while (!decoder.hasEnded && (size > 0 || (mayHaveMarker && !decoder.isFlushed))) {
     check(packedSize >= 0);
     window.reserve(PIECE + MAX_MATCH);
@@ -94,7 +93,7 @@ export function* decodeChain(source: ByteSource, { prefilters, last }: Chain, si
   const pieces =
     last.kind === "lzma1" ? decodeSymbols(source, new Model(last), window, size, UNKNOWN) : decodeLzma2(source, window);
   for (const piece of pieces) yield piece && stage(piece, false);
-  yield stage(NOTHING, true);
+  yield stage(NO_BYTES, true);
 }
 
 /** Returns the output that is ready. After a final call there must be no other. */
@@ -169,7 +168,7 @@ export function chainEncoder({ prefilters, last }: Chain): Encode {
     const parts: Uint8Array[] = [];
     for (let at = 0; at < data.length; at += PIECE)
       parts.push(encode(stage(data.subarray(at, at + PIECE), false), false));
-    if (isFinal) parts.push(encode(stage(NOTHING, true), true));
+    if (isFinal) parts.push(encode(stage(NO_BYTES, true), true));
     return concatAll(parts);
   };
 }

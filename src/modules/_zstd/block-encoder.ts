@@ -1,5 +1,5 @@
 /** Writing a compressed block, with the cheapest of the codes that the format offers for each part. */
-import { concatAll } from "../../runtime/index.ts";
+import { concatAll, NO_BYTES } from "../../runtime/index.ts";
 import { BitWriter, numberBytes } from "./bits.ts";
 import {
   type Context,
@@ -17,7 +17,6 @@ import { countSymbols, describeFseTable, type FseTable, fitFseTable, singleSymbo
 import { describeHuffmanCode, fitHuffmanCode, type HuffmanCode } from "./huffman.ts";
 import type { Split } from "./sequences.ts";
 
-const NOTHING = new Uint8Array(0);
 const MAX_BYTES_PER_SEQUENCE = 12;
 
 /** A code that a part could use, with the mode and the description that would tell the reader. */
@@ -55,7 +54,7 @@ function encodeLiterals(literals: Uint8Array, context: Context): Uint8Array[] {
   const fitted = fitHuffmanCode(counts);
   const { mode, code, description } = cheapest(counts, [
     { mode: Storage.Compressed, code: fitted, description: describeHuffmanCode(fitted) },
-    { mode: Storage.SameCode, code: context.literalCode, description: NOTHING },
+    { mode: Storage.SameCode, code: context.literalCode, description: NO_BYTES },
   ]);
   if (code === undefined || description === undefined || code.cost(counts) >= 8 * size) return raw;
   const format = LITERAL_SIZE_BITS.findIndex((bits) => size < 2 ** bits);
@@ -73,8 +72,8 @@ function chooseTable(field: Field, codes: Uint8Array, previous: FseTable | undef
   const counts = countSymbols(codes, field.bases.length);
   const fitted = counts.includes(codes.length) ? undefined : fitFseTable(counts, field.maxLog);
   return cheapest(counts, [
-    { mode: TableMode.Predefined, code: field.predefined, description: NOTHING },
-    { mode: TableMode.Repeated, code: previous, description: NOTHING },
+    { mode: TableMode.Predefined, code: field.predefined, description: NO_BYTES },
+    { mode: TableMode.Repeated, code: previous, description: NO_BYTES },
     fitted === undefined
       ? { mode: TableMode.Single, code: singleSymbolTable(codes[0]), description: codes.subarray(0, 1) }
       : { mode: TableMode.Described, code: fitted, description: describeFseTable(fitted) },

@@ -7,6 +7,7 @@ import {
   interpreterState,
   intType,
   isInstance,
+  NO_BYTES,
   newExceptionClass,
   PyBytes,
   PyObject,
@@ -29,7 +30,6 @@ import { Flush, FrameEncoder, type Settings } from "./encoder.ts";
 import { type Dictionary, plainDictionary } from "./format.ts";
 import { checkLevel, compressionSettings, maxWindowLog } from "./options.ts";
 
-const NOTHING = new Uint8Array(0);
 const optional = arg.orNone(arg.any);
 
 export const errorType = interpreterState(() => newExceptionClass("compression.zstd.ZstdError"));
@@ -170,7 +170,7 @@ export const compressorType = defineType<Compressor>({
       "flush(mode=2) -- End the frame or the block, and return the rest of its output.",
       [arg.int32],
       (self, mode) => {
-        if (mode === Flush.Block || mode === Flush.Frame) return self.compress(NOTHING, mode);
+        if (mode === Flush.Block || mode === Flush.Frame) return self.compress(NO_BYTES, mode);
         throw valueError(
           "mode argument wrong value, it should be ZstdCompressor.FLUSH_FRAME or ZstdCompressor.FLUSH_BLOCK.",
         );

@@ -1,6 +1,7 @@
 /** An array's operators and subscripts. */
 import {
   type CompareOperator,
+  closeGaps,
   compare,
   comparePrimitives,
   fitSlice,
@@ -84,10 +85,7 @@ function assignSlice(self: PyArray, slice: PySlice, source: Elements): void {
 
 function deleteStepped(self: PyArray, first: number, step: number, count: number): void {
   self.checkResizable();
-  for (let i = 0; i < count; i++) {
-    const gap = first + i * step;
-    self.storage.copyWithin(gap - i, gap + 1, i === count - 1 ? self.length : gap + step);
-  }
+  closeGaps(self.storage, self.length, first, step, count);
   self.resize(self.length - count);
 }
 

@@ -6,6 +6,7 @@ import {
   isBytesLike,
   isStr,
   None,
+  orderBytes,
   type PyBytes,
   PyCode,
   PyComplex,
@@ -36,11 +37,6 @@ const SINGLETON_TAGS = new Map<Value, number>([
   [StopIteration, Tag.stopIteration],
   [Ellipsis, Tag.ellipsis],
 ]);
-
-function compareBytes(first: Uint8Array, second: Uint8Array): number {
-  const index = first.findIndex((byte, position) => byte !== second[position]);
-  return index < 0 ? first.length - second.length : first[index] - (second[index] ?? -1);
-}
 
 export class Writer {
   private bytes = new Uint8Array(256);
@@ -193,7 +189,7 @@ export class Writer {
   private sortedMembers(set: Value): Value[] {
     return toArray(set)
       .map((member) => ({ member, key: new Writer(this.version, this.allowsCode).dump(member) }))
-      .sort((first, second) => compareBytes(first.key, second.key))
+      .sort((first, second) => orderBytes(first.key, second.key))
       .map(({ member }) => member);
   }
 

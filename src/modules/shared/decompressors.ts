@@ -4,6 +4,7 @@ import {
   concatAll,
   EOFError,
   errorWithMessage,
+  NO_BYTES,
   PyBytes,
   PyObject,
   type TypeBuilder,
@@ -19,11 +20,9 @@ export interface DecodeStep {
 /** Gives at most `limit` bytes. */
 export type Decode = (input: Uint8Array, limit: number) => DecodeStep;
 
-const NOTHING = new Uint8Array(0);
-
 /** The input that a decoder has been given, and how far it has read. */
 export class Source {
-  input: Uint8Array = NOTHING;
+  input: Uint8Array = NO_BYTES;
   at = 0;
 }
 
@@ -63,7 +62,7 @@ export class ByteSource extends Source {
 }
 
 export function decodeThrough(source: Source, pieces: Pieces): Decode {
-  let ready: Uint8Array = NOTHING;
+  let ready: Uint8Array = NO_BYTES;
   return (input, limit) => {
     source.input = input;
     source.at = 0;
@@ -87,8 +86,8 @@ export function decodeThrough(source: Source, pieces: Pieces): Decode {
 export class Decompressor extends PyObject {
   isFinished = false;
   needsInput = true;
-  unusedData = new PyBytes(NOTHING);
-  private pending: Uint8Array = NOTHING;
+  unusedData = new PyBytes(NO_BYTES);
+  private pending: Uint8Array = NO_BYTES;
 
   constructor(
     private readonly decode: Decode,
@@ -101,7 +100,7 @@ export class Decompressor extends PyObject {
     if (this.isFinished) throw errorWithMessage(EOFError, this.endMessage);
     const input = data.length === 0 ? this.pending : this.pending.length === 0 ? data : concatAll([this.pending, data]);
     const limit = maxLength < 0 ? Number.POSITIVE_INFINITY : maxLength;
-    this.pending = NOTHING;
+    this.pending = NO_BYTES;
     this.needsInput = false;
     const { output, rest, isFinished } = this.decode(input, limit);
     this.isFinished = isFinished;

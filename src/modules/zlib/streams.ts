@@ -20,6 +20,7 @@ import {
   concatAll,
   errorWithMessage,
   interpreterState,
+  NO_BYTES,
   newExceptionClass,
   type PyException,
   valueError,
@@ -28,7 +29,6 @@ import {
 export const DEFLATED = 8;
 export const DEFAULT_MEMORY_LEVEL = 8;
 
-const NOTHING = new Uint8Array(0);
 const FIRST_CHUNK = 4 * 1024;
 const LARGEST_CHUNK = 16 * 1024 * 1024;
 
@@ -68,7 +68,7 @@ function pump(stream: ZStream, input: Uint8Array, limit: number, step: () => Z_C
   } while (stream.avail_out === 0 && limit > 0 && (status === Z_OK || status === Z_BUF_ERROR));
   const output = chunks.length === 1 && stream.avail_out === 0 ? chunks[0] : concatAll(chunks);
   const rest = input.subarray(stream.next_in);
-  Object.assign(stream, { input: NOTHING, output: NOTHING });
+  Object.assign(stream, { input: NO_BYTES, output: NO_BYTES });
   return { status, output, rest };
 }
 

@@ -31,7 +31,7 @@ import { addReleaseMethod } from "./class-buffers.ts";
 import { byteBuffer } from "./exports.ts";
 import type { Binary, Flavour } from "./flavour.ts";
 import { ByteArrayIterator } from "./iterators.ts";
-import { bytesRepr, copyRange, NO_BYTES, repeatBytes } from "./raw.ts";
+import { bytesRepr, closeGaps, copyRange, NO_BYTES, repeatBytes } from "./raw.ts";
 import {
   addSharedMethods,
   checkedOffset,
@@ -115,10 +115,7 @@ function assignSlice(self: PyByteArray, slice: PySlice, replacement: Uint8Array)
 function deleteStepped(self: PyByteArray, first: number, step: number, count: number): void {
   self.checkResizable();
   const { bytes } = self;
-  for (let i = 0; i < count; i++) {
-    const gap = first + i * step;
-    bytes.copyWithin(gap - i, gap + 1, i === count - 1 ? bytes.length : gap + step);
-  }
+  closeGaps(bytes, bytes.length, first, step, count);
   self.resize(bytes.length - count);
 }
 

@@ -91,6 +91,7 @@ implementType<PyBytes>(bytesType, {
     );
     addSharedMethods(type as TypeBuilder<Binary>, flavour);
     type.method("__bytes__() -- The same data as an exact bytes object.", [], (self) => wholeOf(flavour, self));
+    type.method("__sizeof__() -- Return the bytes that CPython would use.", [], (self) => 33 + self.bytes.length);
     type.method("__getnewargs__() -- Support for pickling.", [], (self) => new PyTuple([new PyBytes(self.bytes)]));
   },
 });

@@ -12,9 +12,12 @@ export {
   bytesFromLatin1,
   bytesOfRange,
   bytesRepr,
+  closeGaps,
   concatAll,
   copyInto,
   copyRange,
+  NO_BYTES,
+  orderBytes,
   sameBytes,
 } from "./raw.ts";
 export { findBytes, findLastBytes } from "./search.ts";

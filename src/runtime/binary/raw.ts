@@ -62,6 +62,20 @@ export function concatTwo(first: Uint8Array, second: Uint8Array): Uint8Array {
   return joined;
 }
 
+/** Removes `count` items, `step` apart, by moving the rest of the first `length` items down. */
+export function closeGaps(
+  items: { copyWithin(to: number, start: number, end: number): unknown },
+  length: number,
+  first: number,
+  step: number,
+  count: number,
+): void {
+  for (let i = 0; i < count; i++) {
+    const gap = first + i * step;
+    items.copyWithin(gap - i, gap + 1, i === count - 1 ? length : gap + step);
+  }
+}
+
 export function concatAll(parts: readonly Uint8Array[], separator: Uint8Array = NO_BYTES): Uint8Array {
   let size = separator.length * Math.max(parts.length - 1, 0);
   for (const part of parts) size += part.length;

@@ -219,6 +219,10 @@ implementType<PyRange>(rangeType, {
       if (position === undefined) throw valueError("range.index(x): x not in range");
       return position;
     });
+    type.method("__len__() -- Return the number of items.", [], (self) => {
+      rangeLength(self);
+      return self.length;
+    });
     type.method("__reversed__() -- Iterate from the last item to the first.", [], reverseRange);
     type.method("__reduce__() -- Support pickling.", [], (self) =>
       reduction(rangeType, [self.start, self.stop, self.step]),

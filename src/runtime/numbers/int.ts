@@ -1,5 +1,7 @@
 /** The `int` type. Its `self` is a number, a bigint, a boolean or a `PyInt`. */
+
 import { PyByteArray } from "../binary/byte-array.ts";
+import { contiguousBytes } from "../binary/shared.ts";
 import { bytesFromObject } from "../binary/sources.ts";
 import {
   arg,
@@ -41,7 +43,7 @@ import { parseFormatSpec } from "./format-spec.ts";
 import * as ints from "./int-arithmetic.ts";
 import { intFitsBytes, intFromBytes, intToBytes } from "./int-bytes.ts";
 import { intRepr, parseIntText } from "./int-text.ts";
-import { contiguousBytes, numberTextOf } from "./number-text.ts";
+import { numberTextOf } from "./number-text.ts";
 
 function exact(self: Value): Int {
   return intValue(self) as Int;

@@ -1,15 +1,10 @@
 /** What `int()`, `float()` and `complex()` do to text before they read it. */
+import { isAscii } from "../../codecs/index.ts";
 import { decimalValue, isSpace } from "../../unicode/index.ts";
-import { getBuffer, isBytesLike, isStr, PyBytes, textOf, type Value } from "../core/index.ts";
+import { contiguousBytes } from "../binary/shared.ts";
+import { isStr, textOf, type Value } from "../core/index.ts";
 
 const NON_ASCII = /[^\0-\x7f]/gu;
-
-/** On the few characters of a usual number, a loop is quicker than starting a regular expression. */
-function isAscii(text: string): boolean {
-  if (text.length > 32) return !/[\x80-\uffff]/.test(text);
-  for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) > 127) return false;
-  return true;
-}
 
 /** Digits and spaces of any script become ASCII; other characters beyond ASCII become "?". */
 export function toAsciiDigits(text: string): string {
@@ -32,15 +27,6 @@ export function trimAsciiSpace(text: string): string {
   while (start < end && isAsciiSpace(text.charCodeAt(start))) start++;
   while (end > start && isAsciiSpace(text.charCodeAt(end - 1))) end--;
   return text.slice(start, end);
-}
-
-/** The memory of a contiguous bytes-like object, or `undefined` for anything else. */
-export function contiguousBytes(value: Value): Uint8Array | undefined {
-  if (value instanceof PyBytes) return value.bytes;
-  if (!isBytesLike(value)) return undefined;
-  const view = getBuffer(value);
-  view.release?.();
-  return view.strides ? undefined : view.bytes;
 }
 
 /** The trimmed ASCII form of a `str` or a bytes-like object; `undefined` for anything else. */

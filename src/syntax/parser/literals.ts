@@ -1,27 +1,15 @@
 /** The values that number and string tokens denote. */
 
+import { isAscii, SIMPLE_ESCAPES } from "../../codecs/index.ts";
 import { lookupCharacterName } from "../../unicode/index.ts";
 import type { ConstantValue, Position, StrValue } from "../ast.ts";
 import { invalidEscapeMessages } from "../errors.ts";
-import { codePoints, isAscii, utf8Length } from "../tokenizer/characters.ts";
+import { codePoints, utf8Length } from "../tokenizer/characters.ts";
 import type { Token } from "../tokenizer/token.ts";
 import type { Parser } from "./parser.ts";
 
 const DEFAULT_MAX_INT_DIGITS = 4300;
 
-const SIMPLE_ESCAPES: Partial<Record<string, string>> = {
-  "\n": "",
-  "\\": "\\",
-  "'": "'",
-  '"': '"',
-  a: "\x07",
-  b: "\b",
-  f: "\f",
-  n: "\n",
-  r: "\r",
-  t: "\t",
-  v: "\v",
-};
 const HEX_ESCAPE_LENGTHS: Partial<Record<string, number>> = { x: 2, u: 4, U: 8 };
 
 export function numberValue(p: Parser, token: Token): ConstantValue {

@@ -1,8 +1,9 @@
+import { isAscii } from "../../codecs/index.ts";
 import { normalize } from "../../unicode/index.ts";
 import type { Expr, Position, Stmt } from "../ast.ts";
 import { plainFailure, type SyntaxErrorClass } from "../errors.ts";
 import { FUTURE_BARRY_AS_FLUFL, type ParseMode, type ParseOptions } from "../options.ts";
-import { codePoints, isAscii } from "../tokenizer/characters.ts";
+import { codePoints } from "../tokenizer/characters.ts";
 import type { Token, TokenType } from "../tokenizer/token.ts";
 import { Tokenizer } from "../tokenizer/tokenizer.ts";
 

@@ -1,3 +1,5 @@
+import { isAscii } from "../../codecs/index.ts";
+
 export const TAB = 9;
 export const LINE_FEED = 10;
 export const FORM_FEED = 12;
@@ -17,10 +19,6 @@ export function isDigit(code: number): boolean {
 /** Anything beyond ASCII is scanned as part of a name, and checked afterwards. */
 export function mayStartName(code: number): boolean {
   return (code >= 97 && code <= 122) || (code >= 65 && code <= 90) || code === UNDERSCORE || code >= 128;
-}
-
-export function isAscii(text: string): boolean {
-  return !/[\u0080-\uffff]/.test(text);
 }
 
 /** The length of `text[start:end]` in UTF-8. */

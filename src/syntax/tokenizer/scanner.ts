@@ -1,5 +1,6 @@
+import { isAscii } from "../../codecs/index.ts";
 import { type SyntaxErrorClass, SyntaxFailure, type WarningHandler } from "../errors.ts";
-import { charactersWithin, codePointCount, isAscii, utf8Length } from "./characters.ts";
+import { charactersWithin, codePointCount, utf8Length } from "./characters.ts";
 import type { Token, TokenType } from "./token.ts";
 
 export interface ScanOptions {

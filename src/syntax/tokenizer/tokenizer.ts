@@ -1,3 +1,4 @@
+import { isAscii } from "../../codecs/index.ts";
 import { isIdentifierPart, isIdentifierStart, isPrintable } from "../../unicode/index.ts";
 import type { TypeIgnore } from "../ast.ts";
 import {
@@ -7,7 +8,6 @@ import {
   DOUBLE_QUOTE,
   FORM_FEED,
   HASH,
-  isAscii,
   isDigit,
   LINE_FEED,
   mayStartName,
