@@ -82,6 +82,8 @@ export abstract class Emitter {
   handled = "void 0";
   /** The `try` whose handlers a `raise` here can jump to, with nothing to clean up on the way. */
   catcher: { readonly label: string; readonly error: string } | undefined = undefined;
+  /** Whether the present statement is inside a JavaScript `try`. */
+  isProtected = false;
   /** Whether an `await` runs its operand at once, and suspends only if that has to wait. */
   readonly awaitsInPlace: boolean = false;
   /** The call whose result is about to be awaited. Code that does both at once sets the variable `isAwaited`. */
@@ -170,6 +172,18 @@ export abstract class Emitter {
 
   nextItem(iterator: string): string {
     return `${iterator}.next()`;
+  }
+
+  /** Whether an exception from `node` can be sent on without the cost of a `throw`. */
+  canPassOn(_node: ast.Position): boolean {
+    return this.catcher !== undefined;
+  }
+
+  /** The statements that raise `error`, an expression, at `node`. */
+  raise(error: string, _node: ast.Position): string {
+    const { catcher } = this;
+    if (catcher === undefined) return `throw ${error};`;
+    return `${catcher.error}=${this.helper("handle", error, this.depth)};break ${catcher.label};`;
   }
 
   /** Calls a helper that cannot raise. */

@@ -9,8 +9,8 @@ export type ValueKind = "int" | "float" | "str" | "list" | "tuple" | "dict" | "b
 export type AttributeKind =
   /** The instance's own property, one that may hold a bare float, or an entry of its `__dict__`. */
   | ("own" | "float" | "entry")
-  /** The class's; `pastDict` adds that the instance had a `__dict__` to look in first. */
-  | ("classValue" | "method" | "pastDict" | "property" | "descriptor")
+  /** The class's; `pastOwn` adds that an instance could have hidden it, and `pastDict` that this one had a dict. */
+  | ("classValue" | "method" | "pastOwn" | "pastDict" | "property" | "descriptor")
   /** An attribute of a module or of a class itself, a native type's method or getter, or a method through `super`. */
   | ("module" | "type" | "native" | "nativeMember" | "inherited" | "other");
 
@@ -30,6 +30,8 @@ export interface NativeFacts {
   /** Its name, if it is a function or a type of `builtins`. */
   readonly builtinName: string | undefined;
   readonly isType: boolean;
+  /** For a type: whether its instances take attributes. */
+  readonly hasInstanceDict: boolean;
   /** The ways round a call that it declares; see `Shortcuts` in the runtime. */
   readonly shortcuts: { readonly real?: unknown; readonly whole?: unknown; readonly sink?: unknown };
 }
@@ -47,6 +49,8 @@ export interface Observations {
   right(site: number): readonly ValueKind[];
   /** Whether an operation on safe ints has given a big one, or has had a negative or large right operand. */
   overflowed(site: number): boolean;
+  /** Whether an exception has come out of the site. */
+  raised(site: number): boolean;
   attribute(site: number): readonly AttributeKind[];
   store(site: number): readonly StoreKind[];
   truth(site: number): readonly TruthKind[];

@@ -353,6 +353,79 @@ class Suspension(unittest.TestCase):
             self.assertEqual(drive(chain(3), 0, 10), [["chain"] * 4, 1, 13])
 
 
+class Exceptions(unittest.TestCase):
+    def test_one_that_often_crosses_calls(self):
+        log = []
+
+        def inner(items, index):
+            if index < 0:
+                raise KeyError(index)
+            return items[index]
+
+        def middle(index):
+            return inner([0], index)
+
+        def guarded(index):
+            try:
+                return middle(index)
+            finally:
+                log.append(index)
+
+        def outer(function, index):
+            try:
+                return function(index)
+            except LookupError as error:
+                return type(error), [entry.name for entry in traceback.extract_tb(error.__traceback__, limit=-2)]
+
+        for _ in range(700):
+            for function in middle, guarded:
+                self.assertEqual(outer(function, 0), 0)
+                self.assertEqual(outer(function, -1), (KeyError, ["middle", "inner"]))
+                self.assertEqual(outer(function, 1), (IndexError, ["middle", "inner"]))
+        self.assertEqual(log, [0, -1, 1] * 700)
+        self.assertRaises(KeyError, middle, -1)
+        self.assertRaisesRegex(TypeError, "takes 2 positional arguments but 3", inner, [], 0, None)
+
+    def test_the_end_of_an_iterator_class(self):
+        class Countdown:
+            def __init__(self, left):
+                self.left = left
+
+            def __iter__(self):
+                return self
+
+            def __next__(self):
+                self.left -= 1
+                if self.left < 0:
+                    raise StopIteration if self.left == -1 else ValueError
+                return self.left
+
+        for _ in HOT:
+            self.assertEqual(list(Countdown(2)), [1, 0])
+        self.assertRaises(ValueError, list, Countdown(-1))
+
+
+class Attributes(unittest.TestCase):
+    def test_an_instance_can_start_hiding_its_class(self):
+        def hide_by_assignment(instance):
+            instance.method, instance.value = lambda: "own", "own"
+
+        def hide_by_dict(instance):
+            vars(instance).update(method=lambda: "own", value="own")
+
+        def hide_by_moving(instance):
+            stranger = type("Stranger", (), {})()
+            hide_by_assignment(stranger)
+            stranger.__class__ = type(instance)
+            return stranger
+
+        for hide in hide_by_assignment, hide_by_dict, hide_by_moving:
+            instance = type("Plain", (), {"method": lambda self: "class", "value": "class"})()
+            read = eval("lambda instance: (instance.method(), instance.value)")
+            self.assertEqual({read(instance) for _ in HOT}, {("class", "class")})
+            self.assertEqual(read(hide(instance) or instance), ("own", "own"))
+
+
 class Pairs(unittest.TestCase):
     def test_loops_with_two_targets(self):
         def swapped(pairs):

@@ -133,6 +133,18 @@ function sawInts({ kinds }: SeenOperand): boolean {
   return kinds.includes("int") || kinds.includes("big");
 }
 
+/** An operand that has been a bool, with that as the int that it counts as. */
+export function withBoolAsInt(e: Emitter, seen: SeenOperand): SeenOperand {
+  const { operand, kinds } = seen;
+  if (!kinds.includes("bool") || operand.unboxed !== undefined) return seen;
+  const isBool = operand.type === "bool";
+  const counted = e.save(
+    `${isBool ? "" : `typeof ${operand.code}!=="boolean"?${operand.code}:`}${operand.code}?1:0`,
+    isBool ? "int" : undefined,
+  );
+  return { ...seen, operand: counted, kinds: [...kinds.filter((kind) => kind !== "bool"), "int"] };
+}
+
 export function arithmeticCases(
   e: Specializer,
   operator: ArithmeticOperator,

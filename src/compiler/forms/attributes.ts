@@ -1,5 +1,6 @@
 /** Specialised attribute access. `runtime/execution/attribute-caches.ts` explains the prefixed properties. */
 import type { ast } from "../../syntax/index.ts";
+import type { AttributeKind } from "../observations.ts";
 import type { Operand } from "../operand.ts";
 import { member, quote } from "../writer.ts";
 import { callFunction, positional } from "./functions.ts";
@@ -15,6 +16,19 @@ export function lacksOwn(object: string, name: string, mayHaveDict: boolean): st
   const dict = `${object}.instanceDict`;
   const lacksEntry = mayHaveDict ? `${dict}?.getName(${quote(name)})===void 0` : `${dict}===void 0`;
   return [`${noted(object, "", name)}===void 0`, lacksEntry];
+}
+
+/** Guards that put the class's plain value (`c`) or function (`m`) in `target`. */
+export function fromClass(
+  object: string,
+  prefix: "c" | "m",
+  name: string,
+  kinds: readonly AttributeKind[],
+  target: string,
+): string[] {
+  const found = (note: string): string => `(${target}=${noted(object, note, name)})!==void 0`;
+  if (!kinds.includes("pastOwn")) return [found(prefix.toUpperCase())];
+  return [found(prefix), ...lacksOwn(object, name, kinds.includes("pastDict"))];
 }
 
 /** Reads a dict entry, trying first where it was the last time. */
@@ -67,7 +81,7 @@ export function attributeCases(
   if (kinds.includes("own")) add([`${note("r")}===true`, found(note(""))]);
   if (kinds.includes("entry"))
     add([`${note("d")}===true`, found(`${object}.instanceDict`), found(dictEntry(e, box, name))]);
-  if (kinds.includes("classValue")) add([found(note("c")), ...lacksOwn(object, name, kinds.includes("pastDict"))]);
+  if (kinds.includes("classValue")) add(fromClass(object, "c", name, kinds, box));
   if (kinds.includes("property")) {
     const getter = e.out.temporary();
     add([`(${getter}=${note("p")})!==void 0`], callFunction(e, getter, positional(held), node, result));
@@ -76,8 +90,7 @@ export function attributeCases(
     add([found(note("g"))], `${e.mark(node)};${box}=${box}.get(${box}.value,${object},${object}.type);`);
   }
   if (kinds.includes("method") && bindsMethods) {
-    const guards = [found(note("m")), ...lacksOwn(object, name, kinds.includes("pastDict"))];
-    add(guards, `${box}=${e.helper("bindPlainMethod", box, object)};`);
+    add(fromClass(object, "m", name, kinds, box), `${box}=${e.helper("bindPlainMethod", box, object)};`);
   }
   if (kinds.includes("nativeMember")) {
     const type = e.receiverAt(site);

@@ -4,7 +4,7 @@ import type { Arguments, Consumer, PendingCall, SuperOperands } from "../emitter
 import type { NativeFacts } from "../observations.ts";
 import { fixed, type Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
-import { getAttribute, lacksOwn, noted } from "./attributes.ts";
+import { fromClass, getAttribute, lacksOwn, noted } from "./attributes.ts";
 import { isDirect } from "./compact.ts";
 import { callFunction, enter, withSelf } from "./functions.ts";
 import { type Case, choose, isExactly, isStr, receiver, type Specializer } from "./guards.ts";
@@ -61,11 +61,22 @@ function nativeCases(e: Specializer, callee: string, args: Arguments, node: ast.
   const facts = e.seen.native(site) as NativeFacts;
   const kinds = e.seen.argument(site);
   const cases = isDirect(args) ? shortcutCases(e, native, facts, args.values, kinds, result) : [];
+  if (facts.builtinName === "next" && args.values.length === 1 && isDirect(args) && e.canPassOn(node)) {
+    cases.push(nextItemCase(e, receiver(args.values[0]), node, result));
+  }
   // An attempt that has a shortcut gives up where that fails.
   if (!e.canGiveUp || cases.length === 0) {
     cases.push({ guards: [], action: `${e.mark(node)};${result.set(nativeCall(e, native, facts, args))}` });
   }
   return cases.map(({ guards, action }) => ({ guards: [`${callee}===${native}`, ...guards], action }));
+}
+
+function nextItemCase(e: Specializer, iterator: string, node: ast.Position, result: Result): Case {
+  const raise = e.raise(e.helper("endOfIteration", iterator), node);
+  return {
+    guards: [`${iterator}.type?.isHeapType===false`, `${iterator}.type.slots.next!==void 0`],
+    action: `${e.mark(node)};${result.set(`${iterator}.next()`)}if(${result.box}===void 0){${raise}}`,
+  };
 }
 
 /** The site's native callee, if it can take the items of a generator expression one by one. */
@@ -94,13 +105,13 @@ export function method(e: Specializer, object: Operand, name: string, node: ast.
   const cases: Case[] = [];
   let native: KnownMethod | undefined;
   e.reading(name);
-  if (kinds.includes("method")) {
-    const isFound = `(${callee}=${noted(self.code, "m", name)})!==void 0`;
-    cases.push({ guards: [isFound, ...lacksOwn(self.code, name, kinds.includes("pastDict"))], action: "" });
-  }
+  if (kinds.includes("method")) cases.push({ guards: fromClass(self.code, "m", name, kinds, callee), action: "" });
   if (kinds.includes("native")) {
     const type = e.receiverAt(site);
-    const isOfType = [`${self.code}.type===${type}`, ...lacksOwn(self.code, name, false)];
+    const isOfType = [
+      `${self.code}.type===${type}`,
+      ...(e.seen.native(site)?.hasInstanceDict ? lacksOwn(self.code, name, false) : []),
+    ];
     const isText = e.seen.native(site)?.builtinName === "str";
     cases.push({ guards: isText ? [isStr(self)] : isOfType, action: `${callee}=null;` });
     native = { code: e.linked(`${type}.lookup(${quote(name)})`), facts: e.seen.nativeMethod(site, name) };

@@ -9,6 +9,12 @@ import { isDirect } from "./compact.ts";
 import { conjunction, type InlinedCall, type Specializer } from "./guards.ts";
 import type { Result } from "./result.ts";
 
+/** A value for each parameter, and guards that fetch the defaults. */
+interface Arranged {
+  readonly parameters: readonly Operand[];
+  readonly guards: readonly string[];
+}
+
 export function withSelf(self: Operand, { values, keywords }: Arguments): Arguments {
   return { values: [self, ...values], keywords };
 }
@@ -33,6 +39,7 @@ export function callFunction(
   const site = e.site(node);
   const done = e.out.label();
   let attempts = "";
+  let relayed = "";
   let isAnyLeft = false;
   for (const [index, { template, seen }] of e.seen.functions(site).entries()) {
     const arranged = arrange(e, callee, template, args);
@@ -45,9 +52,24 @@ export function callFunction(
     const guards = [`${callee}.linked===${link}`, e.hasRoomForCall(), ...arranged.guards];
     if (body === undefined) isAnyLeft = true;
     else attempts += `if(${conjunction(guards)}){${setUp}${body}}`;
+    if (e.seen.raised(site) && e.canPassOn(node)) relayed += relayingCall(e, callee, link, arranged, node, result);
   }
-  const real = `${setUp}${e.mark(node)};${result.box}=${enter(e, callee, args, site)};`;
+  const real = `${setUp}${e.mark(node)};${relayed}{${result.box}=${enter(e, callee, args, site)};}`;
   return attempts === "" ? real : `${done}:{${attempts}${e.realCall(real, !isAnyLeft)}}`;
+}
+
+/** A branch, up to its `else`, that asks the function to return any exception rather than throw it. */
+function relayingCall(
+  e: Specializer,
+  callee: string,
+  link: string,
+  { parameters, guards }: Arranged,
+  node: ast.Position,
+  { box }: Result,
+): string {
+  const test = conjunction([`${callee}.linked===${link}`, `${link}.relaying!==void 0`, ...guards]);
+  const call = `${box}=${link}.relaying.call(${[callee, ...codesOf(parameters), "null"]})`;
+  return `if(${test}){if((${call})===void 0){${e.raise(e.helper("takeRelayed"), node)}}}else `;
 }
 
 /** Calls a coroutine function and awaits it in one go, if that is what the code is about to do. */
@@ -77,13 +99,13 @@ export function enter(e: Specializer, callee: string, args: Arguments, site: num
   return call;
 }
 
-/** A value for each parameter, and guards that fetch the defaults; `undefined` if the call does not fit. */
+/** `undefined` if the call does not fit. */
 function arrange(
   e: Specializer,
   callee: string,
   { variables, positionalCount, positionalOnlyCount, keywordOnlyCount, hasRest, hasRestKeywords }: CodeTemplate,
   { values, keywords }: Arguments,
-): { parameters: Operand[]; guards: string[] } | undefined {
+): Arranged | undefined {
   const given = values.slice(0, values.length - keywords.length);
   if (given.length > positionalCount && !hasRest) return undefined;
   const named = variables.slice(0, positionalCount + keywordOnlyCount);

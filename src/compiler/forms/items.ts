@@ -17,10 +17,10 @@ function sliceCase(e: Specializer, guard: string | boolean, key: Operand, action
   return { guards: [guard, isExactly(e, key, "slice")], action: action(parts) };
 }
 
-/** Inside a `try`, a missing key is an ordinary event, and reaches the handler without the cost of a throw. */
+/** A missing key can be an ordinary event, and then goes on its way without the cost of a throw. */
 function dictItem(e: Specializer, dict: string, key: string, result: Result, node: ast.Position): string {
-  if (e.catcher === undefined) return result.set(e.helperAt(node, "getDictItem", dict, key));
-  const raise = `${e.catcher.error}=${e.helper("handle", e.helper("keyError", key), e.depth)};break ${e.catcher.label};`;
+  if (!e.canPassOn(node)) return result.set(e.helperAt(node, "getDictItem", dict, key));
+  const raise = e.raise(e.helper("keyError", key), node);
   return `${e.mark(node)};${result.set(`${dict}.get(${key})`)}if(${result.box}===void 0){${raise}}`;
 }
 
@@ -36,7 +36,11 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
   };
   e.reading(undefined);
   for (const type of ["list", "tuple"] as const) {
-    if (kinds.includes(type)) index(isExactly(e, container, type), `${object}.items`);
+    if (!kinds.includes(type)) continue;
+    index(isExactly(e, container, type), `${object}.items`);
+    if (!keyKinds.includes("int") || !e.seen.raised(e.site(node)) || !e.canPassOn(node)) continue;
+    const raise = e.raise(e.helper("indexError", `"${type} index out of range"`), node);
+    cases.push({ guards: [isExactly(e, container, type), isInt(key)], action: `${e.mark(node)};${raise}` });
   }
   if (kinds.includes("str") && key.integer !== undefined && key.integer < 0) {
     const end = e.out.temporary();

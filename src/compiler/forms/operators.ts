@@ -4,12 +4,14 @@ import type { ArithmeticOperator, OrderOperator } from "../emitter.ts";
 import type { ValueKind } from "../observations.ts";
 import type { Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
-import { arithmeticCases, comparisonCases, type SeenOperand, unaryCases } from "./arithmetic.ts";
+import { arithmeticCases, comparisonCases, type SeenOperand, unaryCases, withBoolAsInt } from "./arithmetic.ts";
 import { type Case, choose, receiver, type Specializer } from "./guards.ts";
 import { Result } from "./result.ts";
 import { specialMethodCases } from "./special-methods.ts";
 
 const NUMBERS_AND_TEXT: readonly ValueKind[] = ["int", "big", "float", "str"];
+
+const BITWISE: readonly ArithmeticOperator[] = ["and", "or", "xor"];
 
 function seenPair(e: Specializer, a: Operand, b: Operand, node: ast.Position): [SeenOperand, SeenOperand] {
   const site = e.site(node);
@@ -62,9 +64,12 @@ export function binary(
   const [left, right] = seenPair(e, a, b, node);
   const operands = [quote(operator), left.operand.code, right.operand.code];
   const result = new Result(e);
-  const cases = arithmeticCases(e, operator, left, right, result, node);
+  // Two bools give a bool under a bitwise operator.
+  const keepsBools = BITWISE.includes(operator) && left.kinds.includes("bool") && right.kinds.includes("bool");
+  const [first, second] = keepsBools ? [left, right] : [withBoolAsInt(e, left), withBoolAsInt(e, right)];
+  const cases = arithmeticCases(e, operator, first, second, result, node);
   const isFormat = operator === "mod" && left.kinds.includes("str");
-  if (isFormat || left.kinds.some(isObject)) {
+  if (isFormat || first.kinds.some(isObject)) {
     const isPlain = !inplace || `${receiver(left.operand)}.type?.slots.i${operator}===void 0`;
     const declined = e.helper("afterLeftDeclined", ...operands, `${inplace}`);
     for (const { guards, action } of leftFirstCases(e, operator, [left, right], declined, node, result)) {
@@ -72,7 +77,7 @@ export function binary(
     }
   }
   const fallback =
-    isGeneric(cases, left, right) && !(e.canGiveUp && cases.length > 0)
+    isGeneric(cases, first, second) && !(e.canGiveUp && cases.length > 0)
       ? e.helperAt(node, inplace ? "inplaceOperation" : "binaryOperation", ...operands)
       : e.observed(node, inplace ? "inplace" : "binary", ...operands);
   choose(e, cases, `${result.box}=${fallback};`);

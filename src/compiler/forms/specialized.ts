@@ -3,7 +3,7 @@
  * a call pushes only its function. `guarded.ts` has the operations.
  *
  * More names in generated code: `T` the thread, `A` its activations, `v0...` the variables, `w0...`
- * their unboxed floats, `c0...` linked constants, `p0...` remembered positions, and `$name` for each helper.
+ * their unboxed floats, `c0...` linked constants, `q` the wish for relayed exceptions, `p0...` remembered positions, and `$name` for each helper.
  */
 import type { ast } from "../../syntax/index.ts";
 import type { CodeObject, LoopEntry } from "../code-object.ts";
@@ -52,6 +52,7 @@ class SpecializedForm extends GuardedForm {
   override readonly namesAreGlobals: boolean;
   readonly givenFloats = new Set<number>();
   private lasting: ReadonlySet<string> = new Set();
+  private relays = false;
   private readonly usedSlots = new Set<number>();
 
   constructor(
@@ -81,9 +82,10 @@ class SpecializedForm extends GuardedForm {
     });
     if (code.kind !== "function") this.lasting = lastingTemporaries(body);
     const parameters = Array.from({ length: code.parameterCount }, (_, slot) => `v${slot}`);
-    const head = `const body=(function ${this.title}(${parameters}){${this.isSimple ? this.argumentCheck(parameters) : ""}`;
+    const check = this.isSimple ? `${this.relays ? "if(q!==null)" : ""}${this.argumentCheck(parameters)}` : "";
+    const head = `const body=(function ${this.title}(${this.relays ? [...parameters, "q"] : parameters}){${check}`;
     const entries = `entry:${this.isSimple ? "body" : this.adapter(parameters)},eager:${this.eagerEntry(parameters, body)}`;
-    const tail = `});return{body,${entries}}`;
+    const tail = `});return{body,${entries},relays:${this.relays}}`;
     const { keepsLocals } = this.options;
     const frame = keepsLocals
       ? this.helper("newFrame", "this", `[${parameters}]`)
@@ -202,6 +204,22 @@ class SpecializedForm extends GuardedForm {
     const setUp = `let d=f.depth;const v=f.locals,h=f.handling;${load}${this.floatDeclarations()}${this.out.declarations()}`;
     const star = this.code.kind === "function" && !this.options.pauses ? "" : "*";
     return `return(function${star} ${this.title}_loop(f,s0,s1){${setUp}\ntry{${exit}:{${body}\nreturn}return null}finally{${store}}})`;
+  }
+
+  override canPassOn(node: ast.Position): boolean {
+    return super.canPassOn(node) || this.canRelay(node);
+  }
+
+  private canRelay(node: ast.Position): boolean {
+    const isFunction = this.code.kind === "function" && this.options.loop === undefined;
+    return isFunction && !this.isProtected && this.seen.raised(this.site(node));
+  }
+
+  /** A caller that adds the argument `null` takes an exception from `T.relayed` when the result is `undefined`. */
+  override raise(error: string, node: ast.Position): string {
+    if (!this.canRelay(node)) return super.raise(error, node);
+    this.relays = true;
+    return `R=${error};if(q===null){T.relayed=R;return}throw R;`;
   }
 
   override inline(call: InlinedCall): string | undefined {

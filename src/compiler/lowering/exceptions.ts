@@ -28,10 +28,12 @@ function whileHandling(e: Emitter, error: string, write: () => void): void {
 
 function tryBlock(e: Emitter, write: () => void, catcher?: Emitter["catcher"]): void {
   e.code.hasHandlers = true;
-  const outer = e.catcher;
+  const { catcher: outer, isProtected } = e;
   e.catcher = catcher;
+  e.isProtected = true;
   e.out.block("try", () => e.conditionally(write));
   e.catcher = outer;
+  e.isProtected = isProtected;
 }
 
 function catchInto(e: Emitter, variable: string): string {
@@ -173,8 +175,7 @@ export function raiseStatement(e: Emitter, node: ast.Raise): void {
   }
   const [error, cause = ABSENT] = operands(e, node.cause === null ? [node.exc] : [node.exc, node.cause]);
   const raised = e.helperAt(node, "raise", error.code, cause.code);
-  if (e.catcher === undefined) e.out.emit(`throw ${raised};`);
-  else e.out.emit(`${e.catcher.error}=${e.helper("handle", raised, e.depth)};break ${e.catcher.label};`);
+  e.out.emit(e.raise(raised, node));
 }
 
 export function assertStatement(e: Emitter, node: ast.Assert): void {

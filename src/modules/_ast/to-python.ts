@@ -20,6 +20,7 @@ export function treeToPython(tree: ast.Mod): Value {
 function convertNode(classes: NodeClasses, node: AnyNode): Value {
   const { fields, family } = shapeOf(node.kind);
   const object = instantiate(classes.get(node.kind), PyObject);
+  object.type.noteInstanceDict();
   for (const field of fields) {
     const content = node[field.property];
     const value = field.isList

@@ -61,9 +61,18 @@ export interface LinkedCode {
   readonly code: PyCode;
   readonly globals: PyDict;
   readonly builtins: PyDict;
+  /** The number of parameters, if all are positional; otherwise -1. */
+  readonly arity: number;
   /** The positional entry of the present form. `this` is the function. */
   readonly entry: (this: PyFunction, ...args: Value[]) => Value;
+  /**
+   * The body, if it can return an exception rather than throw it. It takes a value for each parameter and then `null`,
+   * and gives `undefined` with the exception in `thread.relayed` and its frames still on the stack.
+   */
+  readonly relaying: ((this: PyFunction, ...args: (Value | null)[]) => Value | undefined) | undefined;
   callVector(callee: PyFunction, args: Value[], names: KeywordNames): Value;
+  /** Told of each exception that reaches a frame of the code. */
+  noteRaise(callee: PyFunction, site: number): void;
 }
 
 export class PyFunction extends PyObject {

@@ -2,8 +2,8 @@
 import { floatType, tupleType, typeName, typeOf } from "./builtin-types.ts";
 import { typeError } from "./errors.ts";
 import { isTrue } from "./protocols.ts";
-import type { CompareOperator } from "./slots.ts";
-import { NotImplemented, PyFloat, PyTuple, type Value } from "./values.ts";
+import type { BinarySlot, CompareOperator, SlotTable } from "./slots.ts";
+import { None, NotImplemented, PyFloat, PyTuple, type Value } from "./values.ts";
 
 const SYMBOLS = { lt: "<", le: "<=", eq: "==", ne: "!=", gt: ">", ge: ">=" } as const;
 const MIRRORED = { lt: "gt", le: "ge", eq: "eq", ne: "ne", gt: "lt", ge: "le" } as const;
@@ -25,15 +25,28 @@ export function comparePrimitives<T extends number | bigint | string>(a: T, b: T
   }
 }
 
+/** Among these, only the same value is equal. */
+function isAtom(value: Value): boolean {
+  return typeof value === "number" || typeof value === "string" || value === None;
+}
+
+/** Several times quicker than `slots[operator]`, whose key keeps changing. */
+function comparisonSlot(slots: SlotTable, operator: CompareOperator): BinarySlot {
+  if (operator === "eq") return slots.eq;
+  if (operator === "ne") return slots.ne;
+  return operator === "lt" ? slots.lt : slots[operator];
+}
+
 /** `a < b` and its like: the result can be any value. */
 export function compare(a: Value, b: Value, operator: CompareOperator): Value {
   if (typeof a !== "object" && typeof a !== "boolean" && typeof a === typeof b) {
     return comparePrimitives(a, b as typeof a, operator);
   }
+  if ((operator === "eq" || operator === "ne") && isAtom(a) && isAtom(b)) return (a === b) === (operator === "eq");
   const left = typeOf(a);
   const right = typeOf(b);
   if (left === right || !right.isSubtypeOf(left)) {
-    const result = left.slots[operator](a, b);
+    const result = comparisonSlot(left.slots, operator)(a, b);
     return result === NotImplemented ? compareMirrored(a, b, operator) : result;
   }
   let result = right.slots[MIRRORED[operator]](b, a);
@@ -44,7 +57,7 @@ export function compare(a: Value, b: Value, operator: CompareOperator): Value {
 /** The rest of a comparison whose left operand has declined. */
 export function compareMirrored(a: Value, b: Value, operator: CompareOperator): Value {
   const { slots } = typeOf(b);
-  const result = (operator === "eq" ? slots.eq : slots[MIRRORED[operator]])(b, a);
+  const result = comparisonSlot(slots, operator === "eq" || operator === "ne" ? operator : MIRRORED[operator])(b, a);
   return result === NotImplemented ? compareIdentity(a, b, operator) : result;
 }
 

@@ -41,10 +41,14 @@ export function checkInitResult(result: Value): void {
   if (result !== None) throw typeError(`__init__() should return None, not '${typeName(result)}'`);
 }
 
+function onlyAllocates(type: PyType): boolean {
+  const isPlain = type.isHeapType && !type.isAbstract && !type.onAllocation && type.layout === objectType.layout;
+  return isPlain && type.lookup("__new__") === objectType.lookup("__new__");
+}
+
 /** The `__init__` of a class whose instances need nothing else: no `__new__` and no native fields. */
 function plainInitializer(type: PyType): PyObject | undefined {
-  const isPlain = type.isHeapType && !type.isAbstract && !type.onAllocation && type.layout === objectType.layout;
-  if (!isPlain || type.lookup("__new__") !== objectType.lookup("__new__")) return undefined;
+  if (!onlyAllocates(type)) return undefined;
   const init = type.lookup("__init__");
   return init !== objectType.lookup("__init__") && isPlainMethod(init) ? init : undefined;
 }
@@ -61,6 +65,10 @@ export function constructorEntry(type: PyType): (...args: Value[]) => Value {
       checkInitResult(callWithFirst(init, instance, args));
       return instance;
     };
+  }
+  if (onlyAllocates(type) && type.lookup("__init__") === objectType.lookup("__init__")) {
+    const InstanceClass = type.instanceClass as typeof PyObject;
+    return (...args) => (args.length === 0 ? new InstanceClass() : construct(type, args, NO_KEYWORDS));
   }
   if (type === typeType) return (...args) => (args.length === 1 ? typeOf(args[0]) : construct(type, args, NO_KEYWORDS));
   if (isPlainException(type)) return (...args) => instantiate(type, PyException, new PyTuple(args));

@@ -35,10 +35,18 @@ export const thread = {
   fuel: 0,
   /** Set when the running green thread should let others have a turn. */
   mustYield: false,
+  /** See `LinkedCode.relaying`. */
+  relayed: undefined as PyException | undefined,
   tracer: undefined as Tracer | undefined,
   /** `limit`, or -1 while there is a tracer: the one test by which specialised code knows to go the slow way. */
   gate: 0,
 };
+
+export function takeRelayed(): PyException {
+  const error = thread.relayed as PyException;
+  thread.relayed = undefined;
+  return error;
+}
 
 /** Call when the tracer or the limit changes. */
 export function watchThread(tracer: Tracer | undefined): void {
@@ -153,6 +161,7 @@ export function unwindTo(depth: number, error: PyException, catches: boolean): v
     frame.site = sites[level];
     const isNew = frame !== error.recordedFrame;
     if (isNew) error.traceback = new PyTraceback(error.traceback, frame, frame.site * 2, frame.code.lineAt(frame.site));
+    frame.linked.noteRaise(frame.callee, frame.site);
     if (thread.tracer === undefined) continue;
     // No Python code has run since the raise, so reporting it now is as good as having reported it then.
     thread.depth = level;

@@ -31,7 +31,12 @@ export function ownAttribute(object: PyObject, name: string, key: string): Value
 export function setOwnAttribute(object: PyObject, name: string, attribute: ClassAttribute, value: Value): void {
   if (object.instanceDict !== undefined || isSlotName(object, name)) instanceDictOf(object).setName(name, value);
   else if (attribute.hasBeenSet) storeOf(object)[attribute.key] = value;
-  else setProperty(object, attribute.key, value);
+  else setFirstProperty(object, name, attribute, value);
+}
+
+function setFirstProperty(object: PyObject, name: string, attribute: ClassAttribute, value: Value): void {
+  object.type.noteOwnProperty(name);
+  setProperty(object, attribute.key, value);
   attribute.hasBeenSet = true;
 }
 
@@ -120,6 +125,7 @@ function tailorTaking(keys: readonly string[]): AttributeLayout["take"] {
 }
 
 function takeAttributes(object: PyObject): PyDict {
+  object.type.noteInstanceDict();
   const layout = layoutOf(object);
   const { keys, names } = layout;
   if (++layout.uses === USES_BEFORE_TAILORING && keys.length <= MAX_TAILORED_KEYS) layout.take = tailorTaking(keys);

@@ -6,7 +6,16 @@ import { PyDict } from "./dict.ts";
 import { caught, checkArrayLength, stopIterationWith, suppress, typeError, valueError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { getItem } from "./protocols.ts";
-import { None, NotImplemented, PyIterator, PyList, type PyObject, PyTuple, type Value } from "./values.ts";
+import {
+  None,
+  NotImplemented,
+  type PyException,
+  PyIterator,
+  PyList,
+  type PyObject,
+  PyTuple,
+  type Value,
+} from "./values.ts";
 
 /** Iterates an object that has only `__getitem__`. `containers/` declares its type. */
 export class SequenceIterator extends PyIterator {
@@ -105,6 +114,10 @@ export function forEachEntry(mapping: Value, visit: (key: Value, value: Value) =
 /** `next(iterator)`: the end is the `StopIteration` that the iterator raised, or one with its return value. */
 export function nextOrRaise(iterator: PyObject): Value {
   const item = iterator.type.isHeapType ? callSpecial(iterator, "__next__") : iterator.next();
-  if (item === undefined) throw stopIterationWith(iterator.takeReturnValue?.() ?? None);
+  if (item === undefined) throw endOfIteration(iterator);
   return item;
+}
+
+export function endOfIteration(iterator: PyObject): PyException {
+  return stopIterationWith(iterator.takeReturnValue?.() ?? None);
 }

@@ -16,7 +16,7 @@ import {
   type ReceiverCheck,
   type VectorEntry,
 } from "./tailored-entries.ts";
-import type { PyType } from "./type.ts";
+import { PyType } from "./type.ts";
 import { callWithFirst, type KeywordNames, NO_KEYWORDS, None, PyObject, type Value } from "./values.ts";
 
 export interface Declaration {
@@ -174,32 +174,32 @@ export class NativeConstructor extends NativeFunction {
       return;
     this.callVector = (args, names) => {
       const type = args[0];
-      const areForInit = names.length > 0 && isType(type) && type.lookup("__init__") !== owner.lookup("__init__");
+      const areForInit =
+        names.length > 0 && type instanceof PyType && type.lookup("__init__") !== owner.lookup("__init__");
       return areForInit ? callVector(args.slice(0, -names.length), NO_KEYWORDS) : callVector(args, names);
     };
   }
 
   private checkSubtype(given: Value | undefined): Value {
-    const call = `${this.owner.displayName}.__new__`;
-    if (given === undefined) throw typeError(`${call}(): not enough arguments`);
-    if (!isType(given)) throw typeError(`${call}(X): X is not a type object (${typeName(given)})`);
+    if (given === undefined) throw typeError(`${this.callName}(): not enough arguments`);
+    if (!(given instanceof PyType)) throw typeError(`${this.callName}(X): X is not a type object (${typeName(given)})`);
     const name = given.displayName;
     if (!given.isSubtypeOf(this.owner)) {
-      throw typeError(`${call}(${name}): ${name} is not a subtype of ${this.owner.displayName}`);
+      throw typeError(`${this.callName}(${name}): ${name} is not a subtype of ${this.owner.displayName}`);
     }
     let native = given;
     while (native.isHeapType && native.base) native = native.base;
+    if (native === this.owner && native.isSubclassable) return given;
     if (lacksConstructor(native)) throw typeError(`cannot create '${name}' instances`);
     if (native.layout !== this.owner.layout || (!native.isSubclassable && native.lookup("__new__") !== this)) {
-      throw typeError(`${call}(${name}) is not safe, use ${native.displayName}.__new__()`);
+      throw typeError(`${this.callName}(${name}) is not safe, use ${native.displayName}.__new__()`);
     }
     return given;
   }
-}
 
-/** `PyType` itself may not be loaded yet when this file is, so it is recognised through its layout. */
-function isType(value: Value): value is PyType {
-  return typeof value === "object" && "mro" in value;
+  private get callName(): string {
+    return `${this.owner.displayName}.__new__`;
+  }
 }
 
 export class NativeMethod extends NativeCallable {
@@ -257,7 +257,7 @@ export class NativeClassMethod extends NativeCallable {
     const subject = `descriptor '${this.name}'`;
     const owner = this.owner.displayName;
     if (type === undefined) throw typeError(`${subject} of '${owner}' object needs an argument`);
-    if (!isType(type))
+    if (!(type instanceof PyType))
       throw typeError(`${subject} for type '${owner}' needs a type, not a '${typeName(type)}' as arg 2`);
     if (type.isSubtypeOf(this.owner)) return type;
     throw typeError(`${subject} requires a subtype of '${owner}' but received '${type.displayName}'`);

@@ -1,9 +1,8 @@
 /** `isinstance` and `issubclass`, with the hooks and the duck-typed classes that they honour. */
 import { findAttribute, genericGetAttribute } from "./attributes.ts";
-import { isInstance, typeOf, typeType } from "./builtin-types.ts";
+import { isInstance, objectType, typeOf, typeType } from "./builtin-types.ts";
 import { callSpecial } from "./calls.ts";
 import { recursionError, typeError } from "./errors.ts";
-import { GetSetDescriptor } from "./native-function.ts";
 import { isTrue } from "./protocols.ts";
 import { PyType } from "./type.ts";
 import { PyObject, PyTuple, type Value } from "./values.ts";
@@ -62,17 +61,19 @@ export function plainInstanceCheck(type: PyType, classInfo: Value): boolean | un
 }
 
 function checkAgainstClass(type: PyType, other: PyType): boolean | undefined {
-  if (other.type !== typeType && other.type.lookup("__instancecheck__") !== typeType.lookup("__instancecheck__")) {
-    return undefined;
-  }
+  const metaclass = other.type;
+  metaclass.hasPlainInstanceCheck ??= metaclass.lookup("__instancecheck__") === typeType.lookup("__instancecheck__");
+  if (!metaclass.hasPlainInstanceCheck) return undefined;
   const { mro } = type;
   for (let i = 1; i < mro.length; i++) if (mro[i] === other) return true;
   return mayClaimAnotherClass(type) ? undefined : false;
 }
 
 function mayClaimAnotherClass(type: PyType): boolean {
-  if (type.slots.getAttribute !== genericGetAttribute) return true;
-  return type.isHeapType && !(type.lookup("__class__") instanceof GetSetDescriptor);
+  type.claimsOwnClass ??=
+    type.slots.getAttribute === genericGetAttribute &&
+    (!type.isHeapType || type.lookup("__class__") === objectType.lookup("__class__"));
+  return !type.claimsOwnClass;
 }
 
 /** `type.__instancecheck__`. */

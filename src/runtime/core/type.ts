@@ -67,6 +67,12 @@ export class PyType extends PyObject {
   valueCache: Record<string, Value | undefined> = {};
   /** The attributes in which instances may hold a bare float; see `instance-attributes.ts`. */
   bareFloatNames: Set<string> | undefined = undefined;
+  /** The names that instances have had as properties of their own, and whether any may have had a `__dict__`. */
+  private ownNames: Set<string> | undefined = undefined;
+  mayHaveDicts = false;
+  /** Caches of what `isinstance` asks; see `subclass-checks.ts`. */
+  claimsOwnClass: boolean | undefined = undefined;
+  hasPlainInstanceCheck: boolean | undefined = undefined;
   /** Set while calling the class does nothing but allocate and call this `__init__`. */
   initializer: PyObject | undefined = undefined;
   /** Told of each new instance, while the class has a `__del__`. */
@@ -140,9 +146,31 @@ export class PyType extends PyObject {
     return this.attributes?.get(name) ?? this.resolveAttribute(name);
   }
 
+  /** Whether no instance has ever had the means to hide the class's attribute. */
+  isNeverHidden(name: string): boolean {
+    return !this.mayHaveDicts && !this.ownNames?.has(name);
+  }
+
+  noteOwnProperty(name: string): void {
+    if (!this.isHeapType || !this.isNeverHidden(name)) return;
+    this.ownNames ??= new Set();
+    this.ownNames.add(name);
+    if (this.lookup(name) !== undefined) this.forgetNotes(name);
+  }
+
+  /** Call before an instance gets attributes that `noteOwnProperty` is not told of. */
+  noteInstanceDict(): void {
+    if (!this.isHeapType || this.mayHaveDicts) return;
+    this.mayHaveDicts = true;
+    this.ownNames = undefined;
+    for (const name of this.cachedKeys?.keys() ?? []) this.forgetNotes(name);
+  }
+
   /** Drops all that was derived from the dicts along the MRO. */
   forgetAttributes(): void {
     this.attributes = undefined;
+    this.claimsOwnClass = undefined;
+    this.hasPlainInstanceCheck = undefined;
     if (this.call !== callUnprepared) this.call = callUnprepared;
     if (this.initializer !== undefined) this.initializer = undefined;
     for (const name of this.cachedKeys?.keys() ?? []) this.forgetAttribute(name);
@@ -151,6 +179,12 @@ export class PyType extends PyObject {
   /** The same for one name that has no bearing on the others. */
   forgetAttribute(name: string): void {
     this.attributes?.delete(name);
+    this.claimsOwnClass = undefined;
+    this.hasPlainInstanceCheck = undefined;
+    this.forgetNotes(name);
+  }
+
+  private forgetNotes(name: string): void {
     const keys = this.cachedKeys?.get(name);
     if (keys === undefined) return;
     for (const prefix of keys) this.instanceClass.prototype[prefix + attributeKey(name)] = undefined;

@@ -15,6 +15,8 @@
  * | `e$x` | a store may go straight to the instance's `__dict__`               |
  * | `c$x` | the class's plain value, unless the instance has its own           |
  * | `m$x` | the class's function, unless the instance has its own value        |
+ * | `C$x` | as `c$x`, while no instance has been able to hide it               |
+ * | `M$x` | the same for `m$x`                                                 |
  * | `p$x` | the getter of a property                                           |
  * | `g$x` | any other data descriptor, as its `ClassAttribute`                 |
  * | `s7$x`| the function that `super` finds from the class numbered 7          |
@@ -37,7 +39,7 @@ import {
   ownAttribute,
   PyFunction,
   type PyModule,
-  type PyObject,
+  PyObject,
   PyType,
   SLOT_METHOD_NAMES,
   type SlotName,
@@ -86,6 +88,7 @@ export function learnLoad(profile: Profile, site: number, object: Value, name: s
     profile.noteAttribute(site, kind);
     if (kind === "property") profile.noteFunction(site, (attribute.value as Property).getter);
     const isFromClass = kind === "method" || kind === "classValue";
+    if (isFromClass && !isNeverHidden(type, name)) profile.noteAttribute(site, "pastOwn");
     if (isFromClass && (object as PyObject).instanceDict) profile.noteAttribute(site, "pastDict");
   } else if (attribute.value instanceof NativeMethod && !(object as PyObject).instanceDict) {
     profile.noteAttribute(site, "native", type);
@@ -136,13 +139,23 @@ function learnInstanceLoad(object: PyObject, name: string, attribute: ClassAttri
     return "entry";
   }
   if (isFixedWrapper(value)) {
-    note(type, name, "c", bindAttribute(attribute, object, type));
+    noteFromClass(type, name, "c", bindAttribute(attribute, object, type));
     return "classValue";
   }
   if (value === undefined || (attribute.get !== undefined && !isPlainMethod(value))) return "other";
   if (value instanceof NativeMethod && !type.isSubtypeOf(value.owner)) return "other";
-  note(type, name, attribute.get === undefined ? "c" : "m", value);
+  noteFromClass(type, name, attribute.get === undefined ? "c" : "m", value);
   return attribute.get === undefined ? "classValue" : "method";
+}
+
+/** Native code can give the instances of its own layouts attributes without telling their class. */
+function isNeverHidden(type: PyType, name: string): boolean {
+  return type.isNeverHidden(name) && (type.layout === PyObject || !type.layout.prototype.type.hasInstanceDict);
+}
+
+function noteFromClass(type: PyType, name: string, prefix: "c" | "m", value: Value): void {
+  note(type, name, prefix, value);
+  if (isNeverHidden(type, name)) note(type, name, prefix.toUpperCase(), value);
 }
 
 /** Whether the descriptor gives the same through every instance of a class. */
@@ -189,6 +202,7 @@ function storeKind(object: Value, name: string, value: Value): StoreKind {
     type.forgetAttribute(name);
     type.bareFloatNames = (type.bareFloatNames ?? new Set<string>()).add(name);
   }
+  type.noteOwnProperty(name);
   note(type, name, "w", true);
   if (isFloat) note(type, name, "b", true);
   return isFloat ? "float" : "own";

@@ -78,7 +78,8 @@ export function spreadIntoDict(dict: PyDict, mapping: Value): void {
 
 /** Exactly `count` items. The array may be the value's own. */
 export function unpack(value: Value, count: number): readonly Value[] {
-  const direct = directItems(value);
+  const isPlainTuple = value instanceof PyTuple && value.type.slots.iter === tupleType.slots.iter;
+  const direct = isPlainTuple ? value.items : directItems(value);
   if (direct?.length === count) return direct;
   const items: Value[] = [];
   const iterator = iterate(checkUnpackable(value));
@@ -101,12 +102,16 @@ function tooManyValues(value: Value, count: number): PyException {
 
 /** The items for `before` targets, a list of the middle ones, and the items for `after` targets. */
 export function unpackStarred(value: Value, before: number, after: number): Value[] {
-  const items = toArray(checkUnpackable(value));
+  const items = directItems(value) ?? toArray(checkUnpackable(value));
   if (items.length < before + after) {
     throw valueError(`not enough values to unpack (expected at least ${before + after}, got ${items.length})`);
   }
   const end = items.length - after;
-  return [...items.slice(0, before), new PyList(items.slice(before, end)), ...items.slice(end)];
+  const targets = new Array<Value>(before + 1 + after);
+  for (let i = 0; i < before; i++) targets[i] = items[i];
+  targets[before] = new PyList(items.slice(before, end));
+  for (let i = 0; i < after; i++) targets[before + 1 + i] = items[end + i];
+  return targets;
 }
 
 function describeCallee(callee: Value): string {

@@ -31,6 +31,7 @@ interface Form {
   readonly body: Entry;
   readonly entry: Entry;
   readonly eager: Entry | undefined;
+  readonly relays: boolean;
 }
 
 export const NO_CELLS: readonly PyCell[] = [];
@@ -43,6 +44,7 @@ export class Link implements LinkedCode {
   body: Entry | undefined = undefined;
   /** For a coroutine: the same, for a caller that awaits it at once. It gives `undefined` if it has been parked. */
   eager: Entry | undefined = undefined;
+  relaying: LinkedCode["relaying"] = undefined;
   /** Whether names can be read through cells: neither mapping has a say in its lookups. */
   readonly hasPlainNamespaces: boolean;
   private children: (Link | undefined)[] | undefined = undefined;
@@ -58,6 +60,10 @@ export class Link implements LinkedCode {
   ) {
     this.program = programOf(code);
     this.hasPlainNamespaces = globals.type === dictType && builtins === builtinsMapping && builtins.type === dictType;
+  }
+
+  get arity(): number {
+    return this.program.arity;
   }
 
   /** `__name__`, for each new function. Only code that makes many is worth a cell. */
@@ -93,7 +99,22 @@ export class Link implements LinkedCode {
     this.factory = factory;
     this.body = form?.body;
     this.eager = form?.eager;
+    this.relaying = form?.relays ? (form.body as LinkedCode["relaying"]) : undefined;
     this.entry = form?.entry ?? enterGenerally;
+  }
+
+  /** Moves a function off an outdated form. Its present call finishes as it is. */
+  catchUp(callee: PyFunction): void {
+    if (this.factory !== this.program.factory) this.adoptForm();
+    if (callee.linked === this && callee.call !== this.entry) callee.call = this.entry;
+  }
+
+  noteRaise(callee: PyFunction, site: number): void {
+    const { profile } = this.program;
+    profile?.noteRaise(site);
+    if (!profile?.hasChanged) return;
+    this.program.noteMiss();
+    this.catchUp(callee);
   }
 
   /** The specialised form of a loop that `frame` is running, if it has one by now. */

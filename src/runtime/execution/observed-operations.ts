@@ -51,13 +51,10 @@ function reach(site: number): Profile | undefined {
   return profile;
 }
 
-/** Moves the running function off a form whose guards keep failing. The present call finishes as it is. */
+/** Moves the running function off a form whose guards keep failing. */
 export function catchUp(): void {
   const activation = activations[thread.depth] as PyFunction | PyFrame;
-  const link = activation.linked as Link;
-  if (link.factory !== link.program.factory) link.adoptForm();
-  const callee = activation instanceof PyFrame ? activation.callee : activation;
-  if (callee.linked === link && callee.call !== link.entry) callee.call = link.entry;
+  (activation.linked as Link).catchUp(activation instanceof PyFrame ? activation.callee : activation);
 }
 
 /** The largest count that the inline shifts take. */

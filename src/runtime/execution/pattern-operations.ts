@@ -1,8 +1,9 @@
 /** What generated code calls for `match`. A result of `undefined` means that the subject does not match. */
 import { updateDict } from "../containers/dict.ts";
-import { newSet } from "../containers/set-algebra.ts";
 import {
   callMethod,
+  dictType,
+  equals,
   findAttribute,
   isInstanceOf,
   isStr,
@@ -10,7 +11,9 @@ import {
   PyObject,
   PyTuple,
   PyType,
+  plainInstanceCheck,
   reprText,
+  type Str,
   textOf,
   tupleType,
   typeError,
@@ -25,18 +28,25 @@ export function isOfKind(subject: Value, kind: "sequence" | "mapping"): boolean 
 }
 
 export function matchKeys(subject: Value, keys: Value[]): Value[] | undefined {
-  const seen = newSet();
-  const missing = new PyObject();
+  const isPlain = subject instanceof PyDict && subject.type === dictType;
   const values: Value[] = [];
-  for (const key of keys) {
-    if (seen.has(key)) throw valueError(`mapping pattern checks duplicate key (${reprText(key)})`);
-    seen.add(key);
-    // `get`, unlike a subscript, does not make a defaultdict grow.
-    const value = callMethod(subject, "get", key, missing);
-    if (value === missing) return undefined;
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index];
+    for (let earlier = 0; earlier < index; earlier++) {
+      if (equals(keys[earlier], key)) throw valueError(`mapping pattern checks duplicate key (${reprText(key)})`);
+    }
+    const value = isPlain ? subject.get(key) : getOrAbsent(subject, key);
+    if (value === undefined) return undefined;
     values.push(value);
   }
   return values;
+}
+
+/** `get`, unlike a subscript, does not make a defaultdict grow. */
+function getOrAbsent(mapping: Value, key: Value): Value | undefined {
+  const missing = new PyObject();
+  const value = callMethod(mapping, "get", key, missing);
+  return value === missing ? undefined : value;
 }
 
 export function withoutKeys(subject: Value, keys: Value[]): PyDict {
@@ -48,16 +58,18 @@ export function withoutKeys(subject: Value, keys: Value[]): PyDict {
 
 export function matchClass(subject: Value, type: Value, positional: number, keywords: string[]): Value[] | undefined {
   if (!(type instanceof PyType)) throw typeError("called match pattern must be a class");
-  if (!isInstanceOf(subject, type)) return undefined;
-  const names = positional === 0 ? [] : positionalNames(type, positional);
-  const values: Value[] = names === undefined ? [subject] : [];
-  const seen = new Set<string>();
-  for (const name of [...(names ?? []), ...keywords]) {
+  if (!(plainInstanceCheck(typeOf(subject), type) ?? isInstanceOf(subject, type))) return undefined;
+  const leading = positional === 0 ? [] : positionalNames(type, positional);
+  const values: Value[] = leading === undefined ? [subject] : [];
+  const names: readonly Value[] =
+    leading === undefined || positional === 0 ? keywords : keywords.length === 0 ? leading : [...leading, ...keywords];
+  for (let index = 0; index < names.length; index++) {
+    const name = names[index];
     if (!isStr(name)) throw typeError(`__match_args__ elements must be strings (got ${typeName(name)})`);
-    if (seen.has(textOf(name))) {
+    for (let earlier = 0; earlier < index; earlier++) {
+      if (textOf(names[earlier] as Str) !== textOf(name)) continue;
       throw typeError(`${type.displayName}() got multiple sub-patterns for attribute ${reprText(name)}`);
     }
-    seen.add(textOf(name));
     const value = findAttribute(subject, textOf(name));
     if (value === undefined) return undefined;
     values.push(value);
@@ -77,5 +89,5 @@ function positionalNames(type: PyType, count: number): readonly Value[] | undefi
     const accepted = `${allowed} positional sub-pattern${allowed === 1 ? "" : "s"}`;
     throw typeError(`${type.displayName}() accepts ${accepted} (${count} given)`);
   }
-  return names?.slice(0, count);
+  return names?.length === count ? names : names?.slice(0, count);
 }

@@ -40,6 +40,7 @@ const RIGHT = 9;
 const OVERFLOW = 18;
 const STORE = 19;
 const ITERABLE = 23;
+const RAISED = 29;
 const CALLEE = 32;
 const ARGUMENT = 38;
 const TRUTH = 47;
@@ -52,7 +53,7 @@ const MAX_FUNCTIONS = 3;
 const VALUE_KINDS: readonly ValueKind[] = ["int", "float", "str", "list", "tuple", "dict", "bool", "big", "other"];
 // biome-ignore format: a table
 const ATTRIBUTE_KINDS: readonly AttributeKind[] = [
-  "own", "method", "native", "float", "entry", "classValue", "pastDict", "property", "descriptor", "module", "type",
+  "own", "method", "native", "float", "entry", "classValue", "pastOwn", "pastDict", "property", "descriptor", "module", "type",
   "inherited", "nativeMember", "other",
 ];
 const STORE_KINDS: readonly StoreKind[] = ["own", "float", "entry", "other"];
@@ -86,9 +87,10 @@ function truthBit(value: Value): number {
 }
 
 function factsOf(native: NativeCallable | PyType): NativeFacts {
-  const isNamed = native instanceof NativeFunction || native instanceof PyType;
+  const isType = native instanceof PyType;
+  const isNamed = isType || native instanceof NativeFunction;
   const builtinName = isNamed && native.moduleName === "builtins" ? native.name : undefined;
-  return { builtinName, isType: native instanceof PyType, shortcuts: native.shortcuts ?? {} };
+  return { builtinName, isType, hasInstanceDict: isType && native.hasInstanceDict, shortcuts: native.shortcuts ?? {} };
 }
 
 export function inheritedPrefixOf(thisClass: PyType): string {
@@ -205,6 +207,14 @@ export class Profile implements Observations {
 
   inheritedPrefix(site: number): string {
     return inheritedPrefixOf(this.receivers[site] as PyType);
+  }
+
+  noteRaise(site: number): void {
+    this.note(site, RAISED, 1);
+  }
+
+  raised(site: number): boolean {
+    return this.seen(site, RAISED, [true]).length > 0;
   }
 
   overflowed(site: number): boolean {

@@ -28,6 +28,7 @@ import {
   type Str,
   strFromText,
   suppress,
+  takeRelayed,
   thread,
   toIndex,
   toSize,
@@ -164,12 +165,22 @@ function refusal(complaint: string): (self: Value) => never {
 
 function advance(method: Method, self: Value): Value | undefined {
   const depth = thread.depth;
+  let ending: unknown;
   try {
-    return method.call(self);
+    const item = callRelaying(method, self);
+    if (item !== undefined) return item;
+    ending = takeRelayed();
   } catch (thrown) {
-    caught(thrown, depth, StopIteration);
-    return undefined;
+    ending = thrown;
   }
+  caught(ending, depth, StopIteration);
+  return undefined;
+}
+
+function callRelaying(method: Method, self: Value): Value | undefined {
+  if (!(method instanceof PyFunction)) return method.call(self);
+  const { relaying, arity } = method.linked;
+  return relaying !== undefined && arity === 1 ? relaying.call(method, self, null) : method.call(self);
 }
 
 function checkText(name: string, result: Value): Str {

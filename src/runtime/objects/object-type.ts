@@ -78,6 +78,7 @@ function changeClass(self: Value, type: Value): void {
   }
   checkSameLayout(old, type, "__class__");
   boxBareFloats(self as PyObject);
+  type.noteInstanceDict();
   Object.setPrototypeOf(self, type.instanceClass.prototype);
   if (self instanceof PyType) self.forgetAttributes();
 }
