@@ -135,6 +135,10 @@ class Json(unittest.TestCase):
             self.assertEqual(json.loads(text), float(text))
         self.assertEqual(repr(json.loads("-0.0")), "-0.0")
 
+    def test_any_separators(self):
+        for item, key in ("", ""), (" , ", "\xe9"), ("  ,  ", "\u4e00"), ("😀", ":"):
+            self.assertEqual(json.dumps({"a": 1, "b": 2}, separators=(item, key)), f'{{"a"{key}1{item}"b"{key}2}}')
+
     def test_long_output(self):
         rows = [[n * 99991, "é" * (n % 5), "z" * (n % 97), "\u4e00\n\ud800"] for n in range(1500)] + ["y" * 40000]
         for as_ascii in True, False:

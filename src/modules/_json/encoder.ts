@@ -30,7 +30,7 @@ import {
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { Output } from "./output.ts";
+import { Output, packSeparator } from "./output.ts";
 import { CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT } from "./strings.ts";
 
 export interface EncoderSettings {
@@ -91,6 +91,8 @@ function noted(thrown: unknown, depth: number, container: Value, describePart: (
 export class Writing {
   readonly output = new Output();
   private readonly open: OpenContainers | undefined;
+  private readonly packedItemSeparator: number;
+  private readonly packedKeySeparator: number;
   /** By level, a line break and its indentation. */
   private readonly lineStarts: Str[] = [];
 
@@ -98,6 +100,8 @@ export class Writing {
     private readonly settings: EncoderSettings,
     private level: number,
   ) {
+    this.packedItemSeparator = packSeparator(settings.itemSeparator);
+    this.packedKeySeparator = packSeparator(settings.keySeparator);
     this.open = settings.markers === None ? undefined : new OpenContainers();
   }
 
@@ -165,7 +169,7 @@ export class Writing {
   /** Writes what comes before the item that has `count` items ahead of it. */
   private startItem(count: number): void {
     if (count === 0) this.level++;
-    else this.write(this.settings.itemSeparator);
+    else this.output.writeSeparator(this.settings.itemSeparator, this.packedItemSeparator);
     if (this.settings.indent !== None) this.breakLine();
   }
 
@@ -226,7 +230,7 @@ export class Writing {
     }
     this.startItem(count);
     this.writeString(name);
-    this.write(this.settings.keySeparator);
+    this.output.writeSeparator(this.settings.keySeparator, this.packedKeySeparator);
     const depth = thread.depth;
     try {
       this.writeValue(value);

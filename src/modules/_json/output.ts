@@ -10,15 +10,33 @@ const FULL = CAPACITY - LONGEST_STEP;
 const HEX_DIGITS = "0123456789abcdef";
 const LAST_PRINTABLE = 0x7e;
 
+class Space {
+  readonly bytes = new Uint8Array(CAPACITY);
+  readonly words = new DataView(this.bytes.buffer);
+}
+
 /** Lent to one output at a time, since `default` may start another. */
-let spare: Uint8Array | undefined;
+let spare: Space | undefined;
 
 function needsEscape(code: number): boolean {
   return code < 0x20 || code === QUOTE || code === BACKSLASH;
 }
 
+/** Up to three Latin-1 characters as the low bytes of a word, with their count above; -1 for any other text. */
+export function packSeparator(text: Str): number {
+  if (typeof text !== "string" || text.length > 3) return -1;
+  let word = text.length << 24;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code > 0xff) return -1;
+    word |= code << (8 * index);
+  }
+  return word;
+}
+
 export class Output {
-  private readonly bytes = spare ?? new Uint8Array(CAPACITY);
+  private readonly space: Space = spare ?? new Space();
+  private readonly bytes: Uint8Array = this.space.bytes;
   /** At most `FULL` between steps. */
   private count = 0;
   private flushed: Str = "";
@@ -39,6 +57,17 @@ export class Output {
     }
   }
 
+  /** `packed` is the text's `packSeparator`. */
+  writeSeparator(text: Str, packed: number): void {
+    if (packed < 0) {
+      this.write(text);
+      return;
+    }
+    this.space.words.setInt32(this.count, packed, true);
+    this.count += packed >> 24;
+    if (this.count > FULL) this.flush();
+  }
+
   /** `int` must be a 32-bit one that is not negative. */
   writeDigits(int: number): void {
     const { bytes, count } = this;
@@ -56,7 +85,7 @@ export class Output {
   /** Ends the output's life. */
   finish(): Str {
     this.flush();
-    spare = this.bytes;
+    spare = this.space;
     return this.flushed;
   }
 
