@@ -39,7 +39,7 @@ test("the compact form of an operation is one helper call", () => {
 
 test("the specialised form guards on what was seen, and falls back to that helper", () => {
   const unit = compile(ADD);
-  const observations = { left: () => ["float"], right: () => ["float"] };
+  const observations = { left: () => ["float"], right: () => ["float"], overflowed: () => false };
   const source = unit.specialize(unit.template.children[0].scopeId, { observations, keepsLocals: false });
   const floats = "if(v0.type===$floatType&&v1.type===$floatType){u0=v0.value+v1.value;t0=null;}";
   assert.ok(source.includes(`${floats}else {t0=$binary(2,"add",v0,v1);}`), source);
