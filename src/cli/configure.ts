@@ -147,6 +147,7 @@ export function configure(line: CommandLine, getEnv: (name: string) => string | 
   config.cachePrefix = settings.find("pycache_prefix", "PYTHONPYCACHEPREFIX")?.value || undefined;
   config.checkHashBasedPycs = line.checkHashBasedPycs;
   config.cpuCount = readCpuCount(settings.find("cpu_count", "PYTHON_CPU_COUNT"));
+  config.debugRanges = settings.find("no_debug_ranges", "PYTHONNODEBUGRANGES") === undefined;
   config.importTime = settings.find("importtime", "PYTHONPROFILEIMPORTTIME") !== undefined;
   config.faultHandler = config.flags.dev_mode || settings.find("faulthandler", "PYTHONFAULTHANDLER") !== undefined;
   return config;

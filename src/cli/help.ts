@@ -57,6 +57,7 @@ Implementation options, and the variables that do the same:
   -X cpu_count=N|default          PYTHON_CPU_COUNT                what os.cpu_count() answers
   -X dev                          PYTHONDEVMODE                   show all warnings, and make more checks
   -X faulthandler                 PYTHONFAULTHANDLER              enable faulthandler
+  -X no_debug_ranges              PYTHONNODEBUGRANGES             leave the carets out of tracebacks
   -X importtime                   PYTHONPROFILEIMPORTTIME         report how long each import takes
   -X int_max_str_digits=N         PYTHONINTMAXSTRDIGITS           limit conversions between int and str; 0 for none
   -X pycache_prefix=PATH          PYTHONPYCACHEPREFIX             keep .pyc files under PATH

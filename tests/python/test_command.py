@@ -41,6 +41,10 @@ class ProgramTest(CommandTest):
         self.assertEqual(self.output("-c", program, PYTHONHASHSEED="42"), "3869580338025362921 " * 2 + "c e b f d a")
         self.assertNotEqual(self.output("-c", program), self.output("-c", program))
 
+    def test_no_debug_ranges(self):
+        program = "print({columns[2:] for columns in (lambda x: x + 1).__code__.co_positions()})"
+        self.assertEqual(self.output("-X", "no_debug_ranges", "-c", program), "{(None, None)}")
+
     def test_command(self):
         self.assertEqual(self.output("-c", f"\n  {self.REPORT}", "-V"), "__main__ ['-c', '-V'] ''")
 

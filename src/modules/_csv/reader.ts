@@ -60,8 +60,10 @@ export class Reader extends PyIterator {
   }
 
   private fetchLine(): boolean {
+    const { lineCount } = this;
     const line = this.lines.next();
     if (line === undefined) return false;
+    if (this.lineCount !== lineCount) throw csvError("iterator has already advanced the reader");
     if (!isStr(line)) {
       throw csvError(`iterator should return strings, not ${typeName(line)} (the file should be opened in text mode)`);
     }

@@ -1,4 +1,5 @@
 /** `code`. There is no bytecode: an "instruction" is a site, and its offset is twice its number. */
+
 import {
   addressText,
   arg,
@@ -8,6 +9,7 @@ import {
   hashBits,
   implementType,
   iterate,
+  None,
   NotImplemented,
   notImplementedError,
   PyBytes,
@@ -26,6 +28,7 @@ import {
 import { valueOfLiteral } from "../execution/constants.ts";
 import { childCode, programOf } from "../execution/program.ts";
 import { templateContent } from "../execution/stored-template.ts";
+import { systemState } from "../system/state.ts";
 
 function namesTuple(names: readonly string[]): PyTuple {
   return new PyTuple([...new Set(names)].map(strFromText));
@@ -137,6 +140,7 @@ implementType<PyCode>(codeType, {
     type.method("co_positions() -- Iterate the source positions of the code's operations.", [], (self) =>
       siteEntries(self, (site, [line, endLine, column, endColumn]) => {
         const start = self.lineAt(site);
+        if (!systemState().config.debugRanges) return [start, start, None, None];
         return [start, start + endLine - line, column, endColumn];
       }),
     );

@@ -50,6 +50,8 @@ export interface Config {
   /** `PYTHONHASHSEED`, which the command applies to the whole process. */
   hashSeed?: number;
   importTime: boolean;
+  /** Whether code gives the columns of its operations, and so tracebacks have carets. */
+  debugRanges: boolean;
   faultHandler: boolean;
 }
 
@@ -90,6 +92,7 @@ export function defaultConfig(): Config {
     checkHashBasedPycs: "default",
     cpuCount: -1,
     importTime: false,
+    debugRanges: true,
     faultHandler: false,
   };
 }
