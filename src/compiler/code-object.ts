@@ -24,6 +24,7 @@ export interface CodeDefinition {
 export interface LoopEntry {
   /** The code's scope, or the inlined comprehension that the loop belongs to. */
   readonly scope: Scope;
+  readonly isNested: boolean;
   /** Lowers the rest of the loop. `state` is what the compact form passes: an iterator, then an accumulator. */
   readonly write: (emitter: Emitter, state: readonly Operand[], exitLabel: string) => void;
 }
@@ -45,6 +46,8 @@ export class CodeObject {
   /** Variables that can lose their value again, so are checked at every read. */
   readonly deletableNames: ReadonlySet<string>;
   hasHandlers = false;
+  readonly children: CodeObject[] = [];
+  private source: string | undefined = undefined;
   private readonly childIndexes = new Map<Scope, number>();
 
   constructor(
@@ -53,6 +56,7 @@ export class CodeObject {
     readonly parent: CodeObject | undefined,
   ) {
     const { scope, firstLine, statements = [] } = definition;
+    unit.register(this);
     this.variables = new Variables(scope);
     this.qualifiedName = this.qualify();
     this.deletableNames = new Set(unboundNames(statements).map((name) => scope.mangle(name)));
@@ -79,28 +83,37 @@ export class CodeObject {
     return this.parent?.scope.kind === "class" ? this.parent : this.parent?.enclosingClass;
   }
 
-  /** The index of a nested code object, which is compiled at its first mention. */
+  /** The index of a nested code object, which is made at its first mention. */
   child(definition: CodeDefinition): number {
     let index = this.childIndexes.get(definition.scope);
     if (index === undefined) {
-      index = this.tables.children.push(new CodeObject(this.unit, definition, this).compile()) - 1;
+      const child = new CodeObject(this.unit, definition, this);
+      index = this.children.push(child) - 1;
+      // A class's own code lists the attributes that its methods assign.
+      if (child.enclosingClass !== undefined) child.lower();
       this.childIndexes.set(definition.scope, index);
     }
     return index;
   }
 
+  /** Writes the compact form, which fills the tables that every other form goes by. */
+  lower(): this {
+    if (this.source !== undefined) return this;
+    const { doc } = this.definition;
+    if (doc !== undefined) this.tables.constant(doc);
+    this.source = new CompactForm(this).writeFunction();
+    return this;
+  }
+
   compile(): CodeTemplate {
     const { scope, name, firstLine, doc, arguments: args } = this.definition;
-    const { tables, variables } = this;
-    const scopeId = this.unit.register(this);
-    if (doc !== undefined) tables.constant(doc);
-    const source = new CompactForm(this).writeFunction();
+    const { tables, variables } = this.lower();
     const names = [...tables.names];
     return {
       name,
       qualifiedName: this.qualifiedName,
       firstLine,
-      scopeId,
+      scopeId: this.unit.idOf(scope),
       kind: this.kind,
       isFunction: scope.isFunctionLike,
       isNested: scope.isNested && scope.isFunctionLike,
@@ -121,9 +134,9 @@ export class CodeObject {
       cellSlots: variables.cellSlots,
       names,
       constants: tables.constants,
-      children: tables.children,
+      children: this.children.map((child) => child.compile()),
       positions: tables.positions,
-      source,
+      source: this.source as string,
     };
   }
 

@@ -3,13 +3,12 @@
  * is emitted against the same tables agrees on their numbers.
  */
 import type { ast } from "../syntax/index.ts";
-import type { CodeTemplate, Literal } from "./template.ts";
+import type { Literal } from "./template.ts";
 
 export class Tables {
   readonly positions: number[] = [];
   readonly constants: Literal[] = [];
   readonly names = new Set<string>();
-  readonly children: CodeTemplate[] = [];
   private readonly sites = new Map<number | string, number>();
   private readonly lineSites = new Map<number, number>();
   private readonly constantIndexes = new Map<Literal, number>();

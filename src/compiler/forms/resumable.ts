@@ -100,7 +100,10 @@ function resumableVariantOf(Base: typeof CompactForm): new (code: CodeObject) =>
     }
 
     private isGeneratorExpression(child: number): boolean {
-      const { name, kind } = this.code.tables.children[child];
+      const {
+        kind,
+        definition: { name },
+      } = this.code.children[child];
       return name === "<genexpr>" && kind === "generator";
     }
 

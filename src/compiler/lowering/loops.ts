@@ -46,6 +46,7 @@ export function whileLoop(e: Emitter, node: ast.While): void {
   };
   const entry: LoopEntry = {
     scope: e.scope,
+    isNested: e.loop !== undefined,
     write: (emitter, _state, breakLabel) => writeLoop(emitter, turn, entry, [], breakLabel),
   };
   withElse(e, node.orelse, (breakLabel) => entry.write(e, [], breakLabel));
@@ -100,6 +101,7 @@ export function iterationLoop(
     };
   const entry: LoopEntry = {
     scope: e.scope,
+    isNested: e.loop !== undefined,
     write: (emitter, state, label) =>
       writeLoop(emitter, turnOver(resumeIteration(emitter, state[0], clause)), entry, state, label),
   };

@@ -132,7 +132,7 @@ function generate(
   );
   const unit = new (compiler().Unit)(tree, analysis, optimize);
   const recipe = { ...origin, optimize, allowTopLevelAwait, futureFlags: analysis.futureFlags };
-  return new Program(unit.template, new Source(recipe, origin.size <= MAX_KEPT_SIZE ? unit : undefined)).newCode(
+  return new Program(unit.compile(), new Source(recipe, origin.size <= MAX_KEPT_SIZE ? unit : undefined)).newCode(
     filename,
   );
 }

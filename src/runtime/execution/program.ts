@@ -31,8 +31,9 @@ const tiering = {
   relearningFuel: 30,
   /** Turns that a loop of hot code makes before it is compiled by itself. */
   loopTurns: 150,
+  nestedLoopFactor: 8,
   /** Parsing one character again costs about as much as this much fuel in the compact form. */
-  fuelPerCharacter: 0.2,
+  fuelPerCharacter: 0.12,
   /** Falls out of specialised code, on types that it has not seen, that make it worth compiling again. */
   toleratedMisses: 300,
   maxGenerations: 8,
@@ -45,6 +46,7 @@ export function specializeEagerly(): void {
     relearningFuel: 0,
     warmFuel: 0,
     loopTurns: 1,
+    nestedLoopFactor: 1,
     fuelPerCharacter: 0,
     toleratedMisses: 1,
   });
@@ -85,7 +87,7 @@ export class Program {
   generation = 0;
   private misses = 0;
   private needsLocals = false;
-  private loopFactories: Map<string, Factory> | undefined = undefined;
+  private loopFactories: Map<number, Factory> | undefined = undefined;
   /** The programs whose specialised forms have this one's code written in. */
   private dependents: Set<Program> | undefined = undefined;
   private loopTurns: number[] | undefined = undefined;
@@ -160,17 +162,26 @@ export class Program {
   /** Called when a turn of a loop finds the fuel gone. Gives the loop's own form once it has earned one. */
   warmLoop(loop: number, namesAreGlobals: boolean, pauses: boolean): Factory | undefined {
     if (!this.advance()) return undefined;
-    this.loopTurns ??= [];
-    const turns = this.loopTurns[loop] ?? 0;
-    if (turns < tiering.loopTurns) {
-      this.loopTurns[loop] = turns + 1;
-      return undefined;
-    }
-    const key = `${loop}${namesAreGlobals ? "g" : ""}${pauses ? "p" : ""}`;
+    const key = loop * 4 + (namesAreGlobals ? 2 : 0) + (pauses ? 1 : 0);
+    if (!this.loopFactories?.has(key) && !this.hasEarnedForm(loop)) return undefined;
     const factory = this.loopFactories?.get(key) ?? this.specialize({ loop, namesAreGlobals, pauses });
     this.loopFactories ??= new Map();
     this.loopFactories.set(key, factory);
     return factory;
+  }
+
+  /**
+   * Loops are numbered outside in. A turn counts for the loops before it too, and begins the count of those after it
+   * anew, so short inner loops wait for the one around them rather than being compiled twice.
+   */
+  private hasEarnedForm(loop: number): boolean {
+    this.loopTurns ??= [];
+    const turns = this.loopTurns;
+    const { isNested } = this.source.unit.codeObject(this.template.scopeId).loops[loop];
+    if (turns[loop] >= tiering.loopTurns * (isNested ? tiering.nestedLoopFactor : 1)) return true;
+    for (let outer = 0; outer <= loop; outer++) turns[outer] = (turns[outer] ?? 0) + 1;
+    turns.length = loop + 1;
+    return false;
   }
 
   /** Called for each operation that takes the observing path after the profile has changed. */
