@@ -194,6 +194,12 @@ class Debugger(unittest.TestCase):
         self.debugger("p 6 * 7\ncontinue\n", backend="monitoring").run("")
         self.assertIn("(Pdb) 42\n", self.output.getvalue())
 
+    def test_a_breakpoint_on_a_function(self):
+        debugger = self.debugger("break loop\ncontinue\ncontinue\n")
+        self.addCleanup(debugger.clear_all_breaks)
+        debugger.run("loop(1)", globals())
+        self.assertIn("loop()\n-> total = 0", self.output.getvalue())
+
     def test_skip_patterns(self):
         import string
 

@@ -33,7 +33,7 @@ const FIRST_END = 2;
 
 let decoder: TextDecoder | undefined;
 
-function checksum(words: Int32Array): number {
+export function checksum(words: Int32Array): number {
   let sum = FORMAT_VERSION + words.length;
   for (let index = 1; index < words.length; index++) sum = (Math.imul(sum, 31) + words[index]) | 0;
   return sum;

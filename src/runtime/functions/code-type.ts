@@ -27,6 +27,7 @@ import {
 } from "../core/index.ts";
 import { valueOfLiteral } from "../execution/constants.ts";
 import { childCode, programOf } from "../execution/program.ts";
+import { checksum } from "../execution/serialize.ts";
 import { templateContent } from "../execution/stored-template.ts";
 import { systemState } from "../system/state.ts";
 
@@ -112,7 +113,19 @@ function addFields(type: TypeBuilder<PyCode>): void {
     namesTuple(template.variables.slice(template.firstFree, template.firstInlined)),
   );
   // Programs compare and hash this to tell whether two functions do the same, which the generated text serves too.
-  type.property("co_code", (self) => new PyBytes(new TextEncoder().encode(self.template.source)));
+  type.property("co_code", instructionsOf);
+}
+
+const [RESUME, NOP] = [128, 27];
+
+/**
+ * `RESUME`, and a `NOP` for each later site, so that offsets and lines agree with `f_lasti` and `co_positions()`. The
+ * last four carry a checksum, by which different code compares different.
+ */
+function instructionsOf({ template }: PyCode): PyBytes {
+  const sum = checksum(Int32Array.from(new TextEncoder().encode(template.source)));
+  const sites = Array.from({ length: template.positions.length / 4 }, (_, site) => [site === 0 ? RESUME : NOP, 0]);
+  return new PyBytes(Uint8Array.from([...sites, ...[0, 8, 16, 24].map((shift) => [NOP, sum >>> shift])].flat()));
 }
 
 implementType<PyCode>(codeType, {
