@@ -119,7 +119,10 @@ export class Writer {
 
   /** The temporaries that have been used and are free again, so may hold dead values. */
   freeTemporaries(): string[] {
-    return this.values.names(this.values.live);
+    return [
+      ...this.values.names(this.reusesTemporaries ? this.values.live : this.values.count),
+      ...this.scratch[0].names(),
+    ];
   }
 
   label(): string {

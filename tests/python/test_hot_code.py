@@ -338,6 +338,18 @@ class Suspension(unittest.TestCase):
             drive(outer([1]))
         self.assertEqual(drive(outer([])), ["coroutine raised StopIteration"])
 
+    def test_async_for(self):
+        async def count(limit, waits):
+            for n in range(limit):
+                yield (await Pause()) if waits else n
+
+        async def gather(limit, waits):
+            return [n async for n in count(limit, waits)]
+
+        for _ in HOT:
+            self.assertEqual(drive(gather(2, False)), [[0, 1]])
+            self.assertEqual(drive(gather(2, True), "a", "b"), ["paused", "paused", ["a", "b"]])
+
     def test_a_chain_of_generators(self):
         def chain(depth):
             if depth == 0:

@@ -266,6 +266,4 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
     const general = this.observed(node, "iterator", this.observedCall(callee, { values, keywords: [] }, node));
     return rangeIteration(this, callee, values, general, node);
   }
-
-  override dropDeadValues(): void {}
 }

@@ -2,7 +2,7 @@
 import type { ast } from "../../syntax/index.ts";
 import type { LoopEntry } from "../code-object.ts";
 import type { Emitter, Iteration } from "../emitter.ts";
-import { effect, fixed, type Operand } from "../operand.ts";
+import { fixed, type Operand } from "../operand.ts";
 import { hasBreakOrReturn } from "../statement-walk.ts";
 import { assign } from "./assignment.ts";
 import { callKeepingCallee, isNamed, isSpreading } from "./calls.ts";
@@ -12,7 +12,7 @@ import { restoreHandled } from "./exceptions.ts";
 import { expression } from "./expressions.ts";
 import { operands } from "./operands.ts";
 import { statements } from "./statements.ts";
-import { awaitValue } from "./suspension.ts";
+import { awaitNextItem } from "./suspension.ts";
 
 /** Writes one turn. A plain JavaScript `break` means that the loop is exhausted. */
 type Turn = (e: Emitter, state: readonly Operand[]) => void;
@@ -74,7 +74,10 @@ function loopOverTemporary(e: Emitter, node: ast.Call, write: (iteration: Iterat
   const { callee, result } = callKeepingCallee(e, node);
   const iterable = e.snapshot(result);
   const iteration = e.iterate(iterable, node);
+  const { isProtected } = e;
+  e.isProtected = true;
   e.out.block("try", () => write(iteration));
+  e.isProtected = isProtected;
   e.out.block("finally", () => e.out.emit(`${e.helper("releaseGenerator", callee.code, iterable.code)};`));
 }
 
@@ -144,11 +147,9 @@ function asyncIteration(iterator: Operand, node: ast.Position): Iteration {
     iterator,
     next(e, exit) {
       const item = e.out.temporary();
-      e.out.block("try", () => {
-        const step = effect(e.helperAt(node, "asyncStep", iterator.code));
-        e.out.emit(`${item}=${awaitValue(e, step, node, "__anext__").code};`);
-      });
+      e.out.block("try", () => e.out.emit(`${item}=${awaitNextItem(e, iterator, node).code};`));
       e.out.emit(`catch(x){${e.helper("endAsyncFor", "x", e.depth)};${exit}}`);
+      if (e.awaitsInPlace) e.out.emit(`if(${item}===null)${exit};`);
       return fixed(item);
     },
   };

@@ -4,7 +4,7 @@
  */
 import type { ast } from "../../syntax/index.ts";
 import type { Emitter } from "../emitter.ts";
-import { fixed, type Operand } from "../operand.ts";
+import { effect, fixed, type Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
 import { expression } from "./expressions.ts";
 
@@ -30,6 +30,12 @@ export function yieldFrom(e: Emitter, iterable: Operand, node: ast.Position): Op
 export function awaitValue(e: Emitter, value: Operand, node: ast.Position, role: AwaitedRole): Operand {
   if (!e.awaitsInPlace) return suspend(e, e.helperAt(node, "awaitOn", "f", value.code, quote(role)));
   return suspendIfParked(e, e.save(e.helperAt(node, "awaitNow", value.code, quote(role))));
+}
+
+/** The step of an `async for`. A form that awaits in place may get `null` at the end. */
+export function awaitNextItem(e: Emitter, iterator: Operand, node: ast.Position): Operand {
+  if (e.awaitsInPlace) return suspendIfParked(e, e.save(e.helperAt(node, "awaitNextItem", iterator.code)));
+  return awaitValue(e, effect(e.helperAt(node, "asyncStep", iterator.code)), node, "__anext__");
 }
 
 function suspendIfParked(e: Emitter, outcome: Operand): Operand {

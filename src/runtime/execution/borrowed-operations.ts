@@ -56,7 +56,7 @@ export {
   unaryOperation,
 } from "../core/index.ts";
 export { AsyncGenerator, AsyncItem } from "../functions/async-generator.ts";
-export { asyncIterator, asyncStep, awaitNow, awaitOn, delegateTo, park } from "../functions/awaiting.ts";
+export { asyncIterator, asyncStep, awaitNextItem, awaitNow, awaitOn, delegateTo, park } from "../functions/awaiting.ts";
 export { Coroutine } from "../functions/coroutine.ts";
 export { PyGenerator, releaseGenerator } from "../functions/generator.ts";
 export { realPower } from "../numbers/exponential.ts";

@@ -20,7 +20,7 @@ import {
   type Value,
 } from "../core/index.ts";
 import { newResumable } from "../functions/awaiting.ts";
-import type { Body } from "../functions/generator.ts";
+import type { Body } from "../functions/resumable.ts";
 import { bindArguments } from "./binding.ts";
 import { helpers } from "./helpers.ts";
 import { childCode, type Factory, type Locals, type Program, programOf } from "./program.ts";

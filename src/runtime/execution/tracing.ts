@@ -16,7 +16,7 @@ import {
   type Value,
   watchThread,
 } from "../core/index.ts";
-import type { Body } from "../functions/generator.ts";
+import type { Body } from "../functions/resumable.ts";
 import { Jumps, jumpsOf, moveToLine } from "./jumps.ts";
 import type { Link } from "./link.ts";
 

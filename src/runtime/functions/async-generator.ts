@@ -20,15 +20,8 @@ import {
 import { runReporting } from "../lifetimes/collection.ts";
 import { type FinalizerTicket, issueTicket } from "../lifetimes/finalizers.ts";
 import { hooks } from "../system/hooks.ts";
-import {
-  addResumableAttributes,
-  FINISHED,
-  generatorExit,
-  qualifiedNameOf,
-  Resumable,
-  reprResumable,
-  warnNeverAwaited,
-} from "./generator.ts";
+import { addResumableAttributes, qualifiedNameOf, reprResumable, warnNeverAwaited } from "./generator.ts";
+import { FINISHED, generatorExit, Resumable } from "./resumable.ts";
 import { addSuspendableMethods, exceptionToThrow, Suspendable, warnOfLongThrow } from "./suspendable.ts";
 
 /** Tells what the body yields from what it passes up while awaiting. It never reaches Python. */
@@ -126,20 +119,30 @@ abstract class Step extends Suspendable {
 
   /** Gives what an `await` in the body passes up, or `undefined` once the body has yielded `returnValue`. */
   protected drive(value: Value, error: PyException | undefined): Value | undefined {
+    const item = this.advance(value, error);
+    if (item === null) throw makeError(StopAsyncIteration);
+    return item;
+  }
+
+  /** The same, with `null` for the end of the body. */
+  protected advance(value: Value, error: PyException | undefined): Value | undefined | null {
     const { generator } = this;
     const depth = thread.depth;
     let item: Value | undefined;
     try {
       item = generator.resume(value, error);
-      if (item === undefined) throw makeError(StopAsyncIteration);
     } catch (thrown) {
       this.end();
       const failure = caught(thrown, depth);
       if (isEnding(failure)) generator.isClosed = true;
       throw failure;
     }
-    if (!(item instanceof AsyncItem)) return item;
+    if (item !== undefined && !(item instanceof AsyncItem)) return item;
     this.end();
+    if (item === undefined) {
+      generator.isClosed = true;
+      return null;
+    }
     this.returnValue = item.value;
     return undefined;
   }
@@ -154,7 +157,7 @@ function isEnding(error: PyException): boolean {
   return error.type.isSubtypeOf(StopAsyncIteration) || error.type.isSubtypeOf(GeneratorExit);
 }
 
-class SendStep extends Step {
+export class SendStep extends Step {
   constructor(
     generator: AsyncGenerator,
     private readonly sent: Value,
@@ -167,6 +170,12 @@ class SendStep extends Step {
     if (this.phase === "running") return this.drive(value, error);
     this.begin("anext(): ");
     return this.drive(value === None && error === undefined ? this.sent : value, error);
+  }
+
+  /** The first `resume` of a step that `async for` takes, which needs no exception to learn of the end. */
+  takeFirst(): Value | undefined | null {
+    this.begin("anext(): ");
+    return this.advance(None, undefined);
   }
 }
 

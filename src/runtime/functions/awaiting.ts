@@ -17,9 +17,10 @@ import {
   typeOf,
   type Value,
 } from "../core/index.ts";
-import { AsyncGenerator } from "./async-generator.ts";
+import { AsyncGenerator, SendStep } from "./async-generator.ts";
 import { Coroutine } from "./coroutine.ts";
-import { type Body, PyGenerator, parked, type Resumable, SUSPENDED } from "./generator.ts";
+import { PyGenerator } from "./generator.ts";
+import { type Body, parked, type Resumable, SUSPENDED } from "./resumable.ts";
 import { addSuspendableMethods, delegateFor, Suspendable } from "./suspendable.ts";
 
 export function newResumable(frame: PyFrame, body: Body): Resumable {
@@ -50,7 +51,18 @@ export function awaitOn(frame: PyFrame, value: Value, role: string): undefined {
 /** An `await` that takes its first step in place. It gives the result, or else `undefined`; see `parked`. */
 export function awaitNow(value: Value, role: string): Value | undefined {
   const delegate = awaitedDelegate(value, role);
-  const item = delegate.resume(None, undefined);
+  return finishOrPark(delegate, delegate.resume(None, undefined));
+}
+
+/** A turn of `async for`, in the same way. It may give `null` in place of raising `StopAsyncIteration`. */
+export function awaitNextItem(iterator: Value): Value | undefined | null {
+  if (!(iterator instanceof AsyncGenerator)) return awaitNow(asyncStep(iterator), "__anext__");
+  const step = new SendStep(iterator.runHooks(), None);
+  const item = step.takeFirst();
+  return item === null ? null : finishOrPark(step, item);
+}
+
+function finishOrPark(delegate: Suspendable, item: Value | undefined): Value | undefined {
   if (item === undefined) return delegate.takeReturnValue();
   parked.delegate = delegate;
   parked.item = item;
@@ -59,7 +71,13 @@ export function awaitNow(value: Value, role: string): Value | undefined {
 
 /** Makes a coroutine of a call that was awaited at once, and has to wait. */
 export function park(frame: PyFrame, body: Body): undefined {
-  new Coroutine(frame, body).adoptParked();
+  // Making one can start a collection, whose finalizers may await too.
+  const { delegate, item } = parked;
+  parked.item = undefined;
+  const coroutine = new Coroutine(frame, body);
+  coroutine.suspendOn(delegate, item);
+  parked.delegate = coroutine;
+  parked.item = item;
 }
 
 function awaitedDelegate(value: Value, role: string): Suspendable {

@@ -16,16 +16,8 @@ import {
 import { runReporting } from "../lifetimes/collection.ts";
 import { hooks } from "../system/hooks.ts";
 import { importModule } from "../system/imports.ts";
-import {
-  addResumableAttributes,
-  type Body,
-  CREATED,
-  FINISHED,
-  qualifiedNameOf,
-  Resumable,
-  reprResumable,
-  warnNeverAwaited,
-} from "./generator.ts";
+import { addResumableAttributes, qualifiedNameOf, reprResumable, warnNeverAwaited } from "./generator.ts";
+import { type Body, CREATED, FINISHED, Resumable } from "./resumable.ts";
 import { addSuspendableMethods, Suspendable } from "./suspendable.ts";
 
 export class Coroutine extends Resumable {

@@ -22,7 +22,7 @@ import {
 import { jumpToLine } from "../execution/jumps.ts";
 import type { Link } from "../execution/link.ts";
 import { liveLocalsOf } from "./frame-locals.ts";
-import { Resumable, SUSPENDED } from "./generator.ts";
+import { Resumable, SUSPENDED } from "./resumable.ts";
 
 function clear(frame: PyFrame): void {
   const { generator } = frame;

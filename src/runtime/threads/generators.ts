@@ -14,7 +14,8 @@ import {
   thread,
   type Value,
 } from "../core/index.ts";
-import { type Body, PyGenerator, type Resumable, RUNNING, SUSPENDED } from "../functions/generator.ts";
+import { PyGenerator } from "../functions/generator.ts";
+import { type Body, type Resumable, RUNNING, SUSPENDED } from "../functions/resumable.ts";
 import { exceptionToThrow } from "../functions/suspendable.ts";
 import type { Habits, Run } from "./habits.ts";
 import { itemOrStop } from "./requests.ts";
