@@ -15,6 +15,18 @@ const WARM_UP = `
 import argparse, collections, dataclasses, json, logging, pathlib, re
 print(json.dumps({f"{n:>3}": [n / 2, str(n)] for n in range(3)}), re.sub("a+", "b", "aa"))
 exec("class A:\\n  def f(self, x=1):\\n    try:\\n      while x: x -= 1\\n    except KeyError: pass\\nA().f()")
+class Point:
+    def __init__(self, x): self.x = x
+    def __sub__(self, other): return Point(self.x - other.x)
+    def size(self): return self.x if self.x > 0 else -self.x
+def halves(items):
+    for index, item in enumerate(items): yield index / 2
+def measure(n):
+    sizes, table = [n], {}
+    sizes.append((Point(n * 0.5) - Point(1.5)).size())
+    table[n] = sizes[0] = len(sizes[1:]) if n % 2 and n in sizes else isinstance(n, int)
+    return sum(half for half in halves(sizes))
+for n in range(1000): measure(n)
 `;
 
 /** Compiles one of `shares` equal parts of the library. */

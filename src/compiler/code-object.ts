@@ -36,6 +36,9 @@ const INTROSPECTIVE_NAMES = new Set(
 
 const DEBUGGER_NAMES = new Set(["breakpoint", "set_trace", "set_trace_async", "f_trace"]);
 
+/** The others, which evaluate annotations and type parameters, do not show in the names of what they hold. */
+const NAMED_SCOPES: readonly Scope["kind"][] = ["module", "class", "function", "lambda", "comprehension"];
+
 export class CodeObject {
   readonly tables = new Tables();
   readonly variables: Variables;
@@ -142,13 +145,13 @@ export class CodeObject {
 
   private qualify(): string {
     const { scope, name } = this.definition;
-    const owner = this.parent?.scope.kind === "typeParams" ? this.parent.parent : this.parent;
+    const owner = this.parent && NAMED_SCOPES.includes(this.parent.scope.kind) ? this.parent : this.parent?.parent;
     const isFunctionAnnotations = scope.kind === "annotations" && scope.node.kind.endsWith("FunctionDef");
     const ownName = isFunctionAnnotations ? `${(scope.node as ast.FunctionDef).name}.${name}` : name;
     if (owner === undefined || owner.scope.kind === "module") return ownName;
     const isDefinition = scope.kind === "function" || scope.kind === "class";
     if (isDefinition && owner.scope.symbols.get(owner.scope.mangle(name))?.binding === "globalExplicit") return name;
-    const hasLocals = owner.scope.kind !== "class" && owner.scope.kind !== "comprehension";
+    const hasLocals = owner.scope.kind === "function" || owner.scope.kind === "lambda";
     return `${owner.qualifiedName}${hasLocals ? ".<locals>" : ""}.${ownName}`;
   }
 }

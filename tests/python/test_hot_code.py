@@ -338,6 +338,24 @@ class Suspension(unittest.TestCase):
             drive(outer([1]))
         self.assertEqual(drive(outer([])), ["coroutine raised StopIteration"])
 
+    def test_a_delegate_keeps_the_context_of_its_exception(self):
+        def inner():
+            yield
+            try:
+                raise KeyError
+            except KeyError:
+                raise ValueError
+
+        def outer():
+            try:
+                raise OSError
+            except OSError:
+                yield from inner()
+
+        with self.assertRaises(ValueError) as caught:
+            list(outer())
+        self.assertIsInstance(caught.exception.__context__, KeyError)
+
     def test_async_for(self):
         async def count(limit, waits):
             for n in range(limit):

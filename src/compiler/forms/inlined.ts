@@ -40,6 +40,7 @@ interface Path {
   readonly stored: Set<string>;
 }
 
+const unfit = new WeakSet<Observations>();
 const shapeVerdicts = new WeakMap<CodeObject, boolean>();
 
 function hasFittingShape(code: CodeObject): boolean {
@@ -63,8 +64,11 @@ export function inlinedCall(caller: GuardedForm, call: InlinedCall): string | un
   const { linkage } = caller;
   if (code === undefined || !hasFittingShape(code) || linkage.inliningBudget <= 0) return undefined;
   if (code === caller.code || outer?.isInside(code) || (outer?.nesting ?? 0) >= MAX_NESTING) return undefined;
+  if (unfit.has(call.seen) && !call.parameters[0]?.isFresh) return undefined;
   const form = new InlinedForm(code, caller, call);
   const body = caller.out.capture(() => caller.out.usingScratch(() => form.writeAttempt()));
+  // A profile only grows, so what was unfit by itself stays so.
+  if (outer === undefined && body.includes(UNFIT) && !call.parameters[0]?.isFresh) unfit.add(call.seen);
   if (body.length > MAX_LENGTH || body.includes(UNFIT) || body.includes(FALLBACK) || !form.returns) return undefined;
   if (outer === undefined) linkage.inliningBudget -= body.length;
   call.seen.shareWith(caller.seen);

@@ -49,6 +49,8 @@ const WORDS_PER_SITE = 3;
 
 /** A site that reaches more Python functions than this is left to the engine. */
 const MAX_FUNCTIONS = 3;
+/** A site that ran less often while it was watched is not worth the larger code. */
+const MIN_CALLS_TO_WRITE_IN = 24;
 
 const VALUE_KINDS: readonly ValueKind[] = ["int", "float", "str", "list", "tuple", "dict", "bool", "big", "other"];
 // biome-ignore format: a table
@@ -105,12 +107,15 @@ export class Profile implements Observations {
   readonly receivers: (object | undefined)[] = [];
   readonly links: (Link[] | undefined)[] = [];
   private readonly bits: Int32Array;
+  private readonly callCounts: Uint8ClampedArray;
 
   constructor(private readonly program: Program) {
     for (const [index, { name }] of program.template.children.entries()) {
       if (name === "<genexpr>") program.child(index).warmEarly();
     }
-    this.bits = new Int32Array((program.template.positions.length / 4) * WORDS_PER_SITE);
+    const siteCount = program.template.positions.length / 4;
+    this.bits = new Int32Array(siteCount * WORDS_PER_SITE);
+    this.callCounts = new Uint8ClampedArray(siteCount);
   }
 
   get code(): CodeObject | undefined {
@@ -174,6 +179,7 @@ export class Profile implements Observations {
   /** Returns whether it is a Python function. */
   noteFunction(site: number, callee: Value | undefined): boolean {
     if (!(callee instanceof PyFunction)) return false;
+    this.callCounts[site]++;
     this.links[site] ??= [];
     const links = this.links[site];
     const link = callee.linked as Link;
@@ -192,7 +198,7 @@ export class Profile implements Observations {
     if (links.length > MAX_FUNCTIONS) return [];
     return links.map(({ program, hasPlainNamespaces }) => ({
       template: program.template,
-      seen: hasPlainNamespaces ? program.profile : undefined,
+      seen: hasPlainNamespaces && this.callCounts[site] >= MIN_CALLS_TO_WRITE_IN ? program.profile : undefined,
     }));
   }
 
@@ -269,6 +275,8 @@ export class Profile implements Observations {
 
   private seen<Kind>(site: number, firstBit: number, kinds: readonly Kind[]): Kind[] {
     const bits = this.bits[site * WORDS_PER_SITE + (firstBit >> 5)] >>> (firstBit & 31);
-    return kinds.filter((_, index) => (bits >>> index) & 1);
+    const found: Kind[] = [];
+    for (let index = 0; index < kinds.length; index++) if ((bits >>> index) & 1) found.push(kinds[index]);
+    return found;
   }
 }

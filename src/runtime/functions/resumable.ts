@@ -121,7 +121,7 @@ export abstract class Resumable extends Suspendable {
         last.state = SUSPENDED;
       } else {
         try {
-          item = last.run(value, error);
+          item = last.run(value, error, false);
           last.leave(item, depth);
           error = undefined;
         } catch (thrown) {
@@ -133,7 +133,7 @@ export abstract class Resumable extends Suspendable {
       last = outer;
     }
     thread.depth = base;
-    return item ?? this.run(value, error);
+    return item ?? this.run(value, error, false);
   }
 
   delegateTo(delegate: Suspendable | undefined): void {
@@ -213,7 +213,8 @@ export abstract class Resumable extends Suspendable {
     return false;
   }
 
-  private run(value: Value, error: PyException | undefined): Value | undefined {
+  /** `isThrownIn` is false for an exception that a delegate raised by itself, and so has its context already. */
+  private run(value: Value, error: PyException | undefined, isThrownIn = error !== undefined): Value | undefined {
     for (;;) {
       const { delegate } = this;
       if (delegate !== undefined) {
@@ -228,11 +229,13 @@ export abstract class Resumable extends Suspendable {
         }
         this.delegateTo(undefined);
       }
+      if (isThrownIn && error !== undefined) whileHandling(error, this.frame.handling);
       const item = this.step(value, error);
       if (item !== undefined) return item ?? undefined;
       if (parked.item !== undefined) return this.takeParked();
       value = None;
       error = undefined;
+      isThrownIn = false;
     }
   }
 
@@ -260,10 +263,9 @@ export abstract class Resumable extends Suspendable {
   private step(value: Value, error: PyException | undefined): Value | undefined | null {
     const body = this.body as Body;
     if (typeof body === "function") {
-      if (error === undefined) return body(value, undefined);
-      return body(value, whileHandling(error, this.frame.handling));
+      return body(value, error);
     }
-    const step = error === undefined ? body.next(value) : body.throw(whileHandling(error, this.frame.handling));
+    const step = error === undefined ? body.next(value) : body.throw(error);
     if (!step.done) return step.value;
     this.returnValue = step.value;
     return null;
