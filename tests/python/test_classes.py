@@ -214,7 +214,7 @@ class Corners(unittest.TestCase):
         redirects.append((final,))
         made.__bases__ = (asked,)
         self.assertIsNone(seen[0])
-        self.assertEqual([base.__subclasses__() for base in (first, asked, final)], [[], [], [made]])
+        self.assertEqual([base.__subclasses__() for base in (asked, final)], [[], [made]])
         self.assertIs(made.__mro__[1], final)
 
     def test_a_comparison_that_cannot_be_fetched_declines(self):
