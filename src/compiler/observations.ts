@@ -49,6 +49,8 @@ export interface Observations {
   right(site: number): readonly ValueKind[];
   /** Whether an operation on safe ints has given a big one, or has had a negative or large right operand. */
   overflowed(site: number): boolean;
+  /** Whether a subscript has been a negative int. */
+  countsFromEnd(site: number): boolean;
   /** Whether an exception has come out of the site. */
   raised(site: number): boolean;
   attribute(site: number): readonly AttributeKind[];

@@ -62,8 +62,12 @@ function intCases(e: Emitter, operator: ArithmeticOperator, a: Operand, b: Opera
   const isWithin = (code: string, end: number): string[] => [`${code}>=0`, `${code}<${end}`];
   switch (operator) {
     case "add":
-    case "sub":
-      return [checked([], `${x}${SYMBOLS[operator]}${y}`)];
+    case "sub": {
+      const value = `${x}${SYMBOLS[operator]}${y}`;
+      if (b.integer === undefined || b.integer < 0) return [checked([], value)];
+      const bound = operator === "add" ? `<=${Number.MAX_SAFE_INTEGER}` : `>=${Number.MIN_SAFE_INTEGER}`;
+      return [{ guards: [`(${result.box}=${value})${bound}`], action: result.holds("int") }];
+    }
     case "mul":
       // Adding zero turns the -0 of a product into 0.
       return [checked([], `${x}*${y}+0`)];

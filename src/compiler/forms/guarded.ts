@@ -195,9 +195,10 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
 
   override isSame(a: Operand, b: Operand): Operand {
     const [left, right] = [this.hold(a), this.hold(b)];
-    const isEqualFloat = `${isExactly(this, left, "float")}&&${this.helper("isSame", left.code, right.code)}`;
+    // The right operand is mostly a constant, whose type is quick to ask.
+    const isEqualFloat = `${isExactly(this, right, "float")}&&${this.helper("isSame", left.code, right.code)}`;
     return effect(
-      `(${left.code}===${right.code}||${left.type === "float" ? super.isSame(left, right).code : isEqualFloat})`,
+      `(${left.code}===${right.code}||${right.type === "float" ? super.isSame(left, right).code : isEqualFloat})`,
       "bool",
     );
   }

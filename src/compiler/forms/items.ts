@@ -5,10 +5,10 @@ import { type Case, choose, conjunction, isExactly, isInt, isStr, raw, receiver,
 import { Result } from "./result.ts";
 import { specialMethodCases } from "./special-methods.ts";
 
-/** The position of an int subscript, counted from the end when negative. */
-function position(key: Operand, sequence: string): string {
+/** The position of an int subscript. One that is negative where the site has seen none fails the test for bounds. */
+function position(e: Specializer, key: Operand, sequence: string, node: ast.Position): string {
   if (key.integer !== undefined) return key.integer < 0 ? `${sequence}.length+${key.code}` : key.code;
-  return `${raw(key)}<0?${raw(key)}+${sequence}.length:${raw(key)}`;
+  return e.seen.countsFromEnd(e.site(node)) ? `${raw(key)}<0?${raw(key)}+${sequence}.length:${raw(key)}` : raw(key);
 }
 
 /** Passes a slice on in parts, so that the engine need never make it. */
@@ -31,7 +31,7 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
   const result = new Result(e);
   const cases: Case[] = [];
   const index = (guard: string | boolean, sequence: string, type?: "str"): void => {
-    const isInside = `(${result.box}=${sequence}[${position(key, sequence)}])!==void 0`;
+    const isInside = `(${result.box}=${sequence}[${position(e, key, sequence, node)}])!==void 0`;
     if (keyKinds.includes("int")) cases.push({ guards: [guard, isInt(key), isInside], action: result.holds(type) });
   };
   e.reading(undefined);
@@ -40,7 +40,10 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
     index(isExactly(e, container, type), `${object}.items`);
     if (!keyKinds.includes("int") || !e.seen.raised(e.site(node)) || !e.canPassOn(node)) continue;
     const raise = e.raise(e.helper("indexError", `"${type} index out of range"`), node);
-    cases.push({ guards: [isExactly(e, container, type), isInt(key)], action: `${e.mark(node)};${raise}` });
+    cases.push({
+      guards: [isExactly(e, container, type), isInt(key), `${raw(key)}>=0`],
+      action: `${e.mark(node)};${raise}`,
+    });
   }
   if (kinds.includes("str") && key.integer !== undefined && key.integer < 0) {
     const end = e.out.temporary();
@@ -77,7 +80,7 @@ export function setItem(e: Specializer, container: Operand, key: Operand, value:
   if (kinds.includes("list") && keyKinds.includes("int")) {
     const items = `${object}.items`;
     const index = e.out.double();
-    const isInside = [`(${index}=${position(key, items)})>=0`, `${index}<${items}.length`];
+    const isInside = [`(${index}=${position(e, key, items, node)})>=0`, `${index}<${items}.length`];
     const guards = [isExactly(e, container, "list"), isInt(key), ...isInside];
     if (conjunction(guards) !== "false") {
       cases.push({ guards, action: e.store(container, undefined, `${items}[${index}]=${value.code};`) });

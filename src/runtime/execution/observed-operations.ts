@@ -92,6 +92,7 @@ function noteOperation(site: number, slot: CompareOperator | "getItem" | "setIte
   const profile = reach(site);
   if (profile === undefined) return;
   profile.noteOperands(site, a, b);
+  if (typeof b === "number" && b < 0 && (slot === "getItem" || slot === "setItem")) profile.noteNegativeSubscript(site);
   if (typeof a === "object") learnSpecialMethod(profile, site, a, slot);
 }
 

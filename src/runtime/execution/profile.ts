@@ -41,6 +41,7 @@ const OVERFLOW = 18;
 const STORE = 19;
 const ITERABLE = 23;
 const RAISED = 29;
+const FROM_END = 30;
 const CALLEE = 32;
 const ARGUMENT = 38;
 const TRUTH = 47;
@@ -213,6 +214,14 @@ export class Profile implements Observations {
 
   inheritedPrefix(site: number): string {
     return inheritedPrefixOf(this.receivers[site] as PyType);
+  }
+
+  noteNegativeSubscript(site: number): void {
+    this.note(site, FROM_END, 1);
+  }
+
+  countsFromEnd(site: number): boolean {
+    return this.seen(site, FROM_END, [true]).length > 0;
   }
 
   noteRaise(site: number): void {
