@@ -31,6 +31,8 @@ class Pool {
   }
 }
 
+const MAX_SPENT = 32;
+
 export class Writer {
   /** Whether a yield has been flattened into text, where a state machine cannot find it. */
   hasHiddenYield = false;
@@ -38,6 +40,8 @@ export class Writer {
   private values = new Pool("t", "");
   private doubles = new Pool("u", "=0");
   private readonly scratch = [new Pool("a", ""), new Pool("b", "=0")];
+  /** Where they are not reused: the latest temporaries that statements have finished with. */
+  private spent: string[] = [];
   private labelCount = 0;
   private yieldCount = 0;
 
@@ -103,7 +107,13 @@ export class Writer {
   reusingTemporaries(write: () => void): void {
     const [values, doubles] = [this.values.live, this.doubles.live];
     write();
-    if (!this.reusesTemporaries && this.values !== this.scratch[0]) return;
+    if (!this.reusesTemporaries && this.values !== this.scratch[0]) {
+      this.spent = this.values
+        .names(Math.max(values, this.values.count - MAX_SPENT))
+        .concat(this.spent)
+        .slice(0, MAX_SPENT);
+      return;
+    }
     this.values.live = values;
     this.doubles.live = doubles;
   }
@@ -119,10 +129,8 @@ export class Writer {
 
   /** The temporaries that have been used and are free again, so may hold dead values. */
   freeTemporaries(): string[] {
-    return [
-      ...this.values.names(this.reusesTemporaries ? this.values.live : this.values.count),
-      ...this.scratch[0].names(),
-    ];
+    const own = this.reusesTemporaries ? this.values.names(this.values.live) : this.spent.splice(0);
+    return [...own, ...this.scratch[0].names()];
   }
 
   label(): string {

@@ -1,5 +1,6 @@
 """sys.settrace, sys.setprofile and the debugger."""
 
+import gc
 import io
 import pdb
 import subprocess
@@ -17,11 +18,14 @@ def events_of(function, *args):
         seen.append(f"{event[0]}{frame.f_lineno - function.__code__.co_firstlineno}")
         return record
 
+    # A collection would run other code's callbacks under the tracer.
+    gc.disable()
     sys.settrace(record)
     try:
         function(*args)
     finally:
         sys.settrace(None)
+        gc.enable()
     return " ".join(seen)
 
 
