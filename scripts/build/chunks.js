@@ -3,11 +3,12 @@ import fs from "node:fs";
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import { digest, dist, fromRoot, root, stamp, writeFile } from "./files.js";
+import { flattenClasses } from "./flatten.js";
 import { chunkOf, entryOf, listChunks } from "./layout.js";
 import { link } from "./link.js";
 
 const LOADER_SOURCE = "src/host/loader.ts";
-const BUILD_SCRIPTS = ["chunks", "layout", "link"].map((name) => `scripts/build/${name}.js`);
+const BUILD_SCRIPTS = ["chunks", "flatten", "layout", "link"].map((name) => `scripts/build/${name}.js`);
 
 const COMMON_OPTIONS = {
   absWorkingDir: root,
@@ -77,7 +78,7 @@ async function buildChunk(chunk, isForRelease) {
     supported: { "dynamic-import": false },
     plugins: [boundaries(chunk)],
   });
-  const { code: linked, ...linkage } = link(outputFiles[0].text);
+  const { code: linked, ...linkage } = link(flattenClasses(outputFiles[0].text));
   const code = toAscii(isForRelease ? await compact(linked) : linked);
   writeFile(chunkFile(chunk), code);
   return { ...linkage, isForRelease, hash: digest(code), inputs: stampInputs(metafile) };

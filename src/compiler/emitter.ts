@@ -8,7 +8,7 @@
 import type { ast, Scope } from "../syntax/index.ts";
 import type { CodeObject, LoopEntry } from "./code-object.ts";
 import { textLiteral } from "./literals.ts";
-import { effect, fixed, type Operand } from "./operand.ts";
+import { codesOf, effect, fixed, type Operand } from "./operand.ts";
 import type { HeldState, Literal } from "./template.ts";
 import { quote, Writer } from "./writer.ts";
 
@@ -263,6 +263,10 @@ export abstract class Emitter {
     return effect(`new ${this.runtime(className)}(${args.join(",")})`);
   }
 
+  slice(bounds: readonly Operand[]): Operand {
+    return this.construct("PySlice", ...codesOf(bounds));
+  }
+
   /** As `readLocal`, for a slot that holds a cell. */
   readCell(slot: number, unbound: string): Operand {
     return effect(`(${this.slot(slot)}.value??${unbound})`);
@@ -320,6 +324,8 @@ export abstract class Emitter {
   abstract iterate(iterable: Operand, node: ast.Position): Iteration;
   /** Iterates `callee(...args)`, where the callee is spelt `range`. */
   abstract iterateRange(callee: Operand, args: readonly Operand[], node: ast.Position): Iteration;
+  /** The same for `enumerate`, `zip` or `reversed`, for a form that can go straight to their arguments' items. */
+  iterateWrapped?(callee: Operand, args: readonly Operand[], node: ast.Position): Iteration;
 
   /** Emitted at the top of each turn of a loop. `state` goes to `entry` if the loop moves to another form. */
   abstract loopHead(entry: LoopEntry, state: readonly Operand[], breakLabel: string): void;

@@ -12,6 +12,8 @@ export interface Operand {
   readonly type?: "int" | "bool" | "str" | "float";
   /** Set on an instance that is being initialised, and that nothing else can see yet. */
   readonly isFresh?: boolean;
+  /** For a slice that `code` makes on demand: its start, stop and step. */
+  readonly bounds?: string;
   /** The value of an int constant. */
   readonly integer?: number;
   /**

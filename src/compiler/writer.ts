@@ -57,6 +57,13 @@ export class Writer {
     this.statements.push(statement);
   }
 
+  /** Keeps a place for a statement that is not known yet, and returns the way to fill it. */
+  reserve(): (statement: string) => void {
+    const body: Statement[] = [];
+    this.statements.push({ head: "", body });
+    return (statement) => body.push(statement);
+  }
+
   /** Emits `target=yield yielded`. */
   suspend(target: string, yielded: string): void {
     this.statements.push({ target, yielded });

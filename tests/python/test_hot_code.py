@@ -457,6 +457,21 @@ class Attributes(unittest.TestCase):
 
 
 class Pairs(unittest.TestCase):
+    def test_enumerate_and_zip_in_the_loop_itself(self):
+        def walk(items, others):
+            seen = [pair for pair in enumerate(items)] + [b for a, b in zip(items, others)]
+            for index, item in enumerate(others):
+                if index == 0 and isinstance(others, list):
+                    others.append(item)
+                seen.append(index)
+            return seen
+
+        for _ in HOT:
+            self.assertEqual(walk([5, 6], [7]), [(0, 5), (1, 6), 7, 0, 1])
+        self.assertEqual(walk((5,), (7, 8)), [(0, 5), 7, 0, 1])
+        self.assertEqual(walk("a", iter("bc")), [(0, "a"), "b", 0])
+        self.assertRaisesRegex(TypeError, "not iterable", walk, 1, [])
+
     def test_loops_with_two_targets(self):
         def swapped(pairs):
             return [(b, a) for a, b in pairs]

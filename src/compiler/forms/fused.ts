@@ -77,8 +77,4 @@ class FusedForm extends GuardedForm {
   override fuse(consumer: Consumer, generator: FusedGenerator): Operand {
     return writeFused(this, consumer, generator);
   }
-
-  override loopHead(): void {
-    this.out.emit(this.poll());
-  }
 }

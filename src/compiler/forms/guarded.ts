@@ -4,7 +4,7 @@
  * drops the branches that never run, and with them the boxes of intermediate floats.
  */
 import type { ast } from "../../syntax/index.ts";
-import type { CodeObject } from "../code-object.ts";
+import type { CodeObject, LoopEntry } from "../code-object.ts";
 import type {
   Arguments,
   ArithmeticOperator,
@@ -15,14 +15,14 @@ import type {
   SuperOperands,
 } from "../emitter.ts";
 import type { Observations } from "../observations.ts";
-import { effect, type Operand } from "../operand.ts";
+import { codesOf, effect, fixed, type Operand } from "../operand.ts";
 import { quote, type Writer } from "../writer.ts";
 import * as attributes from "./attributes.ts";
 import * as calls from "./calls.ts";
 import { CompactForm, iterationOver } from "./compact.ts";
 import { choose, type InlinedCall, isExactly, isInt, isStr, receiver, type Specializer } from "./guards.ts";
 import * as items from "./items.ts";
-import { guardedIteration, rangeIteration, withPairs } from "./iteration.ts";
+import { guardedIteration, rangeIteration, withPairs, wrappedIteration } from "./iteration.ts";
 import type { Linkage } from "./linkage.ts";
 import * as operators from "./operators.ts";
 import { productRemainder } from "./remainders.ts";
@@ -36,10 +36,22 @@ export interface Destination {
   readonly link: string;
 }
 
+const INNER_LOOP_CHARGE = 16;
+const INNER_TURNS_PER_POLL = 2048;
+
+interface OpenLoop {
+  readonly turns: string;
+  readonly number: number;
+  /** Fill the places before the loop and at the top of each turn. */
+  readonly before: (statement: string) => void;
+  head: ((statement: string) => void) | undefined;
+}
+
 export abstract class GuardedForm extends CompactForm implements Specializer {
   readonly linkage: Linkage;
   readonly canGiveUp: boolean = false;
   override readonly awaitsInPlace = true;
+  private readonly openLoops: OpenLoop[] = [];
 
   constructor(
     code: CodeObject,
@@ -106,6 +118,29 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
 
   protected poll(): string {
     return this.linkage.polls ? `if(--T.fuel<0)${this.helper("poll")};` : "";
+  }
+
+  /** Asked for just before the head of each loop. */
+  override loopStep(): string {
+    const turns = this.out.double();
+    this.openLoops.push({ turns, number: ++this.linkage.loopCount, before: this.out.reserve(), head: undefined });
+    return "";
+  }
+
+  override loopHead(_entry?: LoopEntry): void {
+    this.openLoops[this.openLoops.length - 1].head = this.out.reserve();
+  }
+
+  /**
+   * An innermost loop pays a flat charge and counts its own turns. If it is always short its call never runs, so the
+   * engine leaves that out and can move checks out of the loop.
+   */
+  override loopEnd(): void {
+    const { turns, number, before, head } = this.openLoops.pop() as OpenLoop;
+    if (!this.linkage.polls) return;
+    const isInnermost = number === this.linkage.loopCount;
+    if (isInnermost) before(`${turns}=0;T.fuel-=${INNER_LOOP_CHARGE};`);
+    head?.(isInnermost ? `if(++${turns}>${INNER_TURNS_PER_POLL}){${turns}=0;${this.helper("poll")}}` : this.poll());
   }
 
   private globalCell(name: string): string {
@@ -178,6 +213,11 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
       if (kinds.includes(kind)) test = `${tests[kind][0]}?${tests[kind][1]}:${test}`;
     }
     return kinds.length === 0 || kinds.includes("bool") ? `(${code}===true||${code}!==false&&(${test}))` : `(${test})`;
+  }
+
+  override slice(given: readonly Operand[]): Operand {
+    const bounds = given.map((bound) => this.snapshot(bound));
+    return { ...fixed(`(${super.slice(bounds).code})`), bounds: codesOf(bounds).join(",") };
   }
 
   override getItem(container: Operand, key: Operand, node: ast.Position): Operand {
@@ -256,6 +296,13 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
   override iterate(given: Operand, node: ast.Position): Iteration {
     const iterable = this.save(given.code);
     return guardedIteration(this, iterable, this.iterator(iterable, node), node);
+  }
+
+  override iterateWrapped(callee: Operand, args: readonly Operand[], node: ast.Position): Iteration {
+    return (
+      wrappedIteration(this, callee, args, node) ??
+      this.iterate(this.call(callee, { values: args, keywords: [] }, node), node)
+    );
   }
 
   override resumeIteration(iterator: Operand, node: ast.Position): Iteration {

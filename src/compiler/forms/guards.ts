@@ -80,6 +80,7 @@ export function receiver(operand: Operand): string {
 }
 
 export function isInt(operand: Operand): string | boolean {
+  if (operand.bounds !== undefined) return false;
   return operand.type === undefined ? `typeof ${raw(operand)}==="number"` : operand.type === "int";
 }
 

@@ -13,6 +13,7 @@ function position(e: Specializer, key: Operand, sequence: string, node: ast.Posi
 
 /** Passes a slice on in parts, so that the engine need never make it. */
 function sliceCase(e: Specializer, guard: string | boolean, key: Operand, action: (parts: string) => string): Case {
+  if (key.bounds !== undefined) return { guards: [guard], action: action(key.bounds) };
   const parts = ["start", "stop", "step"].map((part) => `${receiver(key)}.${part}`).join(",");
   return { guards: [guard, isExactly(e, key, "slice")], action: action(parts) };
 }

@@ -2,9 +2,9 @@
 import type { ast } from "../../syntax/index.ts";
 import type { Emitter, Iteration } from "../emitter.ts";
 import type { IterableKind } from "../observations.ts";
-import { fixed, type Operand } from "../operand.ts";
+import { codesOf, fixed, type Operand } from "../operand.ts";
 import { iterationOver } from "./compact.ts";
-import { choose, isExactly, isInt, isStr, type Specializer } from "./guards.ts";
+import { choose, conjunction, isExactly, isInt, isStr, type Specializer } from "./guards.ts";
 
 /** While `iterator` is absent, `step` makes the next item; it is given where to put it and how to leave. */
 function withShortcut(iterator: Operand, node: ast.Position, step: (item: string, exit: string) => string): Iteration {
@@ -92,4 +92,38 @@ function indexing(e: Emitter, guard: string | boolean, items: string, general: s
     node,
     (item, exit) => `if(${index}>=${items}.length)${exit};${item}=${items}[${index}++];`,
   );
+}
+
+/** `enumerate(items)` or `zip(items, others)` on lists and tuples, by an index alone. */
+export function wrappedIteration(
+  e: Specializer,
+  given: Operand,
+  args: readonly Operand[],
+  node: ast.Position,
+): Iteration | undefined {
+  const site = e.site(node);
+  const name = e.seen.callee(site).includes("native") ? e.seen.native(site)?.builtinName : undefined;
+  const hasSeenSequence = e.seen.argument(site).some((kind) => kind === "list" || kind === "tuple");
+  if (!hasSeenSequence || args.length !== (name === "zip" ? 2 : name === "enumerate" ? 1 : 0)) return undefined;
+  const [callee, ...sources] = [given, ...args].map((operand) => e.save(operand.code));
+  const areSequences = sources.map((source) => `(${isExactly(e, source, "list")}||${isExactly(e, source, "tuple")})`);
+  const [iterator, index] = [e.out.temporary(), e.out.double()];
+  e.out.emit(`${iterator}=void 0;${index}=0;`);
+  e.out.block(`if(!(${conjunction([`${callee.code}===${e.receiverAt(site)}`, ...areSequences])}))`, () =>
+    e.out.emit(`${iterator}=${e.iterator(e.call(callee, { values: sources, keywords: [] }, node), node)};`),
+  );
+  const isOver = sources.map(({ code }) => `${index}>=${code}.items.length`).join("||");
+  const halves = [...(name === "zip" ? [] : [index]), ...sources.map(({ code }) => `${code}.items[${index}]`)];
+  const pair = e.construct("PyTuple", `[${halves}]`).code;
+  const general = withPairs(iterationOver(fixed(iterator), node), ["pairs"], node);
+  return {
+    ...withShortcut(fixed(iterator), node, (item, exit) => `if(${isOver})${exit};${item}=${pair};${index}++;`),
+    nextPair(inner, exit, target) {
+      const taken = [inner.out.temporary(), inner.out.temporary()];
+      const take = (values: readonly string[]): string => taken.map((half, i) => `${half}=${values[i]};`).join("");
+      inner.out.emit(`if(${iterator}===void 0){if(${isOver})${exit};${take(halves)}${index}++}`);
+      inner.out.block("else", () => inner.out.emit(take(codesOf(general.nextPair?.(inner, exit, target) ?? []))));
+      return taken.map((half) => fixed(half));
+    },
+  };
 }

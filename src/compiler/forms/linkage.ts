@@ -4,6 +4,7 @@ export class Linkage {
   private readonly helpers = new Set<string>();
   private readonly constants = new Map<string, string>();
   private rememberedCount = 0;
+  loopCount = 0;
   /** How many more characters of other functions' code may be written in. */
   inliningBudget = 14_000;
 

@@ -36,7 +36,7 @@ export function shortcutCases(
 }
 
 function typeOf(e: Specializer, operand: Operand): string {
-  return `(${receiver(operand)}.type??${e.helper("typeOf", operand.code)})`;
+  return `(typeof ${operand.code}==="object"?${receiver(operand)}.type:${e.helper("typeOf", operand.code)})`;
 }
 
 function lengthCases(e: Specializer, sized: Operand, kinds: readonly ValueKind[], result: Result): Case[] {

@@ -5,7 +5,7 @@ import type { ValueKind } from "../observations.ts";
 import type { Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
 import { arithmeticCases, comparisonCases, type SeenOperand, unaryCases, withBoolAsInt } from "./arithmetic.ts";
-import { type Case, choose, receiver, type Specializer } from "./guards.ts";
+import { type Case, choose, isExactly, receiver, type Specializer } from "./guards.ts";
 import { Result } from "./result.ts";
 import { specialMethodCases } from "./special-methods.ts";
 
@@ -68,6 +68,12 @@ export function binary(
   const keepsBools = BITWISE.includes(operator) && left.kinds.includes("bool") && right.kinds.includes("bool");
   const [first, second] = keepsBools ? [left, right] : [withBoolAsInt(e, left), withBoolAsInt(e, right)];
   const cases = arithmeticCases(e, operator, first, second, result, node);
+  for (const type of ["list", "tuple"] as const) {
+    if (operator !== "add" || inplace || !left.kinds.includes(type) || !right.kinds.includes(type)) continue;
+    const concat = `${e.linked(`${e.runtime(`${type}Type`)}.slots.concat`)}(${operands.slice(1)})`;
+    const guards = [isExactly(e, left.operand, type), isExactly(e, right.operand, type)];
+    cases.push({ guards, action: `${e.mark(node)};${result.set(concat)}` });
+  }
   const isFormat = operator === "mod" && left.kinds.includes("str");
   if (isFormat || first.kinds.some(isObject)) {
     const isPlain = !inplace || `${receiver(left.operand)}.type?.slots.i${operator}===void 0`;

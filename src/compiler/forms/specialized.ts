@@ -77,7 +77,7 @@ class SpecializedForm extends GuardedForm {
   private functionSource(): string {
     const { code } = this;
     const body = this.out.collect(() => {
-      this.loopHead();
+      this.out.emit(this.poll());
       code.definition.write(this);
     });
     if (code.kind !== "function") this.lasting = lastingTemporaries(body);
@@ -256,7 +256,7 @@ class SpecializedForm extends GuardedForm {
     if (entry !== undefined && entry === this.code.loops[this.options.loop ?? -1]) {
       this.out.emit(`if(${this.isOutdated()})return L;`);
     }
-    this.out.emit(this.poll());
+    super.loopHead();
     if (this.options.pauses) this.out.emit("if(T.mustYield){yield null;d=f.depth}");
   }
 

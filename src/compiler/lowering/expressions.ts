@@ -2,7 +2,7 @@
 import type { ast } from "../../syntax/index.ts";
 import type { ArithmeticOperator, Emitter } from "../emitter.ts";
 import { foldConstant } from "../literals.ts";
-import { codesOf, effect, type Operand } from "../operand.ts";
+import { effect, type Operand } from "../operand.ts";
 import { callExpression } from "./calls.ts";
 import { comprehension, generatorExpression } from "./comprehensions.ts";
 import { booleanOperation, comparison, condition, conditionalExpression } from "./conditions.ts";
@@ -69,7 +69,7 @@ export function expression(e: Emitter, node: ast.Expr): Operand {
       return e.beforeLine(dictDisplay(e, node), node);
     case "Slice": {
       const bounds = sequence(e, [node.lower, node.upper, node.step], (bound) => optionalExpression(e, bound));
-      return e.construct("PySlice", ...codesOf(bounds));
+      return e.slice(bounds);
     }
     case "ListComp":
     case "SetComp":

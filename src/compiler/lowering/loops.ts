@@ -14,6 +14,8 @@ import { operands } from "./operands.ts";
 import { statements } from "./statements.ts";
 import { awaitNextItem } from "./suspension.ts";
 
+const WRAPPERS: readonly (string | undefined)[] = ["enumerate", "zip", "reversed"];
+
 /** Writes one turn. A plain JavaScript `break` means that the loop is exhausted. */
 type Turn = (e: Emitter, state: readonly Operand[]) => void;
 
@@ -121,9 +123,11 @@ function assignNext(e: Emitter, source: Iteration, target: ast.Expr): void {
 
 export function beginIteration(e: Emitter, node: ast.Expr, isAsync: boolean): Iteration {
   if (isAsync) return asyncIteration(e.save(e.helperAt(node, "asyncIterator", expression(e, node).code)), node);
-  if (!isRangeCall(node)) return e.iterate(expression(e, node), node);
+  const name = plainCalleeName(node);
+  const isWrapper = e.iterateWrapped !== undefined && WRAPPERS.includes(name);
+  if (node.kind !== "Call" || (name !== "range" && !isWrapper)) return e.iterate(expression(e, node), node);
   const [callee, ...args] = operands(e, [node.func, ...node.args]);
-  return e.iterateRange(callee, args, node);
+  return (isWrapper && e.iterateWrapped?.(callee, args, node)) || e.iterateRange(callee, args, node);
 }
 
 /** Goes on with an iterator that already exists. */
@@ -133,13 +137,15 @@ export function resumeIteration(e: Emitter, iterator: Operand, { iter, isAsync }
 
 /** Rules out the calls that are lowered in ways of their own. */
 function mayMakeGenerator({ func }: ast.Call): boolean {
-  if (func.kind === "Name") return func.id !== "range" && func.id !== "super";
+  if (func.kind === "Name") return func.id !== "range" && func.id !== "super" && !WRAPPERS.includes(func.id);
   return !(func.kind === "Attribute" && func.value.kind === "Call" && isNamed(func.value.func, "open"));
 }
 
-function isRangeCall(node: ast.Expr): node is ast.Call {
-  if (node.kind !== "Call" || node.func.kind !== "Name" || node.func.id !== "range") return false;
-  return node.args.length >= 1 && node.args.length <= 3 && node.keywords.length === 0 && !isSpreading(node);
+/** The name that is called, if `node` is a call of one with one to three plain arguments. */
+function plainCalleeName(node: ast.Expr): string | undefined {
+  if (node.kind !== "Call" || node.func.kind !== "Name" || node.keywords.length > 0 || isSpreading(node))
+    return undefined;
+  return node.args.length >= 1 && node.args.length <= 3 ? node.func.id : undefined;
 }
 
 function asyncIteration(iterator: Operand, node: ast.Position): Iteration {

@@ -257,7 +257,19 @@ export class PyDict extends PyObject {
       if (typeof key === "string") return this.indexOfString(key);
       if (typeof key === "number") return this.indexOfInt(key);
     }
-    return this.indexOfHashed(key, dictHash(key));
+    return typeof key === "number" && this.table !== undefined
+      ? this.indexOfTabledInt(this.table, key)
+      : this.indexOfHashed(key, dictHash(key));
+  }
+
+  /** Small enough for the engine to inline. It settles the usual case, in which the first slot tells. */
+  private indexOfTabledInt(table: Ints, key: number): number {
+    const hash = dictHash(key);
+    const entry = table[hash & (table.length - 1)];
+    if (entry === 0) return -1;
+    const index = (entry & INDEX_MASK) - 1;
+    const candidate = index < this.keys.length ? this.keys[index] : undefined;
+    return typeof candidate === "number" && candidate === key ? index : this.indexOfHashed(key, hash);
   }
 
   /** As `indexOf`, for a caller that has the key's `dictHash`. */
