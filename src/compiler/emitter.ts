@@ -46,6 +46,8 @@ export interface Iteration {
 export interface Consumer {
   readonly guard: string;
   readonly newSink: string;
+  /** Its name, if it is in `builtins`. */
+  readonly builtinName?: string;
   /** The call. */
   readonly node: ast.Position;
 }

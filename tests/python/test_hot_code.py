@@ -225,6 +225,15 @@ class GeneratorArguments(unittest.TestCase):
         self.assertEqual(consume((0.5, 1), 0.5), (0.75, True, True, 0.5, -0.5, [-1, -0.5], (), {0.5, 1}, "0.5-1"))
         self.assertRaisesRegex(ValueError, r"min\(\) iterable argument is empty", consume, [], 1)
 
+    def test_a_sum_that_outgrows_its_type(self):
+        def total(items):
+            return sum(x for x in items)
+
+        for _ in HOT:
+            total([1, 2])
+        self.assertEqual(total([2**53 - 1, 2, 1, -(2**53)]), 2)
+        self.assertEqual(repr(total([1, 0.1, 1, 0.2, True, 1j, 1])), repr(sum([1, 0.1, 1, 0.2, True, 1j, 1])))
+
     def test_any_stops_at_the_first(self):
         for _ in HOT:
             items = iter([0, 1, 2])

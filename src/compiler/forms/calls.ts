@@ -84,7 +84,12 @@ export function consumer(e: Specializer, callee: Operand, node: ast.Position): C
   const site = e.site(node);
   if (!e.seen.callee(site).includes("native") || !e.seen.native(site)?.shortcuts.sink) return undefined;
   const native = e.receiverAt(site);
-  return { guard: `${callee.code}===${native}`, newSink: `${e.linked(`${native}.shortcuts.sink`)}()`, node };
+  return {
+    builtinName: e.seen.native(site)?.builtinName,
+    guard: `${callee.code}===${native}`,
+    newSink: `${e.linked(`${native}.shortcuts.sink`)}()`,
+    node,
+  };
 }
 
 /** The one native method that a site knows. */

@@ -4,12 +4,15 @@
  * code runs, so tracebacks are what they would have been.
  */
 import type { CodeObject } from "../code-object.ts";
-import type { Consumer, FusedGenerator } from "../emitter.ts";
+import type { Consumer, Emitter, FusedGenerator } from "../emitter.ts";
 import type { Observations } from "../observations.ts";
 import type { Operand } from "../operand.ts";
 import { GuardedForm } from "./guarded.ts";
-import type { InlinedCall } from "./guards.ts";
+import { type Case, choose, type InlinedCall, isInt, raw } from "./guards.ts";
 import { inlinedCall } from "./inlined.ts";
+
+/** Well under the length at which an array must be refused. */
+const MAX_UNCHECKED_LENGTH = 2 ** 26;
 
 /** Emits the loops, and gives the consumer's result. */
 export function writeFused(outer: GuardedForm, consumer: Consumer, generator: FusedGenerator): Operand {
@@ -30,13 +33,44 @@ export function writeFused(outer: GuardedForm, consumer: Consumer, generator: Fu
       out.emit(push);
       generator.write(form, (given) => {
         const item = form.hold(given);
-        out.emit(`${pop}if(${sink}.take(${item.code}))break ${done};${push}`);
+        choose(
+          form,
+          quickCases(form, consumer, sink, item),
+          `${pop}if(${sink}.take(${item.code}))break ${done};${push}`,
+        );
       });
       out.emit(pop);
     }),
   );
   out.emit(`catch(x){throw ${outer.helper("leaveBody", "x", outer.depth, link)}}`);
   return outer.save(`${sink}.result()`);
+}
+
+/** What the commonest sinks do with their usual items, which runs no code and so needs no change of frame. */
+function quickCases(e: Emitter, { builtinName }: Consumer, sink: string, item: Operand): Case[] {
+  switch (builtinName) {
+    case "any":
+    case "all":
+      return [{ guards: [`${raw(item)}===${builtinName === "all"}`], action: "" }];
+    case "sum": {
+      const total = e.out.temporary();
+      const isSafe = `Math.abs(${total}+=${raw(item)})<=${Number.MAX_SAFE_INTEGER}`;
+      return [
+        {
+          guards: [isInt(item), `typeof(${total}=${sink}.total)==="number"`, isSafe],
+          action: `${sink}.total=${total};`,
+        },
+      ];
+    }
+    case "list":
+    case "tuple":
+    case "sorted":
+      return [
+        { guards: [`${sink}.items.length<${MAX_UNCHECKED_LENGTH}`], action: `${sink}.items.push(${item.code});` },
+      ];
+    default:
+      return [];
+  }
 }
 
 class FusedForm extends GuardedForm {

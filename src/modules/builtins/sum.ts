@@ -46,7 +46,8 @@ export class Sum implements Sink {
   private imag: CompensatedSum | undefined = undefined;
   private isCountingInts = true;
 
-  constructor(private total: Value) {
+  /** @param total While it is a `number`, specialised code may add to it. */
+  constructor(public total: Value) {
     if (typeof total !== "number") this.endIntsIfDue();
   }
 

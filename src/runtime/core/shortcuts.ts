@@ -20,7 +20,8 @@ export interface Shortcuts {
 
 /** For a call that takes all the items before it does anything else. */
 export class Collector implements Sink {
-  private readonly items: Value[] = [];
+  /** Specialised code also pushes here. */
+  readonly items: Value[] = [];
 
   constructor(private readonly finish: (items: Value[]) => Value) {}
 

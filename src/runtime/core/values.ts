@@ -216,9 +216,10 @@ export class PyMethod extends PyObject {
 /** Every exception. It is no `Error`, since those capture a JavaScript stack. */
 export class PyException extends PyObject {
   traceback: PyTraceback | undefined = undefined;
-  context: PyException | undefined = undefined;
-  cause: PyException | undefined = undefined;
-  suppressContext = false;
+  /** Absent until set. Each type has its own hidden class, which makes every store in the constructor a slow one. */
+  declare context: PyException | undefined;
+  declare cause: PyException | undefined;
+  declare suppressContext: boolean;
 
   /** Set while newly raised: the first catch, which still sees the raiser's frames, works out `context`. */
   needsContext = true;
@@ -227,7 +228,7 @@ export class PyException extends PyObject {
   recordedFrame: PyFrame | undefined = undefined;
 
   /** The attributes that built-in subclasses add, such as `errno`, by their Python names. No program chooses those. */
-  private fields: Record<string, Value | undefined> | undefined = undefined;
+  declare private fields: Record<string, Value | undefined> | undefined;
 
   constructor(public args: PyTuple) {
     super();
@@ -243,3 +244,5 @@ export class PyException extends PyObject {
     return this;
   }
 }
+
+PyException.prototype.suppressContext = false;
