@@ -10,6 +10,9 @@ import { link } from "./link.js";
 const LOADER_SOURCE = "src/host/loader.ts";
 const BUILD_SCRIPTS = ["chunks", "flatten", "layout", "link"].map((name) => `scripts/build/${name}.js`);
 
+/** The others hold classes and errors that JavaScript programs see, so their names and lines stay readable. */
+const INNER_CHUNK = /^(runtime|syntax|compiler|modules\/.*)$/;
+
 const COMMON_OPTIONS = {
   absWorkingDir: root,
   bundle: true,
@@ -79,7 +82,7 @@ async function buildChunk(chunk, isForRelease) {
     plugins: [boundaries(chunk)],
   });
   const { code: linked, ...linkage } = link(flattenClasses(outputFiles[0].text));
-  const code = toAscii(isForRelease ? await compact(linked) : linked);
+  const code = toAscii(isForRelease && INNER_CHUNK.test(chunk) ? await compact(linked) : linked);
   writeFile(chunkFile(chunk), code);
   return { ...linkage, isForRelease, hash: digest(code), inputs: stampInputs(metafile) };
 }
