@@ -1,4 +1,5 @@
 // Compiles the standard library to .pyc files with the Taipan just built, then fills V8's code cache.
+import fs from "node:fs";
 import { createRequire } from "node:module";
 import os from "node:os";
 import path from "node:path";
@@ -29,11 +30,16 @@ def measure(n):
 for n in range(1000): measure(n)
 `;
 
-/** Compiles one of `shares` equal parts of the library. */
-function compileShare(share, shares) {
+/** The ways in which a module comes to compile text while it is imported. */
+const COMPILES_TEXT = /^\s*@(dataclasses\.)?dataclass|namedtuple\(|\(NamedTuple\):/m;
+
+function listSources() {
+  return listFiles(libraryFolder).filter((name) => name.endsWith(".py"));
+}
+
+function withInterpreter(action) {
   const { loadChunk } = createRequire(import.meta.url)(path.join(dist, "loader.cjs"));
   const runtime = loadChunk("runtime");
-  const sources = listFiles(libraryFolder).filter((name) => name.endsWith(".py"));
   runtime.debugging.showInternalErrors = true;
   new runtime.Interpreter(loadChunk("host/node").createNodeHost()).run(() => {
     const config = runtime.defaultConfig();
@@ -41,12 +47,27 @@ function compileShare(share, shares) {
     config.flags.dont_write_bytecode = 1;
     const error = runtime.errorFrom(() => {
       runtime.startInterpreter(config);
-      for (const name of sources.filter((_, index) => index % shares === share)) runtime.libraryCode(name);
+      action(runtime);
     });
     if (error === undefined) return;
     console.error(runtime.formatExceptionPlainly(error));
     process.exitCode = 1;
   });
+}
+
+/** Compiles one of `shares` equal parts of the library. */
+function compileShare(runtime, share, shares) {
+  for (const name of listSources().filter((_, index) => index % shares === share)) runtime.libraryCode(name);
+}
+
+function recordTexts(runtime) {
+  runtime.recordLibraryTexts();
+  for (const name of listSources()) {
+    if (name.endsWith("__main__.py") || !COMPILES_TEXT.test(fs.readFileSync(path.join(libraryFolder, name), "utf8")))
+      continue;
+    const module = name.replace(/(\/__init__)?\.py$/, "").replaceAll("/", ".");
+    runtime.suppress(runtime.ImportError, () => runtime.importModule(module));
+  }
 }
 
 async function runOrFail(command) {
@@ -58,7 +79,11 @@ export async function precompile() {
   const shares = Math.min(MOST_PROCESSES, os.availableParallelism());
   const commands = Array.from({ length: shares }, (_, share) => [process.execPath, THIS_SCRIPT, share, shares]);
   await Promise.all(commands.map(runOrFail));
+  await runOrFail([process.execPath, THIS_SCRIPT]);
   await runOrFail([...taipanCommand, "-I", "-c", WARM_UP]);
 }
 
-if (process.argv[1] === THIS_SCRIPT) compileShare(Number(process.argv[2]), Number(process.argv[3]));
+if (process.argv[1] === THIS_SCRIPT) {
+  const [share, shares] = process.argv.slice(2).map(Number);
+  withInterpreter(share === undefined ? recordTexts : (runtime) => compileShare(runtime, share, shares));
+}

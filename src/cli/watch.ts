@@ -5,7 +5,9 @@ import { catchInterrupts, checkSignals, interpreter, signalState } from "../runt
 const MS_BETWEEN_LOOKS = 10;
 
 /** A program that runs this long can afford to load the FFI. Small values cannot have filled the heap yet. */
-const MS_BEFORE_LOADING = 250;
+function msBeforeLoading(): number {
+  return interpreter().isImportingLibrary ? 1000 : 250;
+}
 
 export function watchProgram(): void {
   const started = Date.now();
@@ -22,7 +24,7 @@ export function watchProgram(): void {
     const now = Date.now();
     if (Math.abs(now - lastLook) < MS_BETWEEN_LOOKS) return;
     lastLook = now;
-    if (!isLongRunning && now - started >= MS_BEFORE_LOADING) {
+    if (!isLongRunning && now - started >= msBeforeLoading()) {
       isLongRunning = true;
       catchInterrupts();
       reserveHeap();

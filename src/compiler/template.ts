@@ -60,7 +60,7 @@ export interface CodeTemplate {
   readonly children: readonly CodeTemplate[];
   /** Four numbers for each site: line, end line, column and end column. */
   readonly positions: readonly number[];
-  /** The compact form: the body of a factory that takes the runtime helpers and the array of sites. */
+  /** The compact form: a function expression, in which `r` is the runtime's helpers and `S` the array of sites. */
   readonly source: string;
 }
 

@@ -12,6 +12,8 @@ export interface Assets {
   loadChunk(name: string): unknown;
   /** The content of a table that a generator in scripts/tables/ wrote. */
   loadData(name: string): Uint8Array;
+  /** Absent where the engine's compiled code cannot be kept between runs. */
+  readonly openFunctionCache?: (set: FunctionSet) => FunctionCache;
   /** The Python names of the modules in src/modules/. */
   readonly nativeModules: readonly string[];
   /** Hexadecimal digits that change whenever the parser or the compiler does. */
@@ -24,6 +26,24 @@ export interface Assets {
   readonly library?: Volume;
   /** Starts another copy of Taipan, apart from this one, that serves its link. */
   startWorker(settings: WorkerSettings): WorkerLink;
+}
+
+/** Numbered JavaScript functions that share their free variables. */
+export interface FunctionSet {
+  readonly name: string;
+  /** Changes with any of the sources. */
+  readonly version: string;
+  /** The names of the free variables, and their values. */
+  readonly parameters: string;
+  readonly arguments: readonly unknown[];
+  readonly sourceOf: (index: number) => string;
+}
+
+export interface FunctionCache {
+  /** Those that earlier runs kept. */
+  readonly functions: Readonly<Record<number, unknown>>;
+  /** Asks for one more to be there in later runs. */
+  keep(index: number): void;
 }
 
 export interface System {

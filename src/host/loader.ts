@@ -1,9 +1,11 @@
 /**
  * Loads chunks from dist/ on Node. It is built on its own, as dist/loader.cjs, and every Node entry point starts here.
  */
-import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { Script } from "node:vm";
 import type { Assets } from "./assets.ts";
+import { readAsciiFile, readCacheFile, writeCacheFile } from "./cache-files.ts";
+import { openFunctionCache, saveFunctionCaches } from "./function-cache.ts";
 
 interface Manifest {
   /** A hash of each chunk's code, by name. */
@@ -16,7 +18,7 @@ type ChunkFunction = (load: typeof loadChunk, nodeRequire: NodeJS.Require, locat
 const MODULE_PREFIX = "modules/";
 const LOADING = Symbol("loading");
 
-const manifest: Manifest = JSON.parse(readFileSync(`${__dirname}/manifest.json`, "utf8"));
+const manifest: Manifest = JSON.parse(readAsciiFile(`${__dirname}/manifest.json`));
 const loaded = new Map<string, unknown>();
 
 /** Each chunk's script, and the breadth of the run that saved its code cache; 0 if it had no usable cache. */
@@ -29,58 +31,25 @@ const scripts = new Map<string, { script: Script; cachedBreadth: number }>();
 const MAX_BREADTH = 3;
 const CHUNKS_PER_BREADTH = 12;
 
-const CACHE_HEADER_SIZE = 32;
-
-function cacheFile(name: string): string {
-  return `${__dirname}/cache/${name.replace("/", ".")}`;
-}
-
-/**
- * The file is the chunk's hash, a byte for the breadth, and V8's data, which V8 would copy if it were not aligned. V8 checks that against its own version and
- * flags, but only against the length of the source.
- */
-function readCodeCache(name: string): { breadth: number; data: Buffer } | undefined {
-  try {
-    const content = readFileSync(cacheFile(name));
-    const hash = manifest.chunks[name];
-    if (content.toString("latin1", 0, hash.length) !== hash) return undefined;
-    return { breadth: content[hash.length], data: content.subarray(CACHE_HEADER_SIZE) };
-  } catch {
-    return undefined;
-  }
-}
-
-function writeCodeCache(name: string, script: Script, breadth: number): void {
-  const temporary = `${cacheFile(name)}.${process.pid}`;
-  mkdirSync(`${__dirname}/cache`, { recursive: true });
-  try {
-    // Written first, the header finds out that the folder is read-only before V8 does its work.
-    writeFileSync(temporary, (manifest.chunks[name] + String.fromCharCode(breadth)).padEnd(CACHE_HEADER_SIZE));
-    appendFileSync(temporary, script.createCachedData());
-    renameSync(temporary, cacheFile(name));
-  } finally {
-    rmSync(temporary, { force: true });
-  }
-}
+/** A chunk's cache is its breadth, padded to this size, and then V8's data. */
+const BREADTH_SIZE = 8;
 
 /** Called at exit, so that the caches include the functions that ran. */
 export function saveCodeCaches(): void {
   const breadth = Math.min(MAX_BREADTH, Math.ceil(scripts.size / CHUNKS_PER_BREADTH));
-  try {
-    for (const [name, { script, cachedBreadth }] of scripts) {
-      if (cachedBreadth < breadth) writeCodeCache(name, script, breadth);
-    }
-  } catch {
-    // The installation is read-only; it merely starts more slowly.
+  for (const [name, { script, cachedBreadth }] of scripts) {
+    if (cachedBreadth >= breadth) continue;
+    writeCacheFile(name, manifest.chunks[name], () => [Buffer.alloc(BREADTH_SIZE, breadth), script.createCachedData()]);
   }
+  saveFunctionCaches();
 }
 
 function evaluateChunk(name: string): unknown {
   const filename = `${__dirname}/chunks/${name}.js`;
-  const cache = readCodeCache(name);
-  // Chunks are ASCII, and Latin-1 is the quickest way to read that.
-  const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData: cache?.data });
-  scripts.set(name, { script, cachedBreadth: cache === undefined || script.cachedDataRejected ? 0 : cache.breadth });
+  const source = readAsciiFile(filename);
+  const cache = readCacheFile(name, manifest.chunks[name]);
+  const script = new Script(source, { filename, cachedData: cache?.subarray(BREADTH_SIZE) });
+  scripts.set(name, { script, cachedBreadth: cache === undefined || script.cachedDataRejected ? 0 : cache[0] });
   return (script.runInThisContext() as ChunkFunction)(loadChunk, require, filename);
 }
 
@@ -108,6 +77,7 @@ function loadData(name: string): Uint8Array {
 export const nodeAssets: Assets = {
   loadChunk,
   loadData,
+  openFunctionCache,
   nativeModules: Object.keys(manifest.chunks)
     .filter((name) => name.startsWith(MODULE_PREFIX))
     .map((name) => name.slice(MODULE_PREFIX.length)),

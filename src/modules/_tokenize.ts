@@ -21,7 +21,8 @@ import {
   typeError,
   type Value,
 } from "../runtime/index.ts";
-import { codePointCount, SyntaxFailure, type Token, Tokenizer } from "../syntax/index.ts";
+import type { SyntaxFailure, Token, Tokenizer } from "../syntax/index.ts";
+import { syntax } from "./shared/syntax.ts";
 
 const FILENAME = "<string>";
 
@@ -51,7 +52,7 @@ class TokenIterator extends PyIterator {
     super();
     // With extra tokens the source is only being looked at, not compiled.
     const onWarning = extraTokens ? undefined : syntaxWarningHandler(FILENAME);
-    this.tokenizer = new Tokenizer("", { extraTokens, onWarning, readLine: () => this.readLine() });
+    this.tokenizer = new (syntax().Tokenizer)("", { extraTokens, onWarning, readLine: () => this.readLine() });
   }
 
   private readLine(): string {
@@ -79,7 +80,7 @@ class TokenIterator extends PyIterator {
       return this.describe(token);
     } catch (error) {
       this.isDone = true;
-      throw error instanceof SyntaxFailure ? this.translate(error) : error;
+      throw error instanceof syntax().SyntaxFailure ? this.translate(error) : error;
     }
   }
 
@@ -96,9 +97,9 @@ class TokenIterator extends PyIterator {
     const start = token.type === "INDENT" ? lineStart : token.start;
     let text = token.type === "INDENT" ? source.slice(start, token.start) : token.text;
     if (token.type === "NEWLINE" && !this.extraTokens) text = text.slice(0, -1);
-    const column = isMarker ? codePointCount(source.slice(lineStart, start)) : token.col_offset;
+    const column = isMarker ? syntax().codePointCount(source.slice(lineStart, start)) : token.col_offset;
     const lastLine = token.lineno === token.end_lineno ? null : text.slice(text.lastIndexOf("\n") + 1);
-    const endColumn = lastLine === null ? column + codePointCount(text) : codePointCount(lastLine);
+    const endColumn = lastLine === null ? column + syntax().codePointCount(text) : syntax().codePointCount(lastLine);
     if (this.addedNewline && this.extraTokens && (token.type === "NEWLINE" || token.type === "NL")) text = "";
     return this.tuple(token, text, [token.lineno, column], [token.end_lineno, endColumn], lines);
   }
@@ -126,9 +127,11 @@ class TokenIterator extends PyIterator {
     if (stopReason === "token") return errorFromSyntaxFailure(failure, FILENAME);
     const text = this.tokenizer.lineAt(lineStart);
     const [message, offset] =
-      stopReason === "end" ? ["unexpected EOF in multi-line statement", 0] : [failure.msg, codePointCount(text) + 1];
+      stopReason === "end"
+        ? ["unexpected EOF in multi-line statement", 0]
+        : [failure.msg, syntax().codePointCount(text) + 1];
     const error = errorFromSyntaxFailure(
-      new SyntaxFailure(failure.className, message, line, offset, line, offset, text),
+      new (syntax().SyntaxFailure)(failure.className, message, line, offset, line, offset, text),
       FILENAME,
     );
     return error.setField("end_lineno", None).setField("end_offset", None);

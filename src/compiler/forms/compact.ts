@@ -32,7 +32,7 @@ export class CompactForm extends Emitter {
   writeFunction(): string {
     const body = this.writeBody();
     const star = this.code.kind === "function" ? "" : "*";
-    return `return(function${star}(f,v,L,k,d){${this.out.declarations()}\n${body}\n})`;
+    return `(function${star}(f,v,L,k,d){${this.out.declarations()}\n${body}\n})`;
   }
 
   protected writeBody(): string {

@@ -41,7 +41,7 @@ function resumableVariantOf(Base: typeof CompactForm): new (code: CodeObject) =>
     write(): ResumableSource {
       const body = this.writeBody();
       const variables = ["q", ...this.loopSuspects.map((_, index) => `w${index}`)];
-      const source = `return(function*(f,v,L,k,R){var ${variables};${this.out.declarations()}\n${body}\n})`;
+      const source = `(function*(f,v,L,k,R){var ${variables};${this.out.declarations()}\n${body}\n})`;
       return { source, suspectCount: this.suspectCount, loopSuspects: this.loopSuspects };
     }
 

@@ -1,5 +1,6 @@
 /** The simplifications that `compile(..., PyCF_OPTIMIZED_AST)` and `ast.parse(optimize=1)` show. */
-import { type ast, foldPatternLiteral, isDocstring } from "../../syntax/index.ts";
+import type { ast } from "../../syntax/index.ts";
+import { syntax } from "../shared/syntax.ts";
 import { type AnyNode, shapeOf } from "./schema.ts";
 
 const FORMAT_UNIT = /%([-+ #0]*)(\d{0,2})(?:\.(\d{0,2}))?([sra])|((?:[^%]|%%)+)|%/g;
@@ -47,19 +48,19 @@ function constantAt(where: ast.Position, value: ast.ConstantValue): ast.Expr {
 }
 
 function foldLiteral(node: ast.Expr): ast.Expr {
-  const value = node.kind === "Constant" ? null : foldPatternLiteral(node);
+  const value = node.kind === "Constant" ? null : syntax().foldPatternLiteral(node);
   return value === null ? node : constantAt(node, value);
 }
 
 function withoutDocstring(body: ast.Stmt[]): ast.Stmt[] {
-  if (!isDocstring(body[0])) return body;
+  if (!syntax().isDocstring(body[0])) return body;
   const [docstring, next, ...rest] = body;
   if (next === undefined) {
     const { lineno, col_offset } = docstring;
     return [{ kind: "Pass", lineno, col_offset, end_lineno: lineno, end_col_offset: col_offset + "pass".length }];
   }
   // A second string must not be taken for the docstring.
-  if (next.kind === "Expr" && isDocstring(next))
+  if (next.kind === "Expr" && syntax().isDocstring(next))
     next.value = { kind: "JoinedStr", values: [next.value], ...positionOf(next) };
   return [next, ...rest];
 }

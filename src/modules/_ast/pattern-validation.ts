@@ -1,4 +1,5 @@
-import { type ast, foldPatternLiteral } from "../../syntax/index.ts";
+import type { ast } from "../../syntax/index.ts";
+import { syntax } from "../shared/syntax.ts";
 import { checkName, demand } from "./validation.ts";
 
 /** Checks one pattern's own form; its subpatterns are checked in their turn. */
@@ -58,6 +59,6 @@ function checkValue(node: ast.Expr): void {
     const isLiteral = ["int", "float", "complex", "str", "bytes"].includes(node.value.type);
     demand(isLiteral, "unexpected constant inside of a literal pattern");
   } else if (node.kind !== "Attribute" && node.kind !== "JoinedStr" && node.kind !== "TemplateStr") {
-    demand(foldPatternLiteral(node) !== null, "patterns may only match literals and attribute lookups");
+    demand(syntax().foldPatternLiteral(node) !== null, "patterns may only match literals and attribute lookups");
   }
 }

@@ -6,6 +6,7 @@ import {
   type CompileOptions,
   callSpecial,
   compileSource,
+  compileText,
   compileTree,
   currentBuiltins,
   decodeBytes,
@@ -154,7 +155,7 @@ function codeFrom(source: Value, mode: "exec" | "eval"): PyCode {
   let text = sourceOf(source);
   if (text === undefined) throw typeError(`${mode}() arg 1 must be a string, bytes or code object`);
   if (mode === "eval") text = withoutIndent(text);
-  return compileSource(text, "<string>", mode, { futureFlags: inheritedFutureFlags() });
+  return compileText(text, mode, inheritedFutureFlags());
 }
 
 function withoutIndent(text: string | Uint8Array): string | Uint8Array {

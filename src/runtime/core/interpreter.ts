@@ -24,6 +24,8 @@ export class Interpreter {
   /** The classes derived from each shared native type. */
   readonly heapSubclasses = new Map<PyType, TypeReference[]>();
   readonly states: unknown[] = [];
+  /** Whether the innermost import is of a standard module. What that runs is much the same every time. */
+  isImportingLibrary = false;
 
   /** Imports by absolute name and returns the innermost module. Installed at start-up, as are the next two. */
   importModule: (name: string) => Value = (name) => {

@@ -1,6 +1,6 @@
 /** From source text to code objects. The parser and the compiler load on first need. */
 import type { Unit } from "../../compiler/index.ts";
-import { loadChunk } from "../../host/assets.ts";
+import { type FunctionCache, loadChunk } from "../../host/assets.ts";
 import type { ast, ParseMode, ParseOptions, SyntaxFailure, WarningHandler } from "../../syntax/index.ts";
 import { interpreter, makeError, type PyCode, PySyntaxError, type Str } from "../core/index.ts";
 import { readFile } from "../system/raw-files.ts";
@@ -35,13 +35,24 @@ export interface Recipe {
 const MAX_KEPT_SIZE = 30_000;
 
 const syntax = () => loadChunk<typeof import("../../syntax/index.ts")>("syntax");
-const compiler = () => loadChunk<typeof import("../../compiler/index.ts")>("compiler");
+
+let isCompilerLoaded = false;
+
+function compiler(): typeof import("../../compiler/index.ts") {
+  isCompilerLoaded = true;
+  return loadChunk("compiler");
+}
+
+/** Loading and first running the parser and the compiler cost about as much as parsing this many characters. */
+const COMPILER_START_COST = 20_000;
 
 /** What the code objects of one file or string have in common. */
 export class Source {
   /** How much work its compact code has done beyond getting warm. */
   heat = 0;
   hasBeenSpecialized = false;
+  /** For a file of the library: compact forms that the engine has compiled before, by their pieces. */
+  cache: FunctionCache | undefined = undefined;
 
   /** @param compiled The tree and scopes, when they are at hand. A cache does not store them. */
   constructor(
@@ -55,6 +66,11 @@ export class Source {
 
   get isParsed(): boolean {
     return this.compiled !== undefined;
+  }
+
+  /** In characters. */
+  get parsingCost(): number {
+    return this.isParsed ? 0 : this.recipe.size + (isCompilerLoaded ? 0 : COMPILER_START_COST);
   }
 
   get unit(): Unit {

@@ -23,6 +23,7 @@ import { type Constant, constantOfLiteral } from "./constants.ts";
 import { helpers } from "./helpers.ts";
 import type { Link } from "./link.ts";
 import { Profile } from "./profile.ts";
+import type { StoredTemplate } from "./stored-template.ts";
 
 const tiering = {
   coldFuel: 200,
@@ -122,18 +123,27 @@ export class Program {
   }
 
   get compact(): CompactBody {
-    this.compactBody ??= this.startsDebugger ? this.traced : this.load(this.template.source);
+    this.compactBody ??= this.startsDebugger
+      ? this.traced
+      : (this.cachedBody() ?? loadBody<CompactBody>(this.template.source));
     return this.compactBody;
   }
 
   get traced(): CompactBody {
     const { source, template } = this;
-    this.tracedBody ??= this.load(source.canRecompile ? source.unit.trace(template.scopeId) : template.source);
+    this.tracedBody ??= loadBody<CompactBody>(
+      source.canRecompile ? source.unit.trace(template.scopeId) : template.source,
+    );
     return this.tracedBody;
   }
 
-  private load(source: string): CompactBody {
-    return evaluate<(r: object, S: Int32Array) => CompactBody>("r,S", source)(helpers(), sites);
+  private cachedBody(): CompactBody | undefined {
+    const { cache } = this.source;
+    if (cache === undefined) return undefined;
+    const { sourcePiece } = this.template as StoredTemplate;
+    const body = cache.functions[sourcePiece] as CompactBody | undefined;
+    if (body === undefined && interpreter().isImportingLibrary) cache.keep(sourcePiece);
+    return body;
   }
 
   child(index: number): Program {
@@ -229,7 +239,7 @@ export class Program {
     if (this.isHot) return true;
     const { source } = this;
     source.heat += tiering.coldFuel;
-    const isWorthParsing = source.isParsed || source.heat >= source.recipe.size * tiering.fuelPerCharacter;
+    const isWorthParsing = source.heat >= source.parsingCost * tiering.fuelPerCharacter;
     if (!isWorthParsing || !source.canRecompile || this.startsDebugger) {
       this.fuel = tiering.coldFuel;
       return false;
@@ -259,7 +269,14 @@ export class Program {
   }
 }
 
-export function evaluate<T>(parameters: string, body: string): T {
+/** The free variables of code in the shape of `CodeTemplate.source`. */
+export const BODY_PARAMETERS = "r,S";
+
+export function loadBody<T>(source: string, operations: object = helpers()): T {
+  return evaluate<(r: object, S: Int32Array) => T>(BODY_PARAMETERS, `return${source}`)(operations, sites);
+}
+
+function evaluate<T>(parameters: string, body: string): T {
   try {
     return new Function(parameters, `"use strict";${body}`) as T;
   } catch (thrown) {

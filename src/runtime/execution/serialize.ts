@@ -4,18 +4,21 @@
  * The bytes are 32-bit words (a checksum, the number of pieces, and where each piece ends), then the pieces in UTF-8.
  * The last piece is a `Summary` in JSON, the one before it the source text, and the rest belong to the templates.
  */
+import { assets } from "../../host/assets.ts";
 import {
   installationPrefix,
   interpreter,
   type PyCode,
   type Str,
+  sites,
   strFromText,
   textOf,
   valueError,
 } from "../core/index.ts";
 import { readFile } from "../system/raw-files.ts";
 import { compileSource, type Recipe, Source } from "./compile.ts";
-import { childCode, Program, programOf } from "./program.ts";
+import { helpers } from "./helpers.ts";
+import { BODY_PARAMETERS, childCode, Program, programOf } from "./program.ts";
 import { type PieceReader, StoredTemplate, storeTemplate } from "./stored-template.ts";
 
 interface Summary {
@@ -71,18 +74,27 @@ function pieceReader(words: Int32Array): PieceReader {
   return (index) => {
     const start = index === 0 ? firstStart : words[FIRST_END + index - 1];
     decoder ??= new TextDecoder();
-    return decoder.decode(new Uint8Array(words.buffer, start, words[FIRST_END + index] - start));
+    return decoder.decode(new Uint8Array(words.buffer, words.byteOffset + start, words[FIRST_END + index] - start));
   };
 }
 
-/** The bytes hold JavaScript. From a confined guest, who could have written any, only the Python source is taken. */
-export function deserializeCode(bytes: Uint8Array, isFromLibrary: boolean): PyCode {
-  // The copy is aligned, and stays as it is for the pieces that are read later.
-  const words = new Int32Array(bytes.length % WORD === 0 ? new Uint8Array(bytes).buffer : new ArrayBuffer(0));
+/** The words must stay as they are, for the pieces that are read later. */
+function wordsOf(bytes: Uint8Array, areOurs: boolean): Int32Array {
+  if (bytes.length % WORD !== 0) return new Int32Array(0);
+  const kept = areOurs && bytes.byteOffset % WORD === 0 ? bytes : new Uint8Array(bytes);
+  return new Int32Array(kept.buffer, kept.byteOffset, kept.length / WORD);
+}
+
+/**
+ * The bytes hold JavaScript. From a confined guest, who could have written any, only the Python source is taken.
+ * `libraryName` vouches for them as a file of the library, and hands them over.
+ */
+export function deserializeCode(bytes: Uint8Array, libraryName: string | undefined): PyCode {
+  const words = wordsOf(bytes, libraryName !== undefined);
   if (words.length <= FIRST_END || words[0] !== checksum(words)) throw valueError("bad marshal data (damaged code)");
   const read = pieceReader(words);
   const count = words[1];
-  if (interpreter().host.sandbox !== undefined && !isFromLibrary) return compileAgain(read, count);
+  if (interpreter().host.sandbox !== undefined && libraryName === undefined) return compileAgain(read, count);
   const { head, recipe, filename, installedPath }: Summary = JSON.parse(read(count - 1));
   let text: string | null | undefined;
   const source = new Source({
@@ -93,6 +105,15 @@ export function deserializeCode(bytes: Uint8Array, isFromLibrary: boolean): PyCo
       return text ?? undefined;
     },
   });
+  if (libraryName !== undefined) {
+    source.cache = assets().openFunctionCache?.({
+      name: `lib/${libraryName}`,
+      version: `${assets().compilerHash} ${words[0]}`,
+      parameters: BODY_PARAMETERS,
+      arguments: [helpers(), sites],
+      sourceOf: read,
+    });
+  }
   return new Program(new StoredTemplate(head, read), source).newCode(strFromText(filename));
 }
 

@@ -161,8 +161,12 @@ export class StoredTemplate implements CodeTemplate {
     return this.decodedChildren;
   }
 
+  get sourcePiece(): number {
+    return this.piece + Piece.source;
+  }
+
   get source(): string {
-    return this.read(this.piece + Piece.source);
+    return this.read(this.sourcePiece);
   }
 
   get doc(): Literal {

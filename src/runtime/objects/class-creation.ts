@@ -154,9 +154,15 @@ function fillCell(dict: PyDict, name: string, value: Value): void {
   cell.value = value;
 }
 
+function wantsName(value: Value | undefined): boolean {
+  return typeof value === "object" && !(value instanceof PyFunction) && value.type.lookup("__set_name__") !== undefined;
+}
+
 function announceNames(type: PyType): void {
   const depth = thread.depth;
+  if (!type.dict.values.some(wantsName)) return;
   type.dict.copy().forEach((name, value) => {
+    if (!wantsName(value)) return;
     try {
       callSpecial(value, "__set_name__", type, name);
     } catch (thrown) {

@@ -33,18 +33,25 @@ export function libraryFolder(): string {
   return `${installationPrefix()}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`;
 }
 
-/** The magic number has room for only 16 bits of the compiler's hash, so the whole of it leads the code. */
+/**
+ * The magic number has room for only 16 bits of the compiler's hash, so the whole of it leads the code. The padding
+ * puts the code of a `.pyc` file on a word's boundary.
+ */
+function compilerMark(): string {
+  return `${assets().compilerHash}   `;
+}
+
 export function packCode(code: PyCode, withSource: boolean): Uint8Array {
-  const hash = Uint8Array.from(assets().compilerHash, (digit) => digit.charCodeAt(0));
+  const hash = Uint8Array.from(compilerMark(), (digit) => digit.charCodeAt(0));
   return concatBytes(hash, serializeCode(code, { withSource }));
 }
 
-export function unpackCode(bytes: Uint8Array, isFromLibrary = false): PyCode {
-  const { compilerHash } = assets();
-  if (bytes.length < compilerHash.length || stringFromUnits(bytes, 0, compilerHash.length) !== compilerHash) {
+export function unpackCode(bytes: Uint8Array, libraryName?: string): PyCode {
+  const mark = compilerMark();
+  if (bytes.length < mark.length || stringFromUnits(bytes, 0, mark.length) !== mark) {
     throw valueError("bad marshal data (code from another compiler)");
   }
-  return deserializeCode(bytes.subarray(compilerHash.length), isFromLibrary);
+  return deserializeCode(bytes.subarray(mark.length), libraryName);
 }
 
 /** The path of a file inside the standard library, relative to it. */
@@ -63,7 +70,7 @@ export function cachePathOf(sourcePath: string): string {
 function readCache(sourcePath: string): PyCode | undefined {
   const content = unlessHostFails(() => readFile(cachePathOf(sourcePath)));
   if (content === undefined || content[PYC_HEADER_SIZE] !== CODE_TAG) return undefined;
-  const code = suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START), true));
+  const code = suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START), libraryPathOf(sourcePath)));
   if (code !== undefined) renameCodeFile(code, strFromText(sourcePath));
   return code;
 }

@@ -54,7 +54,7 @@ import {
 import { timeImport } from "./import-timing.ts";
 import { isNativeModule, loadNativeModule } from "./native-modules.ts";
 import { importQuickly } from "./quick-import.ts";
-import { config, finishStartUp, systemState } from "./state.ts";
+import { config, finishStartUp, importing, systemState } from "./state.ts";
 
 const importWatchers = interpreterState(() => new Map<string, ((module: Value) => void)[]>());
 
@@ -83,7 +83,8 @@ function findAndLoad(name: Str): Value {
   const { sys } = interpreter();
   audit("import", name, None, ...["path", "meta_path", "path_hooks"].map((key) => sys.getName(key) ?? None));
   const load = () =>
-    importQuickly(textOf(name), importAbsolute) ?? callMethod(importlib, "_find_and_load", name, importFunction!);
+    importing(true, () => importQuickly(textOf(name), importAbsolute)) ??
+    importing(false, () => callMethod(importlib, "_find_and_load", name, importFunction!));
   const module = config().importTime ? timeImport(textOf(name), load) : load();
   notifyWatchers();
   return module;

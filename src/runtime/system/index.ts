@@ -5,6 +5,7 @@ export * from "./frozen.ts";
 export * from "./hooks.ts";
 export { describeCompiledExtension, importError } from "./import-errors.ts";
 export * from "./imports.ts";
+export * from "./library-texts.ts";
 export * from "./lifecycle.ts";
 export * from "./line-editing.ts";
 export * from "./module-type.ts";

@@ -36,7 +36,18 @@ export function finishStartUp(): void {
   const state = systemState();
   const finish = state.deferredStartUp;
   state.deferredStartUp = undefined;
-  finish?.();
+  if (finish !== undefined) importing(true, finish);
+}
+
+export function importing<T>(isLibrary: boolean, action: () => T): T {
+  const current = interpreter();
+  const before = current.isImportingLibrary;
+  current.isImportingLibrary = isLibrary;
+  try {
+    return action();
+  } finally {
+    current.isImportingLibrary = before;
+  }
 }
 
 export function config(): Config {

@@ -4,10 +4,10 @@
  * that once.
  */
 import type { ResumableSource } from "../../compiler/index.ts";
-import { activations, type PyFrame, sites, thread } from "../core/index.ts";
+import { activations, type PyFrame, thread } from "../core/index.ts";
 import type { Constant } from "../execution/constants.ts";
 import type { Link } from "../execution/link.ts";
-import { evaluate, type Locals, type Program } from "../execution/program.ts";
+import { type Locals, loadBody, type Program } from "../execution/program.ts";
 import { errorFrom } from "../system/display.ts";
 import { resumableHelpers } from "./operations.ts";
 import { currentThread, type Steps } from "./state.ts";
@@ -78,7 +78,7 @@ export class Habits implements Run {
     errorFrom(() => {
       if (!source.unit.matches(template)) return;
       this.form = source.unit.resumable(template.scopeId, isTraced);
-      body = evaluate<(r: object, S: Int32Array) => ResumableBody>("r,S", this.form.source)(resumableHelpers(), sites);
+      body = loadBody<ResumableBody>(this.form.source, resumableHelpers());
     });
     return body;
   }
