@@ -88,6 +88,8 @@ export abstract class Emitter {
   isProtected = false;
   /** Whether an `await` runs its operand at once, and suspends only if that has to wait. */
   readonly awaitsInPlace: boolean = false;
+  /** Whether this is an attempt, which has no fall-backs; see `forms/inlined.ts`. */
+  readonly canGiveUp: boolean = false;
   /** The call whose result is about to be awaited. Code that does both at once sets the variable `isAwaited`. */
   awaitedCall: { readonly call: ast.Call; readonly await: ast.Await; readonly isAwaited: string } | undefined =
     undefined;
@@ -265,6 +267,10 @@ export abstract class Emitter {
     return effect(`new ${this.runtime(className)}(${args.join(",")})`);
   }
 
+  itemsOf(array: Operand, count: number): Operand[] {
+    return Array.from({ length: count }, (_, index) => effect(`${array.code}[${index}]`));
+  }
+
   slice(bounds: readonly Operand[]): Operand {
     return this.construct("PySlice", ...codesOf(bounds));
   }
@@ -318,8 +324,10 @@ export abstract class Emitter {
   abstract contains(item: Operand, container: Operand, node: ast.Position): Operand;
   /** `a is b`, where both may be floats. */
   abstract isSame(a: Operand, b: Operand): Operand;
-  /** An array of exactly `count` items. */
-  abstract unpack(value: Operand, count: number, node: ast.Position): Operand;
+  /** Exactly `count` items. They may be read from a list's own array, so take them before running any code. */
+  abstract unpack(value: Operand, count: number, node: ast.Position): readonly Operand[];
+  /** Adds to the list that a comprehension is building. */
+  abstract append(list: Operand, item: Operand, node: ast.Position): void;
   /** An expression for `iter(iterable)`. */
   abstract iterator(iterable: Operand, node: ast.Position): string;
   abstract resumeIteration(iterator: Operand, node: ast.Position): Iteration;

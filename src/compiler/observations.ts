@@ -33,7 +33,12 @@ export interface NativeFacts {
   /** For a type: whether its instances take attributes. */
   readonly hasInstanceDict: boolean;
   /** The ways round a call that it declares; see `Shortcuts` in the runtime. */
-  readonly shortcuts: { readonly real?: unknown; readonly whole?: unknown; readonly sink?: unknown };
+  readonly shortcuts: {
+    readonly real?: unknown;
+    readonly whole?: unknown;
+    readonly withFloat?: unknown;
+    readonly sink?: unknown;
+  };
 }
 
 /** What one code object has seen at its sites. An empty list means that the operation has not run. */
@@ -51,6 +56,8 @@ export interface Observations {
   overflowed(site: number): boolean;
   /** Whether a subscript has been a negative int. */
   countsFromEnd(site: number): boolean;
+  /** Whether a list that is read has seemed to hold floats, or one that is written has been given a float. */
+  holdsFloats(site: number): boolean;
   /** Whether an exception has come out of the site. */
   raised(site: number): boolean;
   attribute(site: number): readonly AttributeKind[];

@@ -175,10 +175,10 @@ function checksum(words) {
   return sum;
 }
 
-/** The payload follows the compiler's hash. */
+/** The payload follows the compiler's hash and three bytes of padding. */
 function findWords(data, start) {
   const { compilerHash } = JSON.parse(fs.readFileSync("dist/manifest.json", "utf8"));
-  return data.subarray(start + compilerHash.length);
+  return data.subarray(start + compilerHash.length + 3);
 }
 
 test("interpreters share nothing that Python can change", () => {

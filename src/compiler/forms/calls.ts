@@ -6,6 +6,7 @@ import { fixed, type Operand } from "../operand.ts";
 import { quote } from "../writer.ts";
 import { fromClass, getAttribute, lacksOwn, noted } from "./attributes.ts";
 import { isDirect } from "./compact.ts";
+import { unboxable } from "./float-lists.ts";
 import { callFunction, enter, withSelf } from "./functions.ts";
 import { type Case, choose, isExactly, isStr, receiver, type Specializer } from "./guards.ts";
 import { nativeCall, shortcutCases } from "./natives.ts";
@@ -147,6 +148,10 @@ export function superMethod(e: Specializer, operands: SuperOperands, name: strin
   return { callee: fixed(callee), complete: (_, args, at) => callMethod(e, callee, self, undefined, true, args, at) };
 }
 
+function isFloatCall(e: Specializer, { values, keywords }: Arguments, node: ast.Position): boolean {
+  return values.length === 1 && keywords.length === 0 && e.seen.argument(e.site(node)).includes("float");
+}
+
 function callMethod(
   e: Specializer,
   callee: string,
@@ -159,6 +164,14 @@ function callMethod(
   const args = holdArguments(e, given);
   const result = new Result(e);
   const cases: Case[] = [];
+  if (native?.facts.shortcuts.withFloat && isFloatCall(e, args, node)) {
+    const { guards, number } = unboxable(e, args.values[0]);
+    const call = `${e.linked(`${native.code}.shortcuts.withFloat`)}(${self.code},${number});`;
+    cases.push({
+      guards: [`${callee}===null`, ...guards],
+      action: `${e.mark(node)};${call}${result.set(e.none.code)}`,
+    });
+  }
   if (native !== undefined) {
     const value = nativeCall(e, native.code, native.facts, args, self.code);
     cases.push({ guards: [`${callee}===null`], action: `${e.mark(node)};${result.set(value)}` });

@@ -138,8 +138,12 @@ export class CompactForm extends Emitter {
     return { callee, complete: (held, args, node) => this.call(held, args, node) };
   }
 
-  unpack(value: Operand, count: number, node: ast.Position): Operand {
-    return this.save(this.helperAt(node, "unpack", value.code, String(count)));
+  unpack(value: Operand, count: number, node: ast.Position): readonly Operand[] {
+    return this.itemsOf(this.save(this.observed(node, "unpackItems", value.code, String(count))), count);
+  }
+
+  append(list: Operand, item: Operand, node: ast.Position): void {
+    this.out.emit(`${this.observed(node, "collect", list.code, item.code)};`);
   }
 
   iterate(iterable: Operand, node: ast.Position): Iteration {

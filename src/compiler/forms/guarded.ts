@@ -20,7 +20,8 @@ import { quote, type Writer } from "../writer.ts";
 import * as attributes from "./attributes.ts";
 import * as calls from "./calls.ts";
 import { CompactForm, iterationOver } from "./compact.ts";
-import { choose, type InlinedCall, isExactly, isInt, isStr, receiver, type Specializer } from "./guards.ts";
+import * as floatLists from "./float-lists.ts";
+import { type InlinedCall, isExactly, isInt, isStr, receiver, type Specializer } from "./guards.ts";
 import * as items from "./items.ts";
 import { guardedIteration, rangeIteration, withPairs, wrappedIteration } from "./iteration.ts";
 import type { Linkage } from "./linkage.ts";
@@ -49,7 +50,6 @@ interface OpenLoop {
 
 export abstract class GuardedForm extends CompactForm implements Specializer {
   readonly linkage: Linkage;
-  readonly canGiveUp: boolean = false;
   override readonly awaitsInPlace = true;
   private readonly openLoops: OpenLoop[] = [];
 
@@ -203,7 +203,7 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
       none: [`${code}===${this.none.code}`, "false"],
       int: [isInt(operand), `${code}!==0`],
       str: [isStr(operand), `${code}!==""`],
-      list: [isExactly(this, operand, "list"), `${code}.items.length!==0`],
+      list: [isExactly(this, operand, "list"), `${floatLists.listLength(code)}!==0`],
       tuple: [isExactly(this, operand, "tuple"), `${code}.items.length!==0`],
       dict: [isExactly(this, operand, "dict"), `${code}.size!==0`],
       object: [operand.type === undefined && `${code}.type?.isAlwaysTrue===true`, "true"],
@@ -276,15 +276,12 @@ export abstract class GuardedForm extends CompactForm implements Specializer {
     return isKnown ? calls.superMethod(this, operands, name, node) : super.superMethod(operands, name, node);
   }
 
-  override unpack(given: Operand, count: number, node: ast.Position): Operand {
-    const value = this.hold(given);
-    const isSequence = `(${isExactly(this, value, "tuple")}||${isExactly(this, value, "list")})`;
-    const items = this.out.temporary();
-    const general = this.canGiveUp ? "" : `${items}=${this.helperAt(node, "unpack", value.code, `${count}`)};`;
-    const guards = [isSequence, `(${items}=${receiver(value)}.items).length===${count}`];
-    this.reading(undefined);
-    choose(this, [{ guards, action: "" }], general);
-    return { code: items, stability: "fixed" };
+  override unpack(value: Operand, count: number, node: ast.Position): readonly Operand[] {
+    return floatLists.unpack(this, this.hold(value), count, node);
+  }
+
+  override append(list: Operand, item: Operand, node: ast.Position): void {
+    floatLists.append(this, list, this.hold(item), node);
   }
 
   override iterator(iterable: Operand, node: ast.Position): string {

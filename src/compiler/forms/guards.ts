@@ -20,8 +20,6 @@ export interface InlinedCall {
 /** What the specialised operations need of their form. */
 export interface Specializer extends CompactForm {
   readonly seen: Observations;
-  /** Whether this is an attempt, which has no fall-backs; see `inlined.ts`. */
-  readonly canGiveUp: boolean;
   /** A constant that is computed once, when the code is joined to its globals. */
   linked(code: string): string;
   /** The one native callee, receiver type, module or class that the site has seen. */

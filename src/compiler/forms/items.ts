@@ -1,14 +1,37 @@
 /** Specialised subscripts and membership. */
 import type { ast } from "../../syntax/index.ts";
 import { fixed, type Operand } from "../operand.ts";
+import { floatsOf, listLength, unboxable } from "./float-lists.ts";
 import { type Case, choose, conjunction, isExactly, isInt, isStr, raw, receiver, type Specializer } from "./guards.ts";
 import { Result } from "./result.ts";
 import { specialMethodCases } from "./special-methods.ts";
 
 /** The position of an int subscript. One that is negative where the site has seen none fails the test for bounds. */
-function position(e: Specializer, key: Operand, sequence: string, node: ast.Position): string {
-  if (key.integer !== undefined) return key.integer < 0 ? `${sequence}.length+${key.code}` : key.code;
-  return e.seen.countsFromEnd(e.site(node)) ? `${raw(key)}<0?${raw(key)}+${sequence}.length:${raw(key)}` : raw(key);
+function position(e: Specializer, key: Operand, length: string, node: ast.Position): string {
+  if (key.integer !== undefined) return key.integer < 0 ? `${length}+${key.code}` : key.code;
+  return e.seen.countsFromEnd(e.site(node)) ? `${raw(key)}<0?${raw(key)}+${length}:${raw(key)}` : raw(key);
+}
+
+function inBounds(
+  e: Specializer,
+  key: Operand,
+  length: string,
+  node: ast.Position,
+): { guards: Case["guards"]; index: string } {
+  const index = e.out.double();
+  return { guards: [isInt(key), `(${index}=${position(e, key, length, node)})>=0`, `${index}<${length}`], index };
+}
+
+/** The place of an item in an unboxed list. */
+function unboxedItem(
+  e: Specializer,
+  list: Operand,
+  key: Operand,
+  node: ast.Position,
+): { guards: Case["guards"]; item: string } {
+  const { guard, floats } = floatsOf(e, receiver(list));
+  const { guards, index } = inBounds(e, key, `${floats}.length`, node);
+  return { guards: [isExactly(e, list, "list"), guard, ...guards], item: `${floats}[${index}]` };
 }
 
 /** Passes a slice on in parts, so that the engine need never make it. */
@@ -32,17 +55,21 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
   const result = new Result(e);
   const cases: Case[] = [];
   const index = (guard: string | boolean, sequence: string, type?: "str"): void => {
-    const isInside = `(${result.box}=${sequence}[${position(e, key, sequence, node)}])!==void 0`;
+    const isInside = `(${result.box}=${sequence}[${position(e, key, `${sequence}.length`, node)}])!==void 0`;
     if (keyKinds.includes("int")) cases.push({ guards: [guard, isInt(key), isInside], action: result.holds(type) });
   };
   e.reading(undefined);
+  if (kinds.includes("list") && keyKinds.includes("int") && e.seen.holdsFloats(e.site(node))) {
+    const { guards, item } = unboxedItem(e, container, key, node);
+    if (conjunction(guards) !== "false") cases.push({ guards, action: result.setFloat(item) });
+  }
   for (const type of ["list", "tuple"] as const) {
     if (!kinds.includes(type)) continue;
-    index(isExactly(e, container, type), `${object}.items`);
+    index(isExactly(e, container, type), `${object}.${type === "list" ? "stored" : "items"}`);
     if (!keyKinds.includes("int") || !e.seen.raised(e.site(node)) || !e.canPassOn(node)) continue;
     const raise = e.raise(e.helper("indexError", `"${type} index out of range"`), node);
     cases.push({
-      guards: [isExactly(e, container, type), isInt(key), `${raw(key)}>=0`],
+      guards: [isExactly(e, container, type), isInt(key), `${raw(key)}>=${type === "list" ? `${object}.count` : 0}`],
       action: `${e.mark(node)};${raise}`,
     });
   }
@@ -73,19 +100,32 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
   return result.operand();
 }
 
+function listStoreCases(e: Specializer, list: Operand, key: Operand, value: Operand, node: ast.Position): Case[] {
+  const object = receiver(list);
+  const storeWithin = (length: string, store: (index: string) => string): Case => {
+    const { guards, index } = inBounds(e, key, length, node);
+    return { guards: [isExactly(e, list, "list"), ...guards], action: e.store(list, undefined, store(index)) };
+  };
+  const storeBoxed = (index: string): string => `${object}.stored[${index}]=${value.code};`;
+  if (!e.seen.holdsFloats(e.site(node))) return [storeWithin(`${object}.stored.length`, storeBoxed)];
+  // A store that waits must not unbox a list whose guards a later one has passed.
+  if (e.canGiveUp) {
+    return [storeWithin(listLength(object), (index) => `${e.helper("storeListItem", object, index, value.code)};`)];
+  }
+  const [place, float] = [unboxedItem(e, list, key, node), unboxable(e, value)];
+  return [
+    { guards: [...place.guards, ...float.guards], action: `${place.item}=${float.number};` },
+    storeWithin(`${object}.stored.length`, (index) => `${storeBoxed(index)}${e.helper("countFloatStore", object)};`),
+  ];
+}
+
 export function setItem(e: Specializer, container: Operand, key: Operand, value: Operand, node: ast.Position): void {
   const kinds = e.seen.left(e.site(node));
   const keyKinds = e.seen.right(e.site(node));
   const object = receiver(container);
   const cases: Case[] = [];
-  if (kinds.includes("list") && keyKinds.includes("int")) {
-    const items = `${object}.items`;
-    const index = e.out.double();
-    const isInside = [`(${index}=${position(e, key, items, node)})>=0`, `${index}<${items}.length`];
-    const guards = [isExactly(e, container, "list"), isInt(key), ...isInside];
-    if (conjunction(guards) !== "false") {
-      cases.push({ guards, action: e.store(container, undefined, `${items}[${index}]=${value.code};`) });
-    }
+  if (kinds.includes("list") && keyKinds.includes("int") && isInt(key) && isExactly(e, container, "list")) {
+    cases.push(...listStoreCases(e, container, key, value, node));
   }
   if (kinds.includes("list") && keyKinds.includes("other")) {
     const action = (parts: string): string => `${e.helperAt(node, "storeListSlice", object, parts, value.code)};`;

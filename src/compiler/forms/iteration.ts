@@ -2,19 +2,25 @@
 import type { ast } from "../../syntax/index.ts";
 import type { Emitter, Iteration } from "../emitter.ts";
 import type { IterableKind } from "../observations.ts";
-import { codesOf, fixed, type Operand } from "../operand.ts";
+import { arrayOf, codesOf, fixed, type Operand } from "../operand.ts";
 import { iterationOver } from "./compact.ts";
+import { readInLoop } from "./float-lists.ts";
 import { choose, conjunction, isExactly, isInt, isStr, type Specializer } from "./guards.ts";
+import { Result } from "./result.ts";
 
-/** While `iterator` is absent, `step` makes the next item; it is given where to put it and how to leave. */
-function withShortcut(iterator: Operand, node: ast.Position, step: (item: string, exit: string) => string): Iteration {
+/** While `iterator` is absent, `step` emits the making of the next item; it is given where to put it and how to leave. */
+function withShortcut(
+  iterator: Operand,
+  node: ast.Position,
+  step: (e: Emitter, item: Result, exit: string) => void,
+): Iteration {
   return {
     iterator,
     next(e, exit) {
-      const item = e.out.temporary();
-      e.out.emit(`if(${iterator.code}===void 0){${step(item, exit)}}`);
-      e.out.block("else", () => e.out.emit(`${item}=${iterationOver(iterator, node).next(e, exit).code};`));
-      return fixed(item);
+      const item = new Result(e);
+      e.out.block(`if(${iterator.code}===void 0)`, () => step(e, item, exit));
+      e.out.block("else", () => e.out.emit(item.set(iterationOver(iterator, node).next(e, exit).code)));
+      return item.operand();
     },
   };
 }
@@ -28,8 +34,8 @@ export function withPairs(iteration: Iteration, kinds: readonly IterableKind[], 
     e.out.emit(`if(${code}?.type.yieldsPairs===true){${e.mark(node)};`);
     e.out.emit(`if((${first}=${code}.nextHalf())===void 0)${exit};${second}=${code}.otherHalf}`);
     e.out.block("else", () => {
-      const items = e.unpack(iteration.next(e, exit), 2, target).code;
-      e.out.emit(`${first}=${items}[0];${second}=${items}[1];`);
+      const [left, right] = codesOf(e.unpack(iteration.next(e, exit), 2, target));
+      e.out.emit(`${first}=${left};${second}=${right};`);
     });
     return [fixed(first), fixed(second)];
   };
@@ -52,7 +58,9 @@ function counting(
   const [isAbove, isBelow] = [`${current}>=${stop}`, `${current}<=${stop}`];
   const isOver = integer === undefined ? `${step}>0?${isAbove}:${isBelow}` : integer > 0 ? isAbove : isBelow;
   const stride = integer === undefined ? step : bounds[2].code;
-  return withShortcut(iterator, node, (item, exit) => `if(${isOver})${exit};${item}=${current};${current}+=${stride};`);
+  return withShortcut(iterator, node, ({ out }, item, exit) =>
+    out.emit(`if(${isOver})${exit};${item.set(current)}${current}+=${stride};`),
+  );
 }
 
 /** `for x in range(...)`, without making the range. */
@@ -75,23 +83,33 @@ export function guardedIteration(e: Specializer, iterable: Operand, general: str
   const sequences = kinds.filter((kind) => kind === "list" || kind === "tuple");
   if (sequences.length > 0) {
     const isSequence = sequences.map((kind) => isExactly(e, iterable, kind)).join("||");
-    return withPairs(indexing(e, isSequence, `${code}.items`, general, node), kinds, node);
+    const hasSeenFloats = e.seen.holdsFloats(e.site(node));
+    const readList: Read = (inner, index, exit, item) => readInLoop(inner, code, index, exit, item, hasSeenFloats);
+    const read = kinds.includes("list") ? readList : readFrom(`${code}.items`);
+    return withPairs(indexing(e, isSequence, read, general, node), kinds, node);
   }
-  if (kinds.includes("str")) return indexing(e, isStr(iterable), code, general, node);
+  if (kinds.includes("str")) return indexing(e, isStr(iterable), readFrom(code), general, node);
   if (!kinds.includes("range")) return withPairs(iterationOver(e.save(general), node), kinds, node);
   const bounds = ["start", "stop", "step"].map((field) => fixed(`${code}.${field}`));
   return counting(e, [isExactly(e, iterable, "range")], bounds, general, node);
 }
 
-function indexing(e: Emitter, guard: string | boolean, items: string, general: string, node: ast.Position): Iteration {
+/** Emits the read of an item, or the exit. */
+type Read = (e: Emitter, index: string, exit: string, item: Result) => void;
+
+function readFrom(items: string): Read {
+  return ({ out }, index, exit, item) =>
+    out.emit(`if(${index}>=${items}.length)${exit};${item.set(`${items}[${index}]`)}`);
+}
+
+function indexing(e: Emitter, guard: string | boolean, read: Read, general: string, node: ast.Position): Iteration {
   const iterator = e.save(`${guard}?void 0:${general}`);
   const index = e.out.double();
   e.out.emit(`${index}=0;`);
-  return withShortcut(
-    iterator,
-    node,
-    (item, exit) => `if(${index}>=${items}.length)${exit};${item}=${items}[${index}++];`,
-  );
+  return withShortcut(iterator, node, (inner, item, exit) => {
+    read(inner, index, exit, item);
+    inner.out.emit(`${index}++;`);
+  });
 }
 
 /** `enumerate(items)` or `zip(items, others)` on lists and tuples, by an index alone. */
@@ -112,18 +130,30 @@ export function wrappedIteration(
   e.out.block(`if(!(${conjunction([`${callee.code}===${e.receiverAt(site)}`, ...areSequences])}))`, () =>
     e.out.emit(`${iterator}=${e.iterator(e.call(callee, { values: sources, keywords: [] }, node), node)};`),
   );
-  const isOver = sources.map(({ code }) => `${index}>=${code}.items.length`).join("||");
-  const halves = [...(name === "zip" ? [] : [index]), ...sources.map(({ code }) => `${code}.items[${index}]`)];
-  const pair = e.construct("PyTuple", `[${halves}]`).code;
+  const hasSeenFloats = e.seen.holdsFloats(site);
+  const readHalves = (inner: Emitter, halves: readonly Result[], exit: string): void => {
+    if (name === "enumerate") inner.out.emit(halves[0].set(index));
+    for (const [i, half] of halves.slice(-sources.length).entries()) {
+      readInLoop(inner, sources[i].code, index, exit, half, hasSeenFloats);
+    }
+    inner.out.emit(`${index}++;`);
+  };
+  const newHalves = (inner: Emitter): Result[] => [new Result(inner), new Result(inner)];
   const general = withPairs(iterationOver(fixed(iterator), node), ["pairs"], node);
   return {
-    ...withShortcut(fixed(iterator), node, (item, exit) => `if(${isOver})${exit};${item}=${pair};${index}++;`),
+    ...withShortcut(fixed(iterator), node, (inner, item, exit) => {
+      const halves = newHalves(inner);
+      readHalves(inner, halves, exit);
+      inner.out.emit(item.set(inner.construct("PyTuple", arrayOf(halves.map((half) => half.operand()))).code));
+    }),
     nextPair(inner, exit, target) {
-      const taken = [inner.out.temporary(), inner.out.temporary()];
-      const take = (values: readonly string[]): string => taken.map((half, i) => `${half}=${values[i]};`).join("");
-      inner.out.emit(`if(${iterator}===void 0){if(${isOver})${exit};${take(halves)}${index}++}`);
-      inner.out.block("else", () => inner.out.emit(take(codesOf(general.nextPair?.(inner, exit, target) ?? []))));
-      return taken.map((half) => fixed(half));
+      const halves = newHalves(inner);
+      inner.out.block(`if(${iterator}===void 0)`, () => readHalves(inner, halves, exit));
+      inner.out.block("else", () => {
+        const taken = general.nextPair?.(inner, exit, target) ?? [];
+        inner.out.emit(taken.map((half, i) => halves[i].set(half.code)).join(""));
+      });
+      return halves.map((half) => half.operand());
     },
   };
 }

@@ -3,6 +3,7 @@ import type { Arguments } from "../emitter.ts";
 import type { NativeFacts, ValueKind } from "../observations.ts";
 import { codesOf, type Operand } from "../operand.ts";
 import { isDirect } from "./compact.ts";
+import { listLength } from "./float-lists.ts";
 import { asFloat, asInt, type Case, isExactly, isInt, isStr, raw, receiver, type Specializer } from "./guards.ts";
 import type { Result } from "./result.ts";
 
@@ -40,11 +41,17 @@ function typeOf(e: Specializer, operand: Operand): string {
 }
 
 function lengthCases(e: Specializer, sized: Operand, kinds: readonly ValueKind[], result: Result): Case[] {
-  const lengths = { list: "items.length", tuple: "items.length", dict: "size", str: "length" } as const;
+  const object = receiver(sized);
+  const lengths = {
+    list: listLength(object),
+    tuple: `${object}.items.length`,
+    dict: `${object}.size`,
+    str: `${object}.length`,
+  };
   return kinds.flatMap((kind) => {
     if (kind !== "list" && kind !== "tuple" && kind !== "dict" && kind !== "str") return [];
     const guard = kind === "str" ? isStr(sized) : isExactly(e, sized, kind);
-    return [{ guards: [guard], action: result.set(`${receiver(sized)}.${lengths[kind]}`, "int") }];
+    return [{ guards: [guard], action: result.set(lengths[kind], "int") }];
   });
 }
 

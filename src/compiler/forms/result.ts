@@ -1,5 +1,6 @@
+import type { Emitter } from "../emitter.ts";
 import { fixed, type Operand } from "../operand.ts";
-import { maybeUnboxed, type Specializer } from "./guards.ts";
+import { maybeUnboxed } from "./guards.ts";
 
 /** Where the cases of one operation leave its value: in `box`, or with `null` there and a float in `double`. */
 export class Result {
@@ -8,7 +9,7 @@ export class Result {
   private mayBeUnboxed = false;
   private readonly types = new Set<Operand["type"]>();
 
-  constructor(private readonly e: Specializer) {
+  constructor(private readonly e: Emitter) {
     this.box = e.out.temporary();
   }
 

@@ -1,7 +1,7 @@
 /** Assigning to and deleting targets. */
 import type { ast } from "../../syntax/index.ts";
 import type { Emitter } from "../emitter.ts";
-import { effect, type Operand } from "../operand.ts";
+import type { Operand } from "../operand.ts";
 import { hasStarred } from "./displays.ts";
 import { ARITHMETIC, attributePosition, expression } from "./expressions.ts";
 import { deleteName, loadName, storeName } from "./names.ts";
@@ -39,13 +39,11 @@ function noteStaticAttribute(e: Emitter, { value, attr }: ast.Attribute): void {
 function unpackInto(e: Emitter, target: ast.Tuple | ast.List, value: Operand): void {
   const { elts } = target;
   const star = elts.findIndex((node) => node.kind === "Starred");
-  const array =
-    star < 0
-      ? e.unpack(value, elts.length, target)
-      : e.save(e.helperAt(target, "unpackStarred", value.code, String(star), String(elts.length - star - 1)));
-  // The array may be a list's own, which assigning to anything but a name could change.
-  const isSafe = elts.every((node) => node.kind === "Name");
-  const items = elts.map((_, index) => effect(`${array.code}[${index}]`)).map((item) => (isSafe ? item : e.hold(item)));
+  const unpackStarred = (): Operand =>
+    e.save(e.helperAt(target, "unpackStarred", value.code, String(star), String(elts.length - star - 1)));
+  const unpacked = star < 0 ? e.unpack(value, elts.length, target) : e.itemsOf(unpackStarred(), elts.length);
+  // Assigning to anything but a name could run code.
+  const items = elts.every((node) => node.kind === "Name") ? unpacked : unpacked.map((item) => e.hold(item));
   for (const [index, node] of elts.entries()) assign(e, node, items[index]);
 }
 

@@ -71,21 +71,22 @@ function inlinedComprehension(e: Emitter, node: Display, scope: Scope): Operand 
 }
 
 function collect(e: Emitter, node: Display, iteration: Iteration): Operand {
-  const empty = { ListComp: "[]", SetComp: e.helper("newSet", "[]"), DictComp: e.construct("PyDict").code };
+  const empty = {
+    ListComp: e.construct("PyList", "[]").code,
+    SetComp: e.helper("newSet", "[]"),
+    DictComp: e.construct("PyDict").code,
+  };
   const collection = e.save(empty[node.kind]);
   clauses(e, iteration, node.generators, [collection], (emitter, [target]) => {
     if (node.kind === "DictComp") {
       addToDict(emitter, target, node.key, node.value, node.key);
       return;
     }
-    const item = expression(emitter, node.elt).code;
-    const add =
-      node.kind === "ListComp"
-        ? emitter.helper("append", target.code, item)
-        : emitter.helperAt(node.elt, "addToSet", target.code, item);
-    emitter.out.emit(`${add};`);
+    const item = expression(emitter, node.elt);
+    if (node.kind === "ListComp") emitter.append(target, item, node);
+    else emitter.out.emit(`${emitter.helperAt(node.elt, "addToSet", target.code, item.code)};`);
   });
-  return node.kind === "ListComp" ? e.construct("PyList", collection.code) : collection;
+  return collection;
 }
 
 /** `iterable` is the outermost one, if that has been lowered already. */

@@ -24,6 +24,7 @@ import {
   NotImplemented,
   PyBytes,
   PyDict,
+  PyFloat,
   PyIterator,
   PyList,
   type PyObject,
@@ -59,6 +60,7 @@ import {
   subscriptOf,
 } from "./arrays.ts";
 import { DictKeys, DictValues } from "./dict-views.ts";
+import { countFloatStore, fitsUnboxed, floatAt, unboxedList } from "./float-lists.ts";
 import { rangeItems } from "./range.ts";
 import { SetIterator, setType } from "./set.ts";
 import { PySet } from "./set-table.ts";
@@ -86,15 +88,20 @@ export class ListIterator extends PyIterator {
 
   override next(): Value | undefined {
     if (this.list === undefined) return undefined;
-    const { items } = this.list;
-    if (this.index < items.length) return items[this.index++];
-    this.list = undefined;
-    return undefined;
+    const { stored } = this.list;
+    return this.index < stored.length ? stored[this.index++] : this.nextUnboxed(this.list);
+  }
+
+  private nextUnboxed(list: PyList): Value | undefined {
+    const item = floatAt(list, this.index);
+    if (item === undefined) this.list = undefined;
+    else this.index++;
+    return item;
   }
 }
 
 defineIterator("list_iterator", ListIterator, {
-  remaining: ({ list, index }) => (list ? Math.max(0, list.items.length - index) : 0),
+  remaining: ({ list, index }) => (list ? Math.max(0, list.count - index) : 0),
   recipe: ({ list, index }) => (list ? [[list], index] : [[new PyList([])]]),
   restore(self, position) {
     if (position < 0) self.list = undefined;
@@ -137,13 +144,14 @@ defineIterator("list_reverseiterator", ListReverseIterator, {
 
 export function getListItem(list: PyList, key: Value): Value {
   if (key instanceof PySlice) return sliceList(list, key.start, key.stop, key.step);
-  const position = positionIn(typeof key === "number" ? key : subscriptOf(key, "list"), list.items.length);
+  const position = positionIn(typeof key === "number" ? key : subscriptOf(key, "list"), list.count);
   if (position < 0) throw indexError("list index out of range");
-  return list.items[position];
+  return floatAt(list, position) ?? list.stored[position];
 }
 
 export function sliceList(list: PyList, start: Value, stop: Value, step: Value): PyList {
   if (!arePlainBounds(start, stop, step)) return sliceAnyhow(list, new PySlice(start, stop, step));
+  if (typeof list.floats !== "number" && step === None) return sliceFloats(list.floats, start, stop);
   const { items } = list;
   const { length } = items;
   return new PyList(
@@ -151,6 +159,11 @@ export function sliceList(list: PyList, start: Value, stop: Value, step: Value):
       ? copyItemsBackwards(items, backwardBound(start, length, length - 1), backwardBound(stop, length, -1))
       : copyItems(items, forwardBound(start, length, 0), forwardBound(stop, length, length)),
   );
+}
+
+function sliceFloats(floats: number[], start: Value, stop: Value): PyList {
+  const { length } = floats;
+  return unboxedList(floats.slice(forwardBound(start, length, 0), forwardBound(stop, length, length)));
 }
 
 function sliceAnyhow(list: PyList, slice: PySlice): PyList {
@@ -162,9 +175,13 @@ export function setListItem(list: PyList, key: Value, value: Value): void {
   if (key instanceof PySlice) {
     storeListSlice(list, key.start, key.stop, key.step, value);
   } else {
-    const position = assignedPosition(list, key);
-    list.items[position] = value;
+    storeListItem(list, assignedPosition(list, key), value);
   }
+}
+
+export function storeListItem(list: PyList, position: number, value: Value): void {
+  if (typeof list.floats !== "number" && fitsUnboxed(value)) list.floats[position] = value.value;
+  else list.items[position] = value;
 }
 
 export function storeListSlice(list: PyList, start: Value, stop: Value, step: Value, value: Value): void {
@@ -182,7 +199,7 @@ export function storeListSlice(list: PyList, start: Value, stop: Value, step: Va
 }
 
 function assignedPosition(list: PyList, key: Value): number {
-  const position = positionIn(typeof key === "number" ? key : subscriptOf(key, "list"), list.items.length);
+  const position = positionIn(typeof key === "number" ? key : subscriptOf(key, "list"), list.count);
   if (position < 0) throw indexError("list assignment index out of range");
   return position;
 }
@@ -266,12 +283,30 @@ export function extendList(list: PyList, iterable: Value): void {
 }
 
 export function appendToList(list: PyList, item: Value): void {
-  const { items } = list;
-  const { length } = items;
-  if (length === 0) list.items = startArray(item);
+  const { stored } = list;
+  const { length } = stored;
+  if (length === 0 && typeof list.floats === "number") list.stored = startArray(item);
   // Unlike `push`, a store stays inline however many kinds of array the engine has seen here.
-  else if (length < RISKY_LENGTH - 1) items[length] = item;
-  else reserveFully(list, 1).push(item);
+  else if (length > 0 && length < RISKY_LENGTH - 1) stored[length] = item;
+  else appendOtherwise(list, item);
+}
+
+function appendOtherwise(list: PyList, item: Value): void {
+  const { floats } = list;
+  if (typeof floats !== "number" && fitsUnboxed(item) && floats.length < RISKY_LENGTH - 1) floats.push(item.value);
+  else roomFor(list, 1).push(item);
+}
+
+/** For an exact list, and any float but NaN. */
+export function appendFloat(list: PyList, item: number): void {
+  const { floats } = list;
+  if (typeof floats !== "number" && floats.length < RISKY_LENGTH - 1) floats[floats.length] = item;
+  else appendCounted(list, item);
+}
+
+function appendCounted(list: PyList, item: number): void {
+  appendToList(list, new PyFloat(item));
+  if (list.stored.length < RISKY_LENGTH - 1) countFloatStore(list);
 }
 
 /** As `toArray`. An instance of a class is asked for its length first, since programs can tell that CPython asks. */
@@ -349,7 +384,7 @@ function initializeList(self: PyList, args: Value[], names: KeywordNames): void 
 function declareMembers(type: TypeBuilder<PyList>): void {
   type.new("(*args, **kwargs)", arg.vector, (subtype) => instantiate(subtype, PyList, []));
   type.init("(iterable=(), /)", arg.vector, initializeList);
-  type.method("append(object, /) -- Add an item at the end.", [arg.any], appendToList);
+  type.method("append(object, /) -- Add an item at the end.", [arg.any], appendToList, { withFloat: appendFloat });
   type.method("extend(iterable, /) -- Add the items of an iterable at the end.", [arg.any], extendList);
   type.method("insert(index, object, /) -- Put an item before index.", [arg.size, arg.any], (self, index, item) =>
     insertItem(roomFor(self, 1), fitBound(index, self.items.length), item),
@@ -398,7 +433,7 @@ implementType<PyList>(listType, {
     repr: (self) => guardRepr(self, "[...]", () => reprItems("[", self, "]")),
     ...comparisons(compareLists),
     iter: (self) => new ListIterator(self),
-    length: (self) => self.items.length,
+    length: (self) => self.count,
     contains: containsItem,
     getItem: getListItem,
     setItem: setListItem,

@@ -79,9 +79,14 @@ export function directItems(value: Value): readonly Value[] | undefined {
   return value instanceof PyTuple && value.type === tupleType ? value.items : undefined;
 }
 
+/** A reader that iterates such a list, rather than take its `directItems`, leaves it unboxed. */
+export function isUnboxedList(value: Value): boolean {
+  return value instanceof PyList && typeof value.floats !== "number";
+}
+
 /** The items of an iterable, in a new array. */
 export function toArray(iterable: Value): Value[] {
-  const direct = directItems(iterable);
+  const direct = isUnboxedList(iterable) ? undefined : directItems(iterable);
   if (direct !== undefined) return direct.slice();
   const items: Value[] = [];
   const iterator = iterate(iterable);

@@ -14,6 +14,8 @@ export interface Shortcuts {
   readonly real?: (x: number) => number;
   /** The same for a call that gives an int, if that is a safe one. */
   readonly whole?: (x: number) => number;
+  /** For a method that takes one argument and returns `None`: the call with a float other than NaN. */
+  readonly withFloat?: (self: never, x: number) => void;
   /** A method's is given its receiver. */
   readonly sink?: (self: never) => Sink;
 }

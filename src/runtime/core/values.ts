@@ -126,14 +126,52 @@ export class PyTuple extends PyObject {
   constructor(readonly items: readonly Value[]) {
     super();
   }
+
+  /** For generated code that takes a list as well. */
+  get stored(): readonly Value[] {
+    return this.items;
+  }
 }
 
 export const EMPTY_TUPLE = new PyTuple([]);
 
+/** After being boxed, a list waits for this many stores for each item before it is unboxed again. */
+const REBOXING_PENALTY = 4;
+
 export class PyList extends PyObject {
-  /** Takes the array over. It has no holes; it may be replaced, so read it again after running Python code. */
-  constructor(public items: Value[]) {
+  /**
+   * The items while the list is *unboxed*, when all are floats other than NaN and `stored` is empty. Otherwise a count
+   * of the floats that have been stored; see `containers/float-lists.ts`.
+   */
+  floats: number[] | number = 0;
+
+  /** Takes the array over. It has no holes. */
+  constructor(public stored: Value[]) {
     super();
+  }
+
+  /** The array may be replaced, so read it again after running Python code. This is short enough to be always inlined. */
+  get items(): Value[] {
+    return typeof this.floats === "number" ? this.stored : this.box();
+  }
+
+  set items(items: Value[]) {
+    this.stored = items;
+    if (typeof this.floats !== "number") this.floats = 0;
+  }
+
+  /** The number of items, which leaves an unboxed list as it is. */
+  get count(): number {
+    return typeof this.floats === "number" ? this.stored.length : this.floats.length;
+  }
+
+  private box(): Value[] {
+    const floats = this.floats as number[];
+    const items: Value[] = [];
+    for (let i = 0; i < floats.length; i++) items[i] = new PyFloat(floats[i]);
+    this.stored = items;
+    this.floats = 0 - REBOXING_PENALTY * items.length;
+    return items;
   }
 }
 

@@ -1,6 +1,7 @@
 /** What generated code uses of the rest of the runtime, as it is. */
 export { getDictItem } from "../containers/dict.ts";
-export { sliceList, storeListSlice } from "../containers/list.ts";
+export { countFloatStore, floatAt } from "../containers/float-lists.ts";
+export { appendFloat, appendToList, sliceList, storeListItem, storeListSlice } from "../containers/list.ts";
 export { newSet, setFromConstants } from "../containers/set-algebra.ts";
 export {
   activations,

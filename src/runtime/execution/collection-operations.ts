@@ -10,6 +10,7 @@ import {
   forEachEntry,
   isIterable,
   isStr,
+  isUnboxedList,
   iterate,
   None,
   PyDict,
@@ -34,10 +35,6 @@ export function isIn(item: Value, container: Value): boolean {
 export function checkIterator(value: Value, isAsync: boolean): Value {
   if (isAsync || typeof value === "object") return value;
   throw typeError(`'${typeName(value)}' object is not an iterator`);
-}
-
-export function append(items: Value[], item: Value): void {
-  checkArrayLength(items.push(item));
 }
 
 export function addToSet(set: PySet, item: Value): void {
@@ -79,7 +76,7 @@ export function spreadIntoDict(dict: PyDict, mapping: Value): void {
 /** Exactly `count` items. The array may be the value's own. */
 export function unpack(value: Value, count: number): readonly Value[] {
   const isPlainTuple = value instanceof PyTuple && value.type.slots.iter === tupleType.slots.iter;
-  const direct = isPlainTuple ? value.items : directItems(value);
+  const direct = isPlainTuple ? value.items : isUnboxedList(value) ? undefined : directItems(value);
   if (direct?.length === count) return direct;
   const items: Value[] = [];
   const iterator = iterate(checkUnpackable(value));

@@ -3,6 +3,8 @@
  * its site first, records it as the place the frame has reached and, once the code is warm, notes what it meets.
  */
 import type { IterableKind } from "../../compiler/index.ts";
+import { seemsToHoldFloats } from "../containers/float-lists.ts";
+import { appendToList } from "../containers/list.ts";
 import {
   activations,
   asCallee,
@@ -15,12 +17,14 @@ import {
   getItem,
   type InplaceOperator,
   inplaceOperation,
+  isExactFloat,
   isTrue,
   iterate,
   type KeywordNames,
   listType,
   PyFrame,
   PyFunction,
+  PyList,
   PyMethod,
   type PyObject,
   rangeType,
@@ -34,6 +38,7 @@ import {
   type Value,
 } from "../core/index.ts";
 import { learnLoad, learnSpecialMethod, learnStore } from "./attribute-caches.ts";
+import { unpack } from "./collection-operations.ts";
 import { enterGenerally, enterWith, type Link } from "./link.ts";
 import type { Profile } from "./profile.ts";
 import { reachSite, reportedCall } from "./tracing.ts";
@@ -88,12 +93,17 @@ export function inplace(site: number, operator: InplaceOperator, a: Value, b: Va
   return noteOutcome(profile, site, operator, b, inplaceOperation(operator, a, b));
 }
 
-function noteOperation(site: number, slot: CompareOperator | "getItem" | "setItem", a: Value, b: Value): void {
-  const profile = reach(site);
-  if (profile === undefined) return;
+function noteOperation(
+  profile: Profile,
+  site: number,
+  slot: CompareOperator | "getItem" | "setItem",
+  a: Value,
+  b: Value,
+): void {
   profile.noteOperands(site, a, b);
   if (typeof b === "number" && b < 0 && (slot === "getItem" || slot === "setItem")) profile.noteNegativeSubscript(site);
   if (typeof a === "object") learnSpecialMethod(profile, site, a, slot);
+  if (slot === "getItem" && seemsToHoldFloats(a)) profile.noteFloats(site);
 }
 
 export function unary(site: number, operator: "neg" | "pos" | "invert", operand: Value): Value {
@@ -102,7 +112,8 @@ export function unary(site: number, operator: "neg" | "pos" | "invert", operand:
 }
 
 export function order(site: number, operator: CompareOperator, a: Value, b: Value): Value {
-  noteOperation(site, operator, a, b);
+  const profile = reach(site);
+  if (profile) noteOperation(profile, site, operator, a, b);
   return compare(a, b, operator);
 }
 
@@ -112,14 +123,30 @@ export function truth(site: number, value: Value): boolean {
 }
 
 export function item(site: number, container: Value, key: Value): Value {
-  noteOperation(site, "getItem", container, key);
+  const profile = reach(site);
+  if (profile) noteOperation(profile, site, "getItem", container, key);
   return getItem(container, key);
 }
 
 /** The value comes first here and below, as Python evaluates it first. */
 export function storeItem(site: number, value: Value, container: Value, key: Value): void {
-  noteOperation(site, "setItem", container, key);
+  const profile = reach(site);
+  if (profile) noteOperation(profile, site, "setItem", container, key);
+  if (profile && container instanceof PyList && isExactFloat(value)) profile.noteFloats(site);
   setItem(container, key, value);
+}
+
+export function unpackItems(site: number, value: Value, count: number): readonly Value[] {
+  const profile = reach(site);
+  if (profile && seemsToHoldFloats(value)) profile.noteFloats(site);
+  return unpack(value, count);
+}
+
+/** Adds to the list of a comprehension. That is no place for a debugger to stop, so the site is not reached. */
+export function collect(site: number, list: PyList, item: Value): void {
+  const { profile } = ((activations[thread.depth] as PyFrame).linked as Link).program;
+  if (profile && isExactFloat(item)) profile.noteFloats(site);
+  appendToList(list, item);
 }
 
 export function attribute(site: number, object: Value, name: string): Value {
@@ -162,6 +189,7 @@ export function iterator(site: number, iterable: Value): PyObject {
   const profile = reach(site);
   const made = iterate(iterable);
   profile?.noteIterable(site, iterableKind(iterable, made));
+  if (profile && seemsToHoldFloats(iterable)) profile.noteFloats(site);
   return made;
 }
 

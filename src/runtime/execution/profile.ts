@@ -10,6 +10,7 @@ import type {
   TruthKind,
   ValueKind,
 } from "../../compiler/index.ts";
+import { seemsToHoldFloats } from "../containers/float-lists.ts";
 import {
   BoundNativeMethod,
   dictType,
@@ -42,6 +43,7 @@ const STORE = 19;
 const ITERABLE = 23;
 const RAISED = 29;
 const FROM_END = 30;
+const FLOATS = 31;
 const CALLEE = 32;
 const ARGUMENT = 38;
 const TRUTH = 47;
@@ -160,7 +162,9 @@ export class Profile implements Observations {
   noteCall(site: number, callee: Value, first: Value | undefined): void {
     const kind = this.calleeKind(site, callee);
     this.note(site, CALLEE, 1 << CALLEE_KINDS.indexOf(kind));
-    if (kind === "native" && first !== undefined) this.note(site, ARGUMENT, kindBit(first));
+    if (first === undefined || (kind !== "native" && kind !== "boundNative")) return;
+    this.note(site, ARGUMENT, kindBit(first));
+    if (seemsToHoldFloats(first)) this.noteFloats(site);
   }
 
   private calleeKind(site: number, callee: Value): CalleeKind {
@@ -222,6 +226,14 @@ export class Profile implements Observations {
 
   countsFromEnd(site: number): boolean {
     return this.seen(site, FROM_END, [true]).length > 0;
+  }
+
+  noteFloats(site: number): void {
+    this.note(site, FLOATS, 1);
+  }
+
+  holdsFloats(site: number): boolean {
+    return this.seen(site, FLOATS, [true]).length > 0;
   }
 
   noteRaise(site: number): void {
