@@ -75,6 +75,37 @@ class Sets(unittest.TestCase):
         self.assertEqual(hash(frozenset([1, -5, (1, 2)])), -3296311662357386916)
 
     @only_64_bit
+    def test_hashes_of_text_fill_the_word(self):
+        self.assertEqual(sys.hash_info.algorithm, "siphash13")
+        self.assertGreater(max(abs(hash(str(n))) for n in range(100)), 2**60)
+
+    def test_similar_strings_keep_their_own_hashes(self):
+        texts = [f"a{n:02}---------z" for n in range(50)]
+        for text in [text for text in texts for _ in range(3)] + texts:
+            self.assertEqual(hash(text), hash(text.encode()))
+        self.assertEqual(len({hash(text) for text in texts}), 50)
+
+    def test_a_key_is_found_however_often_it_is_hashed(self):
+        for make in lambda: bytes(range(9)), lambda: tuple([1, "a", (2.5, b"x")]):
+            key = make()
+            for _ in range(5):
+                self.assertIn(key, {make()})
+                self.assertEqual(hash(key), hash(make()))
+
+    @unittest.skipIf(sys.version_info < (3, 14), "new in 3.14")
+    def test_a_tuple_asks_its_items_once(self):
+        class Counted:
+            calls = 0
+
+            def __hash__(self):
+                self.calls += 1
+                return self.calls
+
+        key = (Counted(), 1)
+        self.assertIn(key, {key})
+        self.assertEqual(key[0].calls, 1)
+
+    @only_64_bit
     def test_order(self):
         self.assertEqual(list(set([100, 8, 16, -1, 24])), [100, 8, 16, 24, -1])
         self.assertEqual([-b for _, b in set((i * 7 % 13, -i) for i in range(60))][:8], [22, 3, 15, 13, 25, 45, 55, 4])

@@ -21,7 +21,6 @@ import {
   PyList,
   PyTuple,
   strFromText,
-  textHashAlgorithm,
   type Value,
 } from "../../runtime/index.ts";
 import { standardModuleNames } from "./module-names.ts";
@@ -84,8 +83,7 @@ export function makeFlags(flags: Flags): Value {
 }
 
 function makeHashInfo(): Value {
-  const { name, bits, seedBits } = textHashAlgorithm();
-  return hashInfo.create([64, HASH_MODULUS, 314159, 0, 1000003, name, bits, seedBits, 0]);
+  return hashInfo.create([64, HASH_MODULUS, 314159, 0, 1000003, "siphash13", 64, 128, 0]);
 }
 
 function makeFloatInfo(): Value {

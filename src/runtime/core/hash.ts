@@ -1,16 +1,17 @@
 /**
- * Hashes. Those of numbers and tuples equal 64-bit CPython's. Tables take them in two 32-bit halves, so that finding
+ * Hashes. They equal 64-bit CPython's. Tables take them in two 32-bit halves, so that finding
  * a key makes no bigint.
  */
-import { floatType, PyTypeError, tupleType, typeName, typeType } from "./builtin-types.ts";
+import { bytesType, floatType, PyTypeError, tupleType, typeName, typeType } from "./builtin-types.ts";
 import { normalizeInt } from "./convert.ts";
 import { caught, typeError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { strOf } from "./protocols.ts";
-import { carry, sipHashBytes, sipHashLatin1, sipKeyFromSeed } from "./siphash.ts";
-import { codePointsOf, textOf } from "./strings.ts";
+import { carry } from "./siphash.ts";
+import { textOf } from "./strings.ts";
+import { bytesHashBits, textHashBits } from "./text-hash.ts";
 import { PyType } from "./type.ts";
-import { type Int, type PyFloat, type PyObject, PyTuple, type Value } from "./values.ts";
+import { type Int, type PyBytes, type PyFloat, type PyObject, PyTuple, type Value } from "./values.ts";
 
 export const HASH_MODULUS = 2n ** 61n - 1n;
 
@@ -18,6 +19,9 @@ const HALF = 2 ** 32;
 
 /** The second result of `hashBits`. Read it at once: the next hash overwrites it. */
 export const lastHash = { high: 0 };
+
+/** Changes whenever `hashBits` leaves a hash to the type of its value. */
+let slotCalls = 0;
 
 const scratch = new DataView(new ArrayBuffer(8));
 
@@ -31,13 +35,15 @@ export function hashOf(value: Value): Int {
 /** The low 32 bits of the hash. The high ones are left in `lastHash`. */
 export function hashBits(value: Value): number {
   if (typeof value === "number") return splitHash(value === -1 ? -2 : value);
+  if (typeof value === "string") return textHashBits(value, lastHash);
   if (typeof value !== "object") return splitAnyHash(hashOf(value));
-  if (value instanceof PyTuple && value.type === tupleType) return tupleHashBits(value.items);
+  if (value instanceof PyTuple && value.type === tupleType) return keptHashBits(value);
   if (value instanceof PyType && value.fixedHash !== 0) return splitHash(value.fixedHash);
   const { type } = value;
   if (type === typeType && identityHash(value) < 2 ** 31) (value as PyType).fixedHash = identityHash(value);
-  if (type.slots.hash === hashTuple) return tupleHashBits((value as PyTuple).items);
+  if (type === bytesType || type.slots.hash === hashTuple) return keptHashBits(value as PyBytes | PyTuple);
   if (type === floatType && Number.isFinite((value as PyFloat).value)) return floatHashBits((value as PyFloat).value);
+  slotCalls = (slotCalls + 1) | 0;
   return splitAnyHash(type.slots.hash(value));
 }
 
@@ -111,74 +117,34 @@ function floatHashBits(value: number): number {
   return low === 1 && high === 0 ? -2 : -low | 0;
 }
 
-/**
- * Strings cannot keep their hashes, so by default they get a quick one, salted anew in each process. Where a program
- * asks for a fixed seed, and so can tell the difference, they get CPython's.
- */
-const textHashing = { salt: (Math.random() * HALF) | 0, key: undefined as Int32Array | undefined };
-
-/** Applies `PYTHONHASHSEED` to the whole process. Nothing may have been hashed yet. */
-export function setHashSeed(seed: number): void {
-  textHashing.key = sipKeyFromSeed(seed);
-}
-
-export function textHashAlgorithm(): { name: string; bits: number; seedBits: number } {
-  return textHashing.key ? { name: "siphash13", bits: 64, seedBits: 128 } : { name: "fnv", bits: 32, seedBits: 32 };
-}
-
-function keyedHash(key: Int32Array, data: Uint8Array | string): Int {
-  const low = typeof data === "string" ? sipHashLatin1(key, data, lastHash) : sipHashBytes(key, data, lastHash);
-  if (low === undefined) return keyedHash(key, storedForm(data as string));
-  const hash = joinHash(low, lastHash.high);
-  return hash === -1 ? -2 : hash;
-}
-
-/** The code points of text beyond Latin-1 as CPython stores them: all in two or four bytes. */
-function storedForm(text: string): Uint8Array {
-  const points = codePointsOf(text);
-  const allBits = points.reduce((bits, point) => bits | point, 0);
-  return new Uint8Array((allBits < 0x10000 ? new Uint16Array(points) : points.slice()).buffer);
-}
-
-/** Spreads every bit into the low ones that tables use. */
-function finishHash(state: number): number {
-  let hash = Math.imul(state, 0x9e3779b1);
-  hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
-  hash ^= hash >>> 13;
-  return hash === -1 ? -2 : hash;
-}
-
-/** FNV-1a over pairs of code units. */
 export function hashText(text: string): Int {
-  const length = text.length;
-  if (length === 0) return 0;
-  if (textHashing.key !== undefined) return keyedHash(textHashing.key, text);
-  let hash = textHashing.salt ^ length;
-  for (let i = 1; i < length; i += 2) {
-    hash = Math.imul(hash ^ text.charCodeAt(i - 1) ^ (text.charCodeAt(i) << 16), 0x01000193);
-    hash ^= hash >>> 15;
-  }
-  if (length & 1) hash ^= text.charCodeAt(length - 1);
-  return finishHash(hash);
+  return joinHash(textHashBits(text, lastHash), lastHash.high);
 }
 
-/** Equal to the hash of the same ASCII as text, which `-b` relies on to notice mixed keys. */
 export function hashBytes(bytes: Uint8Array): Int {
-  const length = bytes.length;
-  if (length === 0) return 0;
-  if (textHashing.key !== undefined) return keyedHash(textHashing.key, bytes);
-  let hash = textHashing.salt ^ length;
-  for (let i = 1; i < length; i += 2) {
-    hash = Math.imul(hash ^ bytes[i - 1] ^ (bytes[i] << 16), 0x01000193);
-    hash ^= hash >>> 15;
+  return joinHash(bytesHashBits(bytes, lastHash), lastHash.high);
+}
+
+/** Most keys are hashed once or twice, which would not repay the memory. */
+const HASHES_BEFORE_KEEPING = 2;
+
+/** A tuple keeps its first hash if that may have run Python code, since programs can tell that CPython's does. */
+function keptHashBits(owner: PyBytes | PyTuple): number {
+  const kept = owner.keptHash;
+  if (typeof kept === "object") {
+    lastHash.high = kept.high;
+    return kept.low;
   }
-  if (length & 1) hash ^= bytes[length - 1];
-  return finishHash(hash);
+  const callsBefore = slotCalls;
+  const low = owner instanceof PyTuple ? tupleHashBits(owner.items) : bytesHashBits(owner.bytes, lastHash);
+  const isWorthKeeping = kept >= HASHES_BEFORE_KEEPING || slotCalls !== callsBefore;
+  owner.keptHash = isWorthKeeping ? { low, high: lastHash.high } : kept + 1;
+  return low;
 }
 
 /** The `hash` slot of `tuple`. */
 export function hashTuple(tuple: Value): Int {
-  return joinHash(tupleHashBits((tuple as PyTuple).items), lastHash.high);
+  return joinHash(keptHashBits(tuple as PyTuple), lastHash.high);
 }
 
 // Three of xxHash's 64-bit primes.

@@ -14,6 +14,7 @@ export * from "./dict.ts";
 export * from "./errors.ts";
 export * from "./frames.ts";
 export * from "./hash.ts";
+export { setHashSeed } from "./text-hash.ts";
 export * from "./instance-attributes.ts";
 export * from "./interpreter.ts";
 export * from "./iteration.ts";

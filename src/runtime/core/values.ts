@@ -115,13 +115,20 @@ export class PyStr extends PyObject {
   }
 }
 
+/** A hash in two halves or, until one is kept, the number of times that it has been worked out. */
+type KeptHash = { readonly low: number; readonly high: number } | number;
+
 export class PyBytes extends PyObject {
+  keptHash: KeptHash = 0;
+
   constructor(readonly bytes: Uint8Array) {
     super();
   }
 }
 
 export class PyTuple extends PyObject {
+  keptHash: KeptHash = 0;
+
   /** Takes the array over: nobody changes it afterwards. */
   constructor(readonly items: readonly Value[]) {
     super();
