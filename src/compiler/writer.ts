@@ -140,6 +140,15 @@ export class Writer {
     return [...own, ...this.scratch[0].names()];
   }
 
+  /** Writes a Python statement. If it yields, it first empties the temporaries, which the generator would keep alive. */
+  statement(write: () => void): void {
+    const { position, yieldCount } = this;
+    this.reusingTemporaries(write);
+    if (!this.reusesTemporaries || this.yieldCount === yieldCount) return;
+    const free = this.values.names(this.values.live);
+    if (free.length > 0) this.statements.splice(position, 0, `${free.join("=")}=void 0;`);
+  }
+
   label(): string {
     return `B${this.labelCount++}`;
   }

@@ -195,6 +195,20 @@ class References(unittest.TestCase):
         gc.collect()
         self.assertIsNone(reference())
 
+    @needs_plain_frames
+    def test_a_suspended_generator_holds_no_earlier_item(self):
+        def relay():
+            len([(yield Plain())])
+            yield
+
+        generator = relay()
+        sent = Plain()
+        references = [weakref.ref(next(generator)), weakref.ref(sent)]
+        generator.send(sent)
+        del sent
+        gc.collect()
+        self.assertEqual([reference() for reference in references], [None, None])
+
     def test_a_step_that_is_never_awaited_warns(self):
         async def numbers():
             yield 1

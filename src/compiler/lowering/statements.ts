@@ -17,7 +17,7 @@ import { typeAlias } from "./type-parameters.ts";
 
 export function statements(e: Emitter, nodes: readonly ast.Stmt[]): void {
   for (const [index, node] of nodes.entries()) {
-    e.out.reusingTemporaries(() => statement(e, node));
+    e.out.statement(() => statement(e, node));
     if (letsGo(node) && (index + 1 === nodes.length || !letsGo(nodes[index + 1]))) e.dropDeadValues();
     // A temporary view that lingered would keep its owner from being resized.
     else if (!("body" in node) && e.code.tables.names.has("memoryview")) e.dropDeadValues();
