@@ -41,6 +41,8 @@ class Binding(unittest.TestCase):
         self.refuses("paint() got an unexpected keyword argument 'widht'. Did you mean 'width'?", paint, 1, widht=2)
         self.refuses("paint() got some positional-only arguments passed as keyword arguments: 'colour'", paint, colour=1)
         self.refuses("paint() got multiple values for keyword argument 'width'", lambda: paint(width=1, **{"width": 2}))
+        self.refuses("paint() got multiple values for keyword argument '1'", lambda: paint(**{1: 3}, **{1: 5}))
+        self.refuses("keywords must be strings", lambda: paint(**{1: 3}, **{2: 5}))
 
     def test_messages_of_built_ins(self):
         self.refuses("len() takes exactly one argument (2 given)", len, 1, 2)

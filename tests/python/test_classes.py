@@ -188,6 +188,14 @@ class Operators(unittest.TestCase):
 
 
 class Corners(unittest.TestCase):
+    def test_flags_name_the_built_in_base(self):
+        bases = int, list, tuple, bytes, str, dict, ValueError, type, float
+        self.assertEqual([type("C", (base,), {}).__flags__ >> 24 for base in bases], [1, 2, 4, 8, 16, 32, 64, 128, 0])
+
+    def test_slot_wrappers_are_documented(self):
+        self.assertIn("value-self", int.__rsub__.__doc__)
+        self.assertIn("len(self)", [].__len__.__doc__)
+
     def test_a_mixin_leaves_a_builtin_bases_dict_alone(self):
         class Mixin:
             pass

@@ -157,5 +157,7 @@ function spreadingCall(
     const add = arg === null ? ["spreadKeywords", operand] : ["addKeyword", quote(arg), operand];
     e.out.emit(`${e.helperAt(node, add[0], ...target, ...add.slice(1))};`);
   }
-  return effect(e.helperAt(node, "callVector", callee.code, positional.code, names.code));
+  const isMerged = call.keywords.some(({ arg }) => arg === null);
+  const checked = isMerged ? e.helper("checkedKeywords", names.code) : names.code;
+  return effect(e.helperAt(node, "callVector", callee.code, positional.code, checked));
 }

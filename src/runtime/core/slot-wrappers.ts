@@ -30,7 +30,36 @@ export function addSlotWrappers(owner: PyType, dict: PyDict): void {
 function wrap(owner: PyType, slots: Slots<Value>, slot: SlotName, name: string): SlotWrapper {
   const [parameters, body] = wrapping(owner, slots, slot);
   const converters = slot === "call" ? arg.vector : [];
-  return new SlotWrapper({ signature: `${name}(${parameters})`, converters, body }, owner, slot);
+  return new SlotWrapper({ signature: `${name}(${parameters}) -- ${describe(slot)}`, converters, body }, owner, slot);
+}
+
+// biome-ignore format: a table
+const OPERATORS: Readonly<Record<string, string>> = {
+  lt: "<", le: "<=", eq: "==", ne: "!=", gt: ">", ge: ">=", add: "+", sub: "-", mul: "*", matmul: "@", truediv: "/",
+  floordiv: "//", mod: "%", pow: "**", lshift: "<<", rshift: ">>", and: "&", or: "|", xor: "^", concat: "+", repeat: "*",
+};
+
+// biome-ignore format: a table
+const EXPRESSIONS: Partial<Record<SlotName, string>> = {
+  truth: "bool(self)", length: "len(self)", call: "self(*args, **kwargs)", await: "await self",
+  neg: "-self", pos: "+self", invert: "~self", index: "operator.index(self)",
+  divmod: "divmod(self, value)", rdivmod: "divmod(value, self)", inplaceConcat: "self+=value", inplaceRepeat: "self*=value",
+  getAttribute: "getattr(self, name)", setAttribute: "setattr(self, name, value)", deleteAttribute: "delattr(self, name)",
+  getItem: "self[key]", setItem: "self[key] = value", deleteItem: "del self[key]", contains: "key in self",
+  getMissingAttribute: "getattr(self, name) for a missing name", buffer: "memoryview(self)",
+  descriptorGet: "instance.attribute", descriptorSet: "instance.attribute = value", descriptorDelete: "del instance.attribute",
+};
+
+/** The docstring of a slot's wrapper. */
+function describe(slot: SlotName): string {
+  return `What ${EXPRESSIONS[slot] ?? operation(slot)} calls.`;
+}
+
+function operation(slot: string): string {
+  if (slot in OPERATORS) return `self${OPERATORS[slot]}value`;
+  const symbol = OPERATORS[slot.slice(1)];
+  if (symbol === undefined) return `${slot}(self)`;
+  return slot.startsWith("r") ? `value${symbol}self` : `self${symbol}=value`;
 }
 
 function wrapping(owner: PyType, slots: Slots<Value>, slot: SlotName): Wrapping {

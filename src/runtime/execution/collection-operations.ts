@@ -144,9 +144,25 @@ export function spreadKeywords(callee: Value, args: Value[], names: string[], ma
   // A dict's own keys are distinct, so only earlier ones can clash.
   const mayRepeat = names.length > 0 || !(mapping instanceof PyDict);
   forEachEntry(mapping, (key, value) => {
-    if (!isStr(key)) throw typeError("keywords must be strings");
+    if (!isStr(key)) return addBadKeyword(callee, names, key);
     if (mayRepeat && names.includes(textOf(key))) throw repeatedKeyword(callee, textOf(key));
     names.push(textOf(key));
     args.push(value);
   });
+}
+
+/** The keys that are not strings, by the names of their call. They are refused once all its mappings are merged. */
+let badKeywords: WeakMap<string[], PyDict> | undefined;
+
+function addBadKeyword(callee: Value, names: string[], key: Value): void {
+  badKeywords ??= new WeakMap();
+  const keys = badKeywords.get(names) ?? new PyDict();
+  if (keys.has(key)) throw repeatedKeyword(callee, textOf(strOf(key)));
+  keys.set(key, None);
+  badKeywords.set(names, keys);
+}
+
+export function checkedKeywords(names: string[]): string[] {
+  if (badKeywords?.has(names)) throw typeError("keywords must be strings");
+  return names;
 }

@@ -48,8 +48,12 @@ export function parseIntText(text: string, base: number): Int | undefined {
   return text[0] === "-" ? intNeg(magnitude) : magnitude;
 }
 
+/** A long run of decimal digits is converted, or refused, after one scan. Any other text gives `undefined`. */
+export function parseLongDecimal(text: string): Int | undefined {
+  return text.length > MIN_DIGIT_LIMIT && /^\d+$/.test(text) ? parseDigits(text, 10) : undefined;
+}
+
 function parseMagnitude(text: string, radix: number): Int | undefined {
-  if (text.length > MIN_DIGIT_LIMIT && radix === 10 && !/\D/.test(text)) return parseDigits(text, radix);
   let value = 0;
   let needsDigit = true;
   for (let i = 0; i < text.length; i++) {

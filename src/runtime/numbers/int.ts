@@ -42,7 +42,7 @@ import { formatInt } from "./format.ts";
 import { parseFormatSpec } from "./format-spec.ts";
 import * as ints from "./int-arithmetic.ts";
 import { intFitsBytes, intFromBytes, intToBytes } from "./int-bytes.ts";
-import { intRepr, parseIntText } from "./int-text.ts";
+import { intRepr, parseIntText, parseLongDecimal } from "./int-text.ts";
 import { numberTextOf } from "./number-text.ts";
 
 function exact(self: Value): Int {
@@ -65,6 +65,8 @@ const MAX_SHOWN_LITERAL = 200;
 
 /** Gives `undefined` if the source is neither a `str` nor bytes-like. */
 function intFromText(source: Value, base: number): Int | undefined {
+  const long = base === 10 && typeof source === "string" ? parseLongDecimal(source) : undefined;
+  if (long !== undefined) return long;
   const text = numberTextOf(source);
   if (text === undefined) return undefined;
   const value = parseIntText(text, base);

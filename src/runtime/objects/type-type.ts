@@ -4,11 +4,13 @@ import { PyMappingProxy } from "../containers/mapping-proxy.ts";
 import {
   arg,
   attributeError,
+  BaseException,
   bindAttribute,
   bytesType,
   construct,
   defaultInstanceCheck,
   defaultSubclassCheck,
+  dictType,
   EMPTY_TUPLE,
   GetSetDescriptor,
   genericDeleteAttribute,
@@ -17,6 +19,7 @@ import {
   intType,
   isStr,
   isTrue,
+  listType,
   NativeFunction,
   None,
   PyDict,
@@ -27,6 +30,7 @@ import {
   reprText,
   type Str,
   strFromText,
+  strType,
   symmetric,
   type TypeBuilder,
   textOf,
@@ -163,9 +167,12 @@ function setAbstractMethods(type: PyType, names?: Value): void {
   type.forgetAttributes();
 }
 
-/** The bits of CPython's `tp_flags` that Python code looks at. */
+const FLAGGED_BASES = [intType, listType, tupleType, bytesType, strType, dictType, BaseException, typeType];
+
+/** The bits of CPython's `tp_flags` that have a meaning here. */
 function flagsOf(type: PyType): number {
   const bits: [boolean, number][] = [
+    [type.isHeapType && type.hasInstanceDict && nativeSizes(type).item === 0 && !type.isSubtypeOf(typeType), 2],
     [type.isHeapType && type.isWeakReferenceable, 3],
     [type.isHeapType && type.hasInstanceDict, 4],
     [type.collectionKind === "sequence", 5],
@@ -176,8 +183,9 @@ function flagsOf(type: PyType): number {
     [true, 12],
     [type.isAbstract, 20],
     [type.matchesSelf, 22],
+    ...FLAGGED_BASES.map((base, index): [boolean, number] => [type.isSubtypeOf(base), 24 + index]),
   ];
-  return bits.reduce((flags, [isSet, bit]) => (isSet ? flags | (1 << bit) : flags), 0);
+  return bits.reduce((flags, [isSet, bit]) => (isSet ? flags + 2 ** bit : flags), 0);
 }
 
 function nativeSizes(type: PyType): { basic: number; item: number } {
