@@ -240,8 +240,12 @@ export abstract class Emitter {
     const index = this.code.tables.constant(literal);
     if (literal === null) return this.none;
     if (typeof literal === "boolean") return fixed(String(literal), "bool");
-    if (typeof literal === "string")
-      return fixed(literal.length > MAX_QUOTED_LENGTH ? this.constant(index) : quote(literal), "str");
+    if (typeof literal === "string") {
+      return {
+        ...fixed(literal.length > MAX_QUOTED_LENGTH ? this.constant(index) : quote(literal), "str"),
+        isText: true,
+      };
+    }
     if (typeof literal === "number")
       return { ...fixed(literal < 0 ? `(${literal})` : `${literal}`, "int"), integer: literal };
     if (literal.type !== "float") return fixed(this.constant(index));

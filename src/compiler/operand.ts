@@ -14,6 +14,8 @@ export interface Operand {
   readonly isFresh?: boolean;
   /** For a slice that `code` makes on demand: its start, stop and step. */
   readonly bounds?: string;
+  /** Set on a constant that is a plain string. */
+  readonly isText?: boolean;
   /** The value of an int constant. */
   readonly integer?: number;
   /**

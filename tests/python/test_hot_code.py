@@ -265,6 +265,20 @@ class GeneratorArguments(unittest.TestCase):
 
         self.assertEqual([build(n) for n in HOT], [([n + 1, n + 1], 1, 4) for n in HOT])
 
+    def test_range_zip_and_enumerate_as_sources(self):
+        def measure(a, b, range=range, zip=zip, total=sum):
+            return (
+                total(x * y for x, y in zip(a, b)),
+                max(i * x for i, x in enumerate(a)),
+                min(i - 2 for i in range(len(a), 0, -1)),
+            )
+
+        for _ in HOT:
+            self.assertEqual(measure([1.5, 2.0], (2, 0.25, 7)), (3.5, 2.0, -1))
+        self.assertEqual(measure([1, 2**60], iter([3, 1])), (2**60 + 3, 2**60, -1))
+        self.assertEqual(measure([1], [2], lambda *_: [9, 8.5], lambda a, b: ["ab"][:0], list), ([], 0, 6.5))
+        self.assertRaises(TypeError, measure, [1], None)
+
     def test_another_callee_gets_a_generator(self):
         def apply(consumer):
             return consumer(x for x in range(3))
@@ -463,6 +477,21 @@ class Attributes(unittest.TestCase):
             read = eval("lambda instance: (instance.method(), instance.value)")
             self.assertEqual({read(instance) for _ in HOT}, {("class", "class")})
             self.assertEqual(read(hide(instance) or instance), ("own", "own"))
+
+
+class ConstantKeys(unittest.TestCase):
+    def test_dicts_of_changing_layouts(self):
+        def name_of(record):
+            return record["name"]
+
+        record = {"id": 0, "name": "a"}
+        for _ in HOT:
+            self.assertEqual(name_of(record), "a")
+        self.assertEqual([name_of(other) for other in ({"name": "b"}, {1: 2, 3: 4, "name": "c"}, record)], list("bca"))
+        del record["name"]
+        self.assertRaises(KeyError, name_of, record)
+        record["name"] = "d"
+        self.assertEqual(name_of(record), "d")
 
 
 class Pairs(unittest.TestCase):

@@ -71,8 +71,8 @@ export function unpack(e: Specializer, value: Operand, count: number, node: ast.
 
 /** Adds to the list of a comprehension. */
 export function append(e: Specializer, list: Operand, item: Operand, node: ast.Position): void {
-  const general = `${e.helper("appendToList", list.code, item.code)};`;
+  const general = `${e.helper("collectItem", list.code, item.code)};`;
   if (!e.seen.holdsFloats(e.site(node))) return e.out.emit(general);
   const { guards, number } = unboxable(e, item);
-  choose(e, [{ guards, action: `${e.helper("appendFloat", list.code, number)};` }], general);
+  choose(e, [{ guards, action: `${e.helper("collectFloat", list.code, number)};` }], general);
 }

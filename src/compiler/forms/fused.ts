@@ -8,11 +8,11 @@ import type { Consumer, Emitter, FusedGenerator } from "../emitter.ts";
 import type { Observations } from "../observations.ts";
 import type { Operand } from "../operand.ts";
 import { GuardedForm } from "./guarded.ts";
-import { type Case, choose, type InlinedCall, isInt, raw } from "./guards.ts";
+import { asFloat, type Case, choose, type InlinedCall, isInt, raw } from "./guards.ts";
 import { inlinedCall } from "./inlined.ts";
 
-/** Well under the length at which an array must be refused. */
-const MAX_UNCHECKED_LENGTH = 2 ** 26;
+/** As in the runtime's `core/batches.ts`. */
+const BATCH_LENGTH = 10_000;
 
 /** Emits the loops, and gives the consumer's result. */
 export function writeFused(outer: GuardedForm, consumer: Consumer, generator: FusedGenerator): Operand {
@@ -52,25 +52,31 @@ function quickCases(e: Emitter, { builtinName }: Consumer, sink: string, item: O
     case "any":
     case "all":
       return [{ guards: [`${raw(item)}===${builtinName === "all"}`], action: "" }];
-    case "sum": {
-      const total = e.out.temporary();
-      const isSafe = `Math.abs(${total}+=${raw(item)})<=${Number.MAX_SAFE_INTEGER}`;
-      return [
-        {
-          guards: [isInt(item), `typeof(${total}=${sink}.total)==="number"`, isSafe],
-          action: `${sink}.total=${total};`,
-        },
-      ];
+    case "sum":
+      return sumCases(e, sink, item);
+    case "min":
+    case "max": {
+      const isBetter = `${raw(item)}${builtinName === "min" ? "<" : ">"}${sink}.best`;
+      const action = `if(${isBetter})${sink}.best=${raw(item)};`;
+      return [{ guards: [isInt(item), `typeof ${sink}.best==="number"`], action }];
     }
     case "list":
     case "tuple":
     case "sorted":
-      return [
-        { guards: [`${sink}.items.length<${MAX_UNCHECKED_LENGTH}`], action: `${sink}.items.push(${item.code});` },
-      ];
+      return [{ guards: [`${sink}.items.length<${BATCH_LENGTH}`], action: `${sink}.items.push(${item.code});` }];
     default:
       return [];
   }
+}
+
+function sumCases(e: Emitter, sink: string, item: Operand): Case[] {
+  const total = e.out.temporary();
+  const isSafe = `Math.abs(${total}+=${raw(item)})<=${Number.MAX_SAFE_INTEGER}`;
+  const guards = [isInt(item), `typeof(${total}=${sink}.total)==="number"`, isSafe];
+  const ofInts = { guards, action: `${sink}.total=${total};` };
+  if (item.unboxed === undefined) return [ofInts];
+  const { guard, number } = asFloat(e, item);
+  return [ofInts, { guards: [guard, `${sink}.real!==void 0`], action: `${sink}.real.add(${number});` }];
 }
 
 class FusedForm extends GuardedForm {

@@ -48,6 +48,21 @@ function dictItem(e: Specializer, dict: string, key: string, result: Result, nod
   return `${e.mark(node)};${result.set(`${dict}.get(${key})`)}if(${result.box}===void 0){${raise}}`;
 }
 
+/** The dicts at one site mostly have a constant key in the same place, so that is tried first. */
+function atRememberedKey(
+  e: Specializer,
+  dict: string,
+  key: Operand,
+  use: (index: string) => string,
+  missing: string,
+  node: ast.Position,
+): string {
+  if (!key.isText) return missing;
+  const index = e.remembered();
+  const isThere = `${index}>=0&&${index}<${dict}.keys.length&&${dict}.keys[${index}]===${key.code}`;
+  return `if(${isThere}||(${e.mark(node)},${index}=${dict}.indexOf(${key.code}))>=0){${use(index)}}else{${missing}}`;
+}
+
 export function getItem(e: Specializer, container: Operand, key: Operand, node: ast.Position): Operand {
   const kinds = e.seen.left(e.site(node));
   const keyKinds = e.seen.right(e.site(node));
@@ -81,7 +96,9 @@ export function getItem(e: Specializer, container: Operand, key: Operand, node: 
     index(isStr(container), object, "str");
   }
   if (kinds.includes("dict")) {
-    cases.push({ guards: [isExactly(e, container, "dict")], action: dictItem(e, object, key.code, result, node) });
+    const read = (at: string): string => result.set(`${object}.values[${at}]`);
+    const action = atRememberedKey(e, object, key, read, dictItem(e, object, key.code, result, node), node);
+    cases.push({ guards: [isExactly(e, container, "dict")], action });
   }
   const slice = (guard: string | boolean, helper: "sliceList" | "sliceText"): void => {
     const action = (parts: string): string => result.set(e.helperAt(node, helper, object, parts));

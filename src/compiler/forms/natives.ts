@@ -33,7 +33,7 @@ export function shortcutCases(
   if (args.length !== 1) return [];
   if (name === "len") return lengthCases(e, args[0], kinds, result);
   if (name === "type") return [{ guards: [], action: result.set(typeOf(e, args[0])) }];
-  return numberCases(e, native, facts, args[0], kinds, result);
+  return [...textCases(e, name, args[0], kinds, result), ...numberCases(e, native, facts, args[0], kinds, result)];
 }
 
 function typeOf(e: Specializer, operand: Operand): string {
@@ -53,6 +53,34 @@ function lengthCases(e: Specializer, sized: Operand, kinds: readonly ValueKind[]
     const guard = kind === "str" ? isStr(sized) : isExactly(e, sized, kind);
     return [{ guards: [guard], action: result.set(lengths[kind], "int") }];
   });
+}
+
+function textCases(
+  e: Specializer,
+  name: string | undefined,
+  operand: Operand,
+  kinds: readonly ValueKind[],
+  result: Result,
+): Case[] {
+  const value = raw(operand);
+  if (name === "str" && kinds.includes("int"))
+    return [{ guards: [isInt(operand)], action: result.set(`""+${value}`, "str") }];
+  if (name === "chr") {
+    const isPlain = `${value}>=0&&${value}<0xd800`;
+    return [{ guards: [isInt(operand), isPlain], action: result.set(`String.fromCharCode(${value})`, "str") }];
+  }
+  if (!kinds.includes("str")) return [];
+  if (name === "ord") {
+    return [
+      {
+        guards: [isStr(operand), `${receiver(operand)}.length===1`],
+        action: result.set(`${receiver(operand)}.charCodeAt(0)`, "int"),
+      },
+    ];
+  }
+  if (name !== "int") return [];
+  const isShort = `(${result.box}=${e.helper("shortDecimal", value)})!==void 0`;
+  return [{ guards: [isStr(operand), isShort], action: result.holds("int") }];
 }
 
 function extremeCases(

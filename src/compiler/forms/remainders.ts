@@ -23,7 +23,13 @@ function modulusOf(e: Specializer, { op, right }: ast.BinOp): Operand | undefine
   if (op === "Mod") return peek(e, right);
   const mask = op === "BitAnd" ? foldConstant(right) : undefined;
   const isLowBits = typeof mask === "number" && mask > 0 && (BigInt(mask) & BigInt(mask + 1)) === 0n;
-  return isLowBits ? fixed(String(mask + 1), "int") : undefined;
+  return isLowBits ? { ...fixed(String(mask + 1), "int"), integer: mask + 1 } : undefined;
+}
+
+function remainderCode(e: Specializer, [a, b, c, modulus]: readonly string[], constant: number | undefined): string {
+  const isLowBits = constant !== undefined && constant > 0 && 2 ** 32 % constant === 0;
+  if (isLowBits) return `(Math.imul(${a},${b})+(${c}|0)&${constant - 1})>>>0`;
+  return e.helper("productRemainder", a, b, c, modulus);
 }
 
 /** Lowers `node` if it has that shape. */
@@ -41,7 +47,7 @@ export function productRemainder(e: Specializer, node: ast.BinOp): Operand | und
   const codes = parts.map((part) => part.code);
   const guards = [...parts.map(isInt), ...codes.map((code, index) => `${code}${index === 3 ? ">" : ">="}0`)];
   const result = e.out.temporary();
-  e.out.emit(`if(${conjunction(guards)}){${result}=${e.helper("productRemainder", ...codes)}}`);
+  e.out.emit(`if(${conjunction(guards)}){${result}=${remainderCode(e, codes, modulus.integer)}}`);
   e.out.block("else", () => {
     if (e.canGiveUp) return e.out.emit(e.rarely(""));
     let value = e.binary("mul", a, b, product, false);

@@ -8,7 +8,7 @@ import { condition } from "./conditions.ts";
 import { addToDict } from "./displays.ts";
 import { expression } from "./expressions.ts";
 import { makeFunction } from "./functions.ts";
-import { beginIteration, type ForClause, iterationLoop, resumeIteration } from "./loops.ts";
+import { beginIteration, type ForClause, iterationLoop, iterationSource, resumeIteration } from "./loops.ts";
 import { cellOf, peekSlot } from "./names.ts";
 import { awaitValue, yieldValue } from "./suspension.ts";
 
@@ -86,7 +86,7 @@ function collect(e: Emitter, node: Display, iteration: Iteration): Operand {
     if (node.kind === "ListComp") emitter.append(target, item, node);
     else emitter.out.emit(`${emitter.helperAt(node.elt, "addToSet", target.code, item.code)};`);
   });
-  return collection;
+  return node.kind === "ListComp" ? effect(e.helper("finishList", collection.code)) : collection;
 }
 
 /** `iterable` is the outermost one, if that has been lowered already. */
@@ -115,10 +115,12 @@ export function consumedGenerator(
   const guard = index === undefined ? undefined : e.fusionGuard?.(index);
   if (consumer === undefined || index === undefined || guard === undefined) return undefined;
   const [first] = node.generators;
-  const iterable = e.save(expression(e, first.iter).code);
+  const source = iterationSource(e, first.iter, (operand) =>
+    operand.integer === undefined ? e.save(operand.code) : operand,
+  );
   const result = e.out.temporary();
   e.out.block(`if(${consumer.guard}&&${guard})`, () => {
-    const iteration = e.iterate(iterable, first.iter);
+    const iteration = source.begin();
     const fused = e.fuse?.(consumer, {
       index,
       cells: freeNamesOf(definition.scope).map((name) => cellOf(e, name)),
@@ -127,7 +129,10 @@ export function consumedGenerator(
     });
     e.out.emit(`${result}=${fused?.code};`);
   });
-  e.out.block("else", () => e.out.emit(`${result}=${call(e.hold(generatorExpression(e, node, iterable))).code};`));
+  e.out.block("else", () => {
+    const generator = e.hold(generatorExpression(e, node, source.iterable()));
+    e.out.emit(`${result}=${call(generator).code};`);
+  });
   return fixed(result);
 }
 

@@ -123,11 +123,28 @@ function assignNext(e: Emitter, source: Iteration, target: ast.Expr): void {
 
 export function beginIteration(e: Emitter, node: ast.Expr, isAsync: boolean): Iteration {
   if (isAsync) return asyncIteration(e.save(e.helperAt(node, "asyncIterator", expression(e, node).code)), node);
+  return iterationSource(e, node, (operand) => operand).begin();
+}
+
+/** An iterable that has been evaluated, short of a last call that a loop may be able to do without. */
+interface IterationSource {
+  begin(): Iteration;
+  iterable(): Operand;
+}
+
+/** `keep` is applied to each operand: a caller that emits both uses of the source must save them. */
+export function iterationSource(e: Emitter, node: ast.Expr, keep: (operand: Operand) => Operand): IterationSource {
   const name = plainCalleeName(node);
   const isWrapper = e.iterateWrapped !== undefined && WRAPPERS.includes(name);
-  if (node.kind !== "Call" || (name !== "range" && !isWrapper)) return e.iterate(expression(e, node), node);
-  const [callee, ...args] = operands(e, [node.func, ...node.args]);
-  return (isWrapper && e.iterateWrapped?.(callee, args, node)) || e.iterateRange(callee, args, node);
+  if (node.kind !== "Call" || (name !== "range" && !isWrapper)) {
+    const iterable = keep(expression(e, node));
+    return { begin: () => e.iterate(iterable, node), iterable: () => iterable };
+  }
+  const [callee, ...args] = operands(e, [node.func, ...node.args]).map(keep);
+  return {
+    begin: () => (isWrapper && e.iterateWrapped?.(callee, args, node)) || e.iterateRange(callee, args, node),
+    iterable: () => e.hold(e.call(callee, { values: args, keywords: [] }, node)),
+  };
 }
 
 /** Goes on with an iterator that already exists. */

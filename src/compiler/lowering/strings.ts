@@ -19,7 +19,7 @@ function field(e: Emitter, node: ast.FormattedValue): Operand {
     value = effect(e.helperAt(node, "convertField", value.code, quote(String.fromCharCode(node.conversion))));
   }
   const [held, spec] = withSpec(e, value, node);
-  return effect(e.helperAt(node, "formatValue", held.code, spec.code));
+  return effect(e.helperAt(node, "formatField", held.code, spec.code));
 }
 
 function withSpec(e: Emitter, value: Operand, node: ast.FormattedValue | ast.Interpolation): Operand[] {

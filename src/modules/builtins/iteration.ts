@@ -17,6 +17,7 @@ import {
   isExactFloat,
   isIterator,
   isTrue,
+  isUnboxedList,
   iterate,
   type KeywordNames,
   lessThan,
@@ -26,6 +27,7 @@ import {
   None,
   nextItem,
   nextOrRaise,
+  PyFloat,
   PyList,
   type PyObject,
   PySet,
@@ -40,6 +42,7 @@ import {
   tupleType,
   typeError,
   typeName,
+  typeOf,
   unexpectedKeyword,
   type Value,
   valueError,
@@ -83,7 +86,8 @@ function searchTruth(iterable: Value, wanted: boolean): boolean {
 }
 
 class Extreme implements Sink {
-  private best: Value | undefined = undefined;
+  /** While it is a `number`, specialised code may replace it. */
+  best: Value | undefined = undefined;
 
   constructor(private readonly name: "min" | "max") {}
 
@@ -123,6 +127,14 @@ function extreme(name: "min" | "max", args: Value[], names: KeywordNames): Value
     throw typeError(`Cannot specify a default for ${name}() with multiple positional arguments`);
   }
   const candidates = count > 1 ? new PyTuple(positionalsOf(args, names)) : args[0];
+  if (
+    key === None &&
+    isUnboxedList(candidates) &&
+    typeOf(candidates) === listType &&
+    (candidates as PyList).count > 0
+  ) {
+    return new PyFloat(extremeFloat((candidates as PyList).floats as number[], name === "min"));
+  }
   const items = key === None ? knownItems(candidates) : undefined;
   const best = (items && extremeInt(items, name === "min")) ?? findExtreme(name, iterate(candidates), key);
   return best ?? fallback ?? refuseEmpty(name);
@@ -140,6 +152,12 @@ function extremeInt(items: readonly Value[], isLeast: boolean): number | undefin
     if (typeof item !== "number") return undefined;
     if (best === undefined || (isLeast ? item < best : item > best)) best = item;
   }
+  return best;
+}
+
+function extremeFloat(floats: readonly number[], isLeast: boolean): number {
+  let best = floats[0];
+  for (let i = 1; i < floats.length; i++) if (isLeast ? floats[i] < best : floats[i] > best) best = floats[i];
   return best;
 }
 

@@ -8,14 +8,19 @@ import {
   isExactFloat,
   isStr,
   iterate,
+  listType,
   nextItem,
   PyByteArray,
   PyBytes,
   PyComplex,
   PyFloat,
+  PyList,
+  type PyTuple,
   type Sink,
   toIndex,
+  tupleType,
   typeError,
+  typeOf,
   type Value,
 } from "../../runtime/index.ts";
 
@@ -41,8 +46,8 @@ function isMachineInt(value: Value): boolean {
 }
 
 export class Sum implements Sink {
-  /** While the total is a float or a complex number, it is held in these. */
-  private real: CompensatedSum | undefined = undefined;
+  /** While the total is a float or a complex number, it is held in these. Specialised code may add a float. */
+  real: CompensatedSum | undefined = undefined;
   private imag: CompensatedSum | undefined = undefined;
   private isCountingInts = true;
 
@@ -108,7 +113,46 @@ export class Sum implements Sink {
   }
 }
 
+/** The sum of an exact list or tuple that holds only `number` ints or only floats; otherwise `undefined`. */
+function sumOfNumbers(sequence: PyList | PyTuple): Value | undefined {
+  if (sequence instanceof PyList && typeof sequence.floats !== "number") return sumOfUnboxed(sequence.floats);
+  const items = sequence.stored;
+  if (items.length > 0 && typeof items[0] === "object") return sumOfFloats(items);
+  let total = 0;
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    if (typeof item !== "number") return undefined;
+    total += item;
+    if (Math.abs(total) > Number.MAX_SAFE_INTEGER) return undefined;
+  }
+  return total;
+}
+
+function sumOfUnboxed(floats: readonly number[]): Value {
+  const total = new CompensatedSum(0);
+  for (let i = 0; i < floats.length; i++) total.add(floats[i]);
+  return floats.length === 0 ? 0 : new PyFloat(total.value);
+}
+
+function sumOfFloats(items: readonly Value[]): Value | undefined {
+  const total = new CompensatedSum(0);
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    if (!isExactFloat(item)) return undefined;
+    total.add(item.value);
+  }
+  return new PyFloat(total.value);
+}
+
 export function sum(iterable: Value, start: Value): Value {
+  const type = typeOf(iterable);
+  const isSequence = type === listType || type === tupleType;
+  return (
+    (start === 0 && isSequence ? sumOfNumbers(iterable as PyList | PyTuple) : undefined) ?? sumAnyhow(iterable, start)
+  );
+}
+
+function sumAnyhow(iterable: Value, start: Value): Value {
   const iterator = iterate(iterable);
   if (isStr(start)) throw typeError("sum() can't sum strings [use ''.join(seq) instead]");
   if (start instanceof PyBytes) throw typeError("sum() can't sum bytes [use b''.join(seq) instead]");

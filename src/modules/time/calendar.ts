@@ -48,7 +48,8 @@ export function civilFromSeconds(seconds: number): CivilTime {
   const inDay = modulo(seconds, SECONDS_PER_DAY);
   let year = 1971 + Math.floor(days / 365.2425);
   while (daysFromDate(year, 1, 1) > days) year--;
-  let month = 12;
+  const yearDay = days - daysFromDate(year, 1, 1) + 1;
+  let month = Math.min(12, Math.floor(yearDay / 29) + 1);
   while (daysFromDate(year, month, 1) > days) month--;
   return {
     year,
@@ -58,6 +59,6 @@ export function civilFromSeconds(seconds: number): CivilTime {
     minute: Math.floor(inDay / 60) % 60,
     second: inDay % 60,
     weekday: weekdayOf(days),
-    yearDay: days - daysFromDate(year, 1, 1) + 1,
+    yearDay,
   };
 }

@@ -4,6 +4,7 @@ import {
   asCallee,
   callVector,
   defineType,
+  emptyArray,
   instantiate,
   iterate,
   type PairIterator,
@@ -31,16 +32,19 @@ abstract class Lockstep extends PyIterator {
   /** An item from each source. */
   protected nextRow(name: string): Value[] | undefined {
     const { sources } = this;
-    const first = sources[0].next();
+    const first = nextItem(sources[0]);
     if (first === undefined) return this.finish(name, 0);
     if (sources.length === 1) return [first];
-    const second = sources[1].next();
+    const second = nextItem(sources[1]);
     if (second === undefined) return this.finish(name, 1);
-    const row = [first, second];
+    if (sources.length === 2) return [first, second];
+    const row = emptyArray<Value>(sources.length);
+    row[0] = first;
+    row[1] = second;
     for (let i = 2; i < sources.length; i++) {
-      const item = sources[i].next();
+      const item = nextItem(sources[i]);
       if (item === undefined) return this.finish(name, i);
-      row.push(item);
+      row[i] = item;
     }
     return row;
   }

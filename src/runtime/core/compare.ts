@@ -76,8 +76,16 @@ export function equals(a: Value, b: Value): boolean {
   return a === b || equalObjects(a, b);
 }
 
+/** True of named tuples too. */
+function comparesAsTuple(value: Value): value is PyTuple {
+  if (!(value instanceof PyTuple)) return false;
+  if (value.type === tupleType) return true;
+  const { eq, lt, gt } = value.type.slots;
+  return eq === tupleType.slots.eq && lt === tupleType.slots.lt && gt === tupleType.slots.gt;
+}
+
 function equalObjects(a: Value, b: Value): boolean {
-  if (!isExactTuple(a) || !isExactTuple(b)) return isTrue(compare(a, b, "eq"));
+  if (!comparesAsTuple(a) || !comparesAsTuple(b)) return isTrue(compare(a, b, "eq"));
   const { length } = a.items;
   const isAlike = countSameInts(a.items, b.items) === length || firstDifference(a.items, b.items) === length;
   return isAlike && length === b.items.length;
@@ -94,15 +102,21 @@ function countSameInts(a: readonly Value[], b: readonly Value[]): number {
   return index;
 }
 
+/** Most pairs differ at once, and then need no call of the engine's comparison. */
+function textLessThan(a: string, b: string): boolean {
+  const difference = a.length > 0 && b.length > 0 ? a.charCodeAt(0) - b.charCodeAt(0) : 0;
+  return difference === 0 ? a < b : difference < 0;
+}
+
 export function lessThan(a: Value, b: Value): boolean {
   if (typeof a === "number" && typeof b === "number") return a < b;
-  if (typeof a === "string" && typeof b === "string") return a < b;
+  if (typeof a === "string" && typeof b === "string") return textLessThan(a, b);
   if (isExactFloat(a) && isExactFloat(b)) return a.value < b.value;
   return objectLessThan(a, b);
 }
 
 function objectLessThan(a: Value, b: Value): boolean {
-  if (!isExactTuple(a) || !isExactTuple(b)) return isTrue(compare(a, b, "lt"));
+  if (!comparesAsTuple(a) || !comparesAsTuple(b)) return isTrue(compare(a, b, "lt"));
   const first = a.items;
   const second = b.items;
   for (let index = 0; index < first.length && index < second.length; index++) {

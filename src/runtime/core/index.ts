@@ -2,6 +2,7 @@
 import "./builtin-types.ts";
 
 export * from "./attributes.ts";
+export * from "./batches.ts";
 export * from "./buffer.ts";
 export * from "./builtin-types.ts";
 export * from "./calls.ts";

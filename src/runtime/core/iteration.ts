@@ -1,9 +1,10 @@
 /** Iteration. An iterator's `next()` gives `undefined` at the end. */
+import { ArrayBuilder } from "./batches.ts";
 import { IndexError, listType, PyTypeError, StopIteration, tupleType, typeName, typeOf } from "./builtin-types.ts";
 import { callMethod, callSpecial } from "./calls.ts";
 import { intValue, toSize } from "./convert.ts";
 import { PyDict } from "./dict.ts";
-import { caught, checkArrayLength, stopIterationWith, suppress, typeError, valueError } from "./errors.ts";
+import { caught, stopIterationWith, suppress, typeError, valueError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { getItem } from "./protocols.ts";
 import {
@@ -88,10 +89,10 @@ export function isUnboxedList(value: Value): boolean {
 export function toArray(iterable: Value): Value[] {
   const direct = isUnboxedList(iterable) ? undefined : directItems(iterable);
   if (direct !== undefined) return direct.slice();
-  const items: Value[] = [];
+  const builder = new ArrayBuilder<Value>();
   const iterator = iterate(iterable);
-  for (let item = iterator.next(); item !== undefined; item = iterator.next()) checkArrayLength(items.push(item));
-  return items;
+  for (let item = iterator.next(); item !== undefined; item = iterator.next()) builder.add(item);
+  return builder.finish();
 }
 
 /** `operator.length_hint`. */

@@ -1,5 +1,5 @@
 /** What a native function, method or type can declare, so that specialised code need not call it. */
-import { checkArrayLength } from "./errors.ts";
+import { ArrayBuilder } from "./batches.ts";
 import type { Value } from "./values.ts";
 
 /** Does a call's work on the items of its one argument as they come; see `forms/fused.ts` in the compiler. */
@@ -21,18 +21,17 @@ export interface Shortcuts {
 }
 
 /** For a call that takes all the items before it does anything else. */
-export class Collector implements Sink {
-  /** Specialised code also pushes here. */
-  readonly items: Value[] = [];
-
-  constructor(private readonly finish: (items: Value[]) => Value) {}
+export class Collector extends ArrayBuilder<Value> implements Sink {
+  constructor(private readonly consume: (items: Value[]) => Value) {
+    super();
+  }
 
   take(item: Value): boolean {
-    checkArrayLength(this.items.push(item));
+    this.add(item);
     return false;
   }
 
   result(): Value {
-    return this.finish(this.items);
+    return this.consume(this.finish());
   }
 }

@@ -1,7 +1,8 @@
 /** What generated code uses of the rest of the runtime, as it is. */
 export { getDictItem } from "../containers/dict.ts";
 export { countFloatStore, floatAt } from "../containers/float-lists.ts";
-export { appendFloat, appendToList, sliceList, storeListItem, storeListSlice } from "../containers/list.ts";
+export { sliceList, storeListItem, storeListSlice } from "../containers/list.ts";
+export { collectFloat, collectItem, finishList } from "../containers/list-building.ts";
 export { newSet, setFromConstants } from "../containers/set-algebra.ts";
 export {
   activations,
@@ -18,7 +19,6 @@ export {
   dictType,
   endOfIteration,
   floatType,
-  formatValue,
   frameAtDepth,
   getAttribute,
   getItem,
@@ -75,6 +75,8 @@ export {
   intSub,
   intXor,
 } from "../numbers/int-arithmetic.ts";
+export { shortDecimal } from "../numbers/int-text.ts";
+export { productRemainder } from "../numbers/remainders.ts";
 export { callSuper, superType } from "../objects/super.ts";
 export { importFrom, importName, importStar } from "../system/imports.ts";
 export { concatText, endOfText } from "../text/concatenation.ts";

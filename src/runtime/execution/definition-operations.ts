@@ -1,8 +1,11 @@
 /** What generated code calls to make functions and strings, and for a few statements with no better home. */
+
 import {
   call,
   compare,
   FunctionDetails,
+  formatValue,
+  isExactFloat,
   isStr,
   isTrue,
   joinStrs,
@@ -20,8 +23,11 @@ import {
   strOf,
   type Value,
 } from "../core/index.ts";
+import { formatFloat, formatInt } from "../numbers/format.ts";
+import { parseFormatSpec } from "../numbers/format-spec.ts";
 import { sysValue } from "../system/state.ts";
 import { asciiOf } from "../text/index.ts";
+import { formatStr } from "../text/layout.ts";
 import { makeTemplate } from "../typing/template.ts";
 import { buildDict } from "./collection-operations.ts";
 import { type Link, newFunction } from "./link.ts";
@@ -56,11 +62,28 @@ export function checkAnnotationFormat(format: Value): void {
   if (isTrue(compare(format, 2, "gt"))) throw makeError(NotImplementedError);
 }
 
+/** The engine copies a shorter concatenation at once. */
+const SHORTEST_TREE = 13;
+
 /** Concatenation would leave a tree of the pieces, which takes several times the memory of the text. */
 export function joinFields(parts: Str[]): Str {
   if (parts.length < 3) return joinStrs(parts);
-  for (let i = 0; i < parts.length; i++) if (typeof parts[i] !== "string") return joinStrs(parts);
-  return parts.join("");
+  let length = 0;
+  for (let i = 0; i < parts.length; i++) {
+    const part = parts[i];
+    if (typeof part !== "string") return joinStrs(parts);
+    length += part.length;
+  }
+  return length < SHORTEST_TREE ? joinStrs(parts) : parts.join("");
+}
+
+/** `format(value, spec)`, going straight to the built-in types' own ways. */
+export function formatField(value: Value, spec: Str): Str {
+  if (spec === "" || typeof spec !== "string") return formatValue(value, spec);
+  if (typeof value === "string") return formatStr(value, spec);
+  if (typeof value === "number") return formatInt(value, parseFormatSpec(spec, value, "d", ">"));
+  if (isExactFloat(value)) return formatFloat(value.value, parseFormatSpec(spec, value, "", ">"), value);
+  return formatValue(value, spec);
 }
 
 export function convertField(value: Value, conversion: string): Str {

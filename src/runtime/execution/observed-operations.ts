@@ -4,7 +4,7 @@
  */
 import type { IterableKind } from "../../compiler/index.ts";
 import { seemsToHoldFloats } from "../containers/float-lists.ts";
-import { appendToList } from "../containers/list.ts";
+import { collectItem } from "../containers/list-building.ts";
 import {
   activations,
   asCallee,
@@ -146,7 +146,7 @@ export function unpackItems(site: number, value: Value, count: number): readonly
 export function collect(site: number, list: PyList, item: Value): void {
   const { profile } = ((activations[thread.depth] as PyFrame).linked as Link).program;
   if (profile && isExactFloat(item)) profile.noteFloats(site);
-  appendToList(list, item);
+  collectItem(list, item);
 }
 
 export function attribute(site: number, object: Value, name: string): Value {

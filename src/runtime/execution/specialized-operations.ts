@@ -12,7 +12,6 @@ import {
   thread,
   type Value,
 } from "../core/index.ts";
-import { productError } from "../numbers/rounding-errors.ts";
 import { type Link, NO_CELLS, newFunction, runCompact } from "./link.ts";
 
 export function receiverAt(link: Link, site: number): object | undefined {
@@ -51,17 +50,4 @@ export function positionOfName(dict: PyDict, name: string): number {
 /** For a call that finds the gate shut: it is too deep, which this reports, or it is being traced. */
 export function enterSlowly(callee: PyFunction, parameters: Value[]): Value {
   return runCompact(callee, parameters, undefined);
-}
-
-/** `(a * b + c) % modulus`, for safe ints of which none is negative and the last is positive. */
-export function productRemainder(a: number, b: number, c: number, modulus: number): number {
-  const product = a * b;
-  const error = productError(a, b, product);
-  // The two doubles hold the product exactly, and so does each remainder.
-  const rest = (error < 0 ? modulus - (-error % modulus) : error) % modulus;
-  return addWithin(addWithin(product % modulus, rest, modulus), c % modulus, modulus);
-}
-
-function addWithin(a: number, b: number, modulus: number): number {
-  return a >= modulus - b ? a - (modulus - b) : a + b;
 }

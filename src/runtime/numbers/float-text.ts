@@ -146,6 +146,30 @@ export const UNSIGNED_FLOAT = String.raw`(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)
 
 const FLOAT_SYNTAX = new RegExp(`^[+-]?${UNSIGNED_FLOAT}$`, "i");
 
+const MAX_EXACT_DIGITS = 15;
+
+/** A few digits with perhaps a point and a minus sign: one division of exact numbers rounds those rightly. */
+export function shortFloat(text: string): number | undefined {
+  const start = text.startsWith("-") ? 1 : 0;
+  if (text.length - start > MAX_EXACT_DIGITS) return undefined;
+  let digits = 0;
+  // Zero until the point has been passed.
+  let scale = 0;
+  for (let i = start; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (digit >= 0 && digit <= 9) {
+      digits = digits * 10 + digit;
+      scale *= 10;
+    } else if (text[i] === "." && scale === 0) {
+      scale = 1;
+    } else {
+      return undefined;
+    }
+  }
+  if (text.length - start === (scale === 0 ? 0 : 1)) return undefined;
+  return (start === 0 ? digits : -digits) / (scale || 1);
+}
+
 /** Reads ASCII text without spaces or underscores. */
 export function parseFloatText(text: string): number | undefined {
   if (!FLOAT_SYNTAX.test(text)) return undefined;

@@ -1,4 +1,5 @@
 /** The `float` type. */
+import { shortcutCalls } from "../containers/support.ts";
 import {
   arg,
   type BinarySlot,
@@ -44,7 +45,7 @@ import {
 } from "./float-arithmetic.ts";
 import { decomposeToOdd } from "./float-bits.ts";
 import { floatFromHex, floatToHex } from "./float-hex.ts";
-import { floatRepr, parseFloatText, roundFloatToPlaces } from "./float-text.ts";
+import { floatRepr, parseFloatText, roundFloatToPlaces, shortFloat } from "./float-text.ts";
 import { formatFloat } from "./format.ts";
 import { parseFormatSpec } from "./format-spec.ts";
 import { intShiftLeft } from "./int-arithmetic.ts";
@@ -53,6 +54,8 @@ import { numberTextOf, withoutUnderscores } from "./number-text.ts";
 /** `float(value)`. */
 export function convertToFloat(value: Value): number {
   if (typeof value === "number") return value;
+  const short = typeof value === "string" ? shortFloat(value) : undefined;
+  if (short !== undefined) return short;
   const { slots } = typeOf(value);
   if (slots.float !== undefined) return checkFloatResult(value, slots.float(value));
   if (slots.index !== undefined) return intToFloat(toIndex(value));
@@ -186,4 +189,7 @@ implementType<PyFloat>(floatType, {
   members: addMembers,
 });
 
+shortcutCalls(floatType, (source, extra) =>
+  source !== undefined && extra === undefined ? newFloat(floatType, source) : undefined,
+);
 floatType.shortcuts = { real: (x) => x };

@@ -16,7 +16,7 @@ import {
 import { hasSignBit } from "./float-bits.ts";
 import { type FloatStyle, magnitudeToText } from "./float-text.ts";
 import { type FormatSpec, fillRun, MAX_TEXT_LENGTH, padToWidth, unknownFormatCode } from "./format-spec.ts";
-import { intRepr } from "./int-text.ts";
+import { digitsInRadix, intRepr } from "./int-text.ts";
 
 /** How digits are grouped, in the terms of `locale.localeconv()`. */
 export interface NumericConventions {
@@ -99,8 +99,12 @@ export function formatInt(value: Int, spec: FormatSpec, subject: Value = value):
   if (spec.precision >= 0) throw valueError("Precision not allowed in integer format specifier");
   if (spec.dropsNegativeZero) throw valueError("Negative zero coercion (z) not allowed in integer format specifier");
   if (spec.type === "c") return formatCharacter(value, spec);
+  if (typeof value === "number" && value >= 0 && radix === 10 && spec.sign === "" && spec.separator === "") {
+    const text = String(value);
+    return padToWidth(text, text.length, spec);
+  }
   const magnitude = value < 0 ? -value : value;
-  const digits = radix === 10 ? intRepr(magnitude) : magnitude.toString(radix);
+  const digits = radix === 10 ? intRepr(magnitude) : digitsInRadix(magnitude, radix);
   const lead = signText(value < 0, spec.sign) + (spec.alternate && radix !== 10 ? `0${spec.type}` : "");
   const parts = { lead, digits: spec.type === "X" ? digits.toUpperCase() : digits, tail: "" };
   return layOutNumber(parts, spec, conventionsOf(spec));

@@ -2,6 +2,7 @@
  * Arithmetic on raw ints. Generated code calls these directly, so each keeps its safe-integer path tiny enough to
  * inline, and leaves the rest to another function. Adding 0 turns a -0 into 0.
  */
+
 import {
   type Int,
   intToFloat,
@@ -15,6 +16,7 @@ import {
 } from "../core/index.ts";
 import { floatPow } from "./float-arithmetic.ts";
 import { powerOfTwo, ratioToFloat } from "./float-bits.ts";
+import { powerRemainder } from "./remainders.ts";
 
 /** The largest `bigint` that V8 makes. */
 export const MAX_INT_BITS = 2 ** 30;
@@ -254,26 +256,12 @@ export function intPowMod(base: Int, exponent: Int, modulus: Int): Int {
   if (size === 1) return 0;
   let factor = intMod(base, size);
   if (exponent < 0) factor = modularInverse(factor, size);
-  const bits = intAbs(exponent).toString(2);
+  const magnitude = intAbs(exponent);
   const power =
-    size < SMALL_MODULUS
-      ? smallPowMod(factor as number, bits, size as number)
-      : normalizeInt(bigPowMod(toBig(factor), bits, toBig(size)));
+    typeof size === "number" && typeof magnitude === "number"
+      ? powerRemainder(factor as number, magnitude, size)
+      : normalizeInt(bigPowMod(toBig(factor), magnitude.toString(2), toBig(size)));
   return intMod(power, modulus);
-}
-
-/** Below this, a residue times 16 bits of another is a safe integer, with room for one more such term. */
-const SMALL_MODULUS = 2 ** 32;
-
-function smallPowMod(base: number, exponentBits: string, modulus: number): number {
-  const multiply = (a: number, b: number): number =>
-    (((a * (b >>> 16)) % modulus) * 65536 + a * (b & 0xffff)) % modulus;
-  let power = 1;
-  for (let i = 0; i < exponentBits.length; i++) {
-    power = multiply(power, power);
-    if (exponentBits[i] === "1") power = multiply(power, base);
-  }
-  return power;
 }
 
 /** Takes the exponent several bits at a time where it is long enough to repay a table of powers. */

@@ -24,9 +24,23 @@ function bigRepr(value: bigint): string {
 const PREFIXES: Readonly<Record<number, string>> = { 2: "0b", 8: "0o", 16: "0x" };
 const PREFIX_RADIXES: Readonly<Record<string, number>> = { b: 2, B: 2, o: 8, O: 8, x: 16, X: 16 };
 
+let binaryBytes: string[] | undefined;
+
+/** For an int that is not negative. The engine is slow in any radix but ten, and slowest in binary. */
+export function digitsInRadix(value: Int, radix: number): string {
+  if (radix !== 2 || typeof value !== "number" || value >= 2 ** 31) return value.toString(radix);
+  binaryBytes ??= Array.from({ length: 256 }, (_, byte) => byte.toString(2).padStart(8, "0"));
+  let digits = "";
+  let rest = value;
+  for (; rest > 0xff; rest >>= 8) digits = binaryBytes[rest & 0xff] + digits;
+  return binaryBytes[rest].slice(Math.clz32(rest | 1) - 24) + digits;
+}
+
 /** `bin`, `oct` and `hex`. */
 export function intToPrefixedText(value: Int, radix: 2 | 8 | 16): string {
-  return value < 0 ? `-${PREFIXES[radix]}${(-value).toString(radix)}` : PREFIXES[radix] + value.toString(radix);
+  return value < 0
+    ? `-${PREFIXES[radix]}${digitsInRadix(-value, radix)}`
+    : PREFIXES[radix] + digitsInRadix(value, radix);
 }
 
 function digitOf(code: number): number {
@@ -46,6 +60,18 @@ export function parseIntText(text: string, base: number): Int | undefined {
   if (magnitude === undefined) return undefined;
   if (base === 0 && startsWithZero && prefixed === undefined && magnitude !== 0) return undefined;
   return text[0] === "-" ? intNeg(magnitude) : magnitude;
+}
+
+/** The value of a few decimal digits, which is most of what `int` is given. Any other text gives `undefined`. */
+export function shortDecimal(text: string): number | undefined {
+  if (text.length === 0 || text.length > 15) return undefined;
+  let value = 0;
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (digit < 0 || digit > 9) return undefined;
+    value = value * 10 + digit;
+  }
+  return value;
 }
 
 /** A long run of decimal digits is converted, or refused, after one scan. Any other text gives `undefined`. */

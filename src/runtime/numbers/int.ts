@@ -3,6 +3,7 @@
 import { PyByteArray } from "../binary/byte-array.ts";
 import { contiguousBytes } from "../binary/shared.ts";
 import { bytesFromObject } from "../binary/sources.ts";
+import { shortcutCalls } from "../containers/support.ts";
 import {
   arg,
   type BinarySlot,
@@ -42,7 +43,7 @@ import { formatInt } from "./format.ts";
 import { parseFormatSpec } from "./format-spec.ts";
 import * as ints from "./int-arithmetic.ts";
 import { intFitsBytes, intFromBytes, intToBytes } from "./int-bytes.ts";
-import { intRepr, parseIntText, parseLongDecimal } from "./int-text.ts";
+import { intRepr, parseIntText, parseLongDecimal, shortDecimal } from "./int-text.ts";
 import { numberTextOf } from "./number-text.ts";
 
 function exact(self: Value): Int {
@@ -52,7 +53,7 @@ function exact(self: Value): Int {
 /** `int(value)`. */
 export function toInt(value: Value): Int {
   if (typeof value === "number") return value;
-  if (typeof value === "string") return intFromText(value, 10) as Int;
+  if (typeof value === "string") return shortDecimal(value) ?? (intFromText(value, 10) as Int);
   const { slots } = typeOf(value);
   if (slots.int !== undefined) return checkIntResult("__int__", slots.int(value));
   if (slots.index !== undefined) return toIndex(value);
@@ -213,4 +214,7 @@ implementType<Value>(intType, {
   members: addMembers,
 });
 
+shortcutCalls(intType, (source, base) =>
+  typeof source === "string" && base === undefined ? toInt(source) : undefined,
+);
 intType.shortcuts = { whole: Math.trunc };

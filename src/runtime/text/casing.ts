@@ -12,7 +12,7 @@ const FINAL_SIGMA = 0x3c2;
 const MAY_VARY_BY_VERSION = /[^\0-\u017f\u0400-\u045f\u2000-\u206f\u3000-\u9fff\uac00-\ud7a3]/;
 
 function suitsEngine(text: Str): text is string {
-  return typeof text === "string" && !MAY_VARY_BY_VERSION.test(text);
+  return typeof text === "string" && (isAscii(text) || !MAY_VARY_BY_VERSION.test(text));
 }
 
 /** The same, with the pictographs and the dingbats, which have no case. */
@@ -82,7 +82,21 @@ export function capitalize(text: Str): Str {
   return convert(text, (_, index) => (index === 0 ? "title" : "lower"));
 }
 
+function titleOfAscii(text: string): Str {
+  const output = new TextWriter();
+  let isInWord = false;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    const lowered = code | 0x20;
+    const isLetter = lowered >= 0x61 && lowered <= 0x7a;
+    output.write(isLetter ? lowered - (isInWord ? 0 : 0x20) : code);
+    isInWord = isLetter;
+  }
+  return finishStr(output);
+}
+
 export function title(text: Str): Str {
+  if (isAsciiStr(text)) return titleOfAscii(text);
   return convert(text, (_, index) => (index > 0 && unicode.isCased(codePointAt(text, index - 1)) ? "lower" : "title"));
 }
 

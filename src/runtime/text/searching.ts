@@ -4,6 +4,7 @@ import {
   checkArrayLength,
   exactStr,
   isStr,
+  joinInBatches,
   MAX_ARRAY_LENGTH,
   PyTuple,
   type Str,
@@ -53,6 +54,11 @@ export function countMatches(text: Str, part: Str, start: number, end: number): 
   const step = strLength(part);
   if (step === 0) return Math.max(end - start + 1, 0);
   let count = 0;
+  if (step === 1 && end - start < LONG_TEXT && typeof text === "string" && typeof part === "string") {
+    const wanted = part.charCodeAt(0);
+    for (let at = start; at < end; at++) if (text.charCodeAt(at) === wanted) count++;
+    return count;
+  }
   for (let at = findFirst(text, part, start, end); at >= 0; at = findFirst(text, part, at + step, end)) count++;
   return count;
 }
@@ -128,7 +134,7 @@ export const LONG_TEXT = 256;
 function replacePlain(text: string, old: string, replacement: string): string {
   let position = text.indexOf(old);
   if (position < 0) return text;
-  if (text.length >= LONG_TEXT && text.length < MAX_ARRAY_LENGTH) return text.split(old).join(replacement);
+  if (text.length >= LONG_TEXT && text.length < MAX_ARRAY_LENGTH) return joinInBatches(text.split(old), replacement);
   let result = "";
   let start = 0;
   for (; position >= 0; position = text.indexOf(old, start)) {

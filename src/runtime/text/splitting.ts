@@ -1,6 +1,14 @@
 /** Cutting text at separators, at white space and at line ends. */
 import { isLineBreak, isSpace } from "../../unicode/index.ts";
-import { checkArrayLength, exactStr, MAX_ARRAY_LENGTH, PyTuple, type Str, valueError } from "../core/index.ts";
+import {
+  ArrayBuilder,
+  checkArrayLength,
+  exactStr,
+  MAX_ARRAY_LENGTH,
+  PyTuple,
+  type Str,
+  valueError,
+} from "../core/index.ts";
 import { codePointAt, skeletonOf, strFromCodePoint, strLength, substring } from "./indexing.ts";
 import { LONG_NEEDLE } from "./long-search.ts";
 import { findFirst, findLast, LONG_TEXT, splitAt, strContains } from "./searching.ts";
@@ -19,15 +27,14 @@ function checkSeparator(separator: Str): void {
 
 function splitWords(text: Str, limit: number): Str[] {
   const units = skeletonOf(text);
-  const words: Str[] = [];
-  let position = 0;
-  for (;;) {
+  const words = new ArrayBuilder<Str>();
+  for (let position = 0, count = 0; ; count++) {
     while (position < units.length && isSpace(units.charCodeAt(position))) position++;
-    if (position === units.length) return words;
+    if (position === units.length) return words.finish();
     const start = position;
-    if (words.length === limit) position = units.length;
+    if (count === limit) position = units.length;
     while (position < units.length && !isSpace(units.charCodeAt(position))) position++;
-    checkArrayLength(words.push(substring(text, start, position)));
+    words.add(substring(text, start, position));
   }
 }
 
@@ -73,16 +80,16 @@ export function splitLines(text: Str, keepEnds: boolean): Str[] {
     return (text.endsWith("\n") ? text.slice(0, -1) : text).split("\n");
   }
   const units = skeletonOf(text);
-  const lines: Str[] = [];
+  const lines = new ArrayBuilder<Str>();
   let start = 0;
   while (start < units.length) {
     let end = start;
     while (end < units.length && !isLineBreak(units.charCodeAt(end))) end++;
     const next = end + (units.startsWith("\r\n", end) ? 2 : 1);
-    checkArrayLength(lines.push(substring(text, start, keepEnds ? next : end)));
+    lines.add(substring(text, start, keepEnds ? next : end));
     start = next;
   }
-  return lines;
+  return lines.finish();
 }
 
 export function partition(text: Str, separator: Str, fromRight: boolean): PyTuple {

@@ -4,7 +4,6 @@ import * as unicode from "../../unicode/index.ts";
 import { toSliceIndex } from "../containers/slice.ts";
 import {
   arg,
-  Collector,
   type Converter,
   exactStr,
   isStr,
@@ -23,7 +22,7 @@ import {
 import { formatWithArguments, formatWithMapping } from "./brace-format.ts";
 import * as casing from "./casing.ts";
 import { strLength, substring } from "./indexing.ts";
-import { joinIterable, joinWith } from "./joining.ts";
+import { Joiner, joinIterable } from "./joining.ts";
 import { center, expandTabs, formatStr, justify, zeroFill } from "./layout.ts";
 import {
   countMatches,
@@ -212,7 +211,7 @@ function declareLayout(type: Builder): void {
   type.method("zfill(width, /) -- Return a copy padded to width with zeros, after any sign.", [arg.size], zeroFill);
   type.method("expandtabs(tabsize=8) -- Return a copy with spaces in place of tabs.", [arg.int32], expandTabs);
   type.method("join(iterable, /) -- Concatenate strings, with this one between them.", [arg.any], joinIterable, {
-    sink: (separator: Str) => new Collector((items) => joinWith(separator, items)),
+    sink: (separator: Str) => new Joiner(separator),
   });
   type.method(
     "format(*args, **kwargs) -- Fill the fields in braces from the arguments.",

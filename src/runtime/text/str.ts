@@ -1,4 +1,5 @@
 /** The `str` type: its operators and its constructor. */
+import { shortcutCalls } from "../containers/support.ts";
 import {
   arg,
   type CompareOperator,
@@ -83,3 +84,7 @@ implementType<Str>(strType, {
     declareStrMethods(type);
   },
 });
+
+shortcutCalls(strType, (object, encoding) =>
+  encoding === undefined ? convertToStr(object, undefined, undefined) : undefined,
+);
