@@ -16,6 +16,8 @@ function dataStart(textEnd: number): number {
 }
 
 class CachedFunctions implements FunctionCache {
+  /** The tag keeps the `gc` module's searches out: `set` leads to the helpers that all interpreters share. */
+  readonly [Symbol.toStringTag] = "CachedFunctions";
   readonly functions: Readonly<Record<number, unknown>>;
   readonly wanted = new Set<number>();
 
