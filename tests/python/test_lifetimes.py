@@ -182,15 +182,16 @@ class References(unittest.TestCase):
         holders.clear()
         self.assertEqual(sys.getrefcount(target), alone)
 
-    def test_a_call_that_has_returned_is_no_referrer(self):
-        import json  # Its functions come from a cache, which the search must not enter
+    def test_a_generator_that_has_ended_is_no_referrer(self):
+        def once(value):
+            yield
 
         def descend(value, depth):
-            return descend(value, depth - 1) if depth else None
+            return descend(value, depth - 1) if depth else list(once(value))
 
         target = Plain()
         descend(target, 20)
-        self.assertEqual([holder for holder in gc.get_referrers(target) if "descend" in repr(holder)], [])
+        self.assertEqual([holder for holder in gc.get_referrers(target) if "code once" in repr(holder)], [])
 
     def test_a_finished_generator_holds_nothing(self):
         def once(value):
