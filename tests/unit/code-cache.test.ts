@@ -20,46 +20,101 @@ function install() {
   for (const name of ["dist/chunks", "dist/data", "dist/lib"])
     fs.symlinkSync(path.join(root, name), path.join(folder, name));
   const cache = path.join(folder, "dist/cache");
-  const env = { ...process.env, TAIPAN_NO_CACHE: "1" };
-  const run = () =>
-    execFileSync(process.execPath, [path.join(folder, "bin/taipan.js"), "-c", PROGRAM], { env }).toString();
-  return { cache, run, files: () => fs.readdirSync(cache).map((name) => path.join(cache, name)) };
+  const userCache = path.join(folder, "home/taipan/code");
+  const env = { ...process.env, TAIPAN_NO_CACHE: "", XDG_CACHE_HOME: path.join(folder, "home") };
+  const run = (...nodeOptions) => {
+    const args = [...nodeOptions, path.join(folder, "bin/taipan.js"), "-c", PROGRAM];
+    assert.equal(execFileSync(process.execPath, args, { env }).toString(), EXPECTED);
+  };
+  const asOtherNode = (field, value) => {
+    const preload = path.join(folder, `${field}.cjs`);
+    fs.writeFileSync(preload, `Object.defineProperty(process, "${field}", { value: ${JSON.stringify(value)} });`);
+    return ["--require", preload];
+  };
+  return { cache, userCache, run, asOtherNode };
 }
 
+const entriesOf = (folder) => fs.readdirSync(folder).map((name) => path.join(folder, name));
+const filesOf = (cache) => entriesOf(cache).flatMap(entriesOf);
+const inodesOf = (cache) => filesOf(cache).map((file) => fs.statSync(file).ino);
+
 test("a second run uses the code caches as they are, even if they were copied", () => {
-  const { run, files } = install();
-  assert.equal(run(), EXPECTED);
-  assert.ok(files().some((file) => file.endsWith("lib.functools.py")));
-  const inodes = () => files().map((file) => fs.statSync(file).ino);
-  const before = inodes();
-  for (const file of files()) fs.utimesSync(file, new Date(), new Date());
-  assert.equal(run(), EXPECTED);
-  assert.deepEqual(inodes(), before);
+  const { cache, run } = install();
+  run();
+  const before = inodesOf(cache);
+  assert.ok(before.length > 0);
+  for (const file of filesOf(cache)) fs.utimesSync(file, new Date(), new Date());
+  run();
+  assert.deepEqual(inodesOf(cache), before);
 });
 
+/** Gives the files other content, leaving their times as they were. */
+function assertRebuilt(files, replace, run) {
+  const replaced = files.map((file) => ({ file, content: Buffer.from(replace(file)) }));
+  for (const { file, content } of replaced) {
+    const { atime, mtime } = fs.statSync(file);
+    fs.writeFileSync(file, content);
+    fs.utimesSync(file, atime, mtime);
+  }
+  run();
+  const left = replaced.filter(({ file, content }) => fs.readFileSync(file).equals(content));
+  assert.deepEqual(
+    left.map(({ file }) => path.basename(file)),
+    [],
+  );
+}
+
 const DAMAGE = {
-  overwritten: (content) => content.fill(0x55, content.length >> 1, (content.length >> 1) + 64),
+  overwritten: (content) => content.fill(0x55, content.length >> 2, (content.length >> 2) + 64),
+  "wrong in one bit": (content) => content.fill(content[200] ^ 1, 200, 201),
+  "zeros after their header": (content) => content.fill(0, 160),
   "cut short": (content) => content.subarray(0, content.length >> 1),
   empty: () => "",
 };
 
 for (const [kind, damage] of Object.entries(DAMAGE)) {
   test(`code caches that are ${kind} are rebuilt`, () => {
-    const { run, files } = install();
+    const { cache, run } = install();
     run();
-    const damaged = files().map((file) => ({ file, content: Buffer.from(damage(fs.readFileSync(file))) }));
-    for (const { file, content } of damaged) fs.writeFileSync(file, content);
-    assert.equal(run(), EXPECTED);
-    const left = damaged.filter(({ file, content }) => fs.readFileSync(file).equals(content));
-    assert.deepEqual(
-      left.map(({ file }) => path.basename(file)),
-      [],
-    );
+    assertRebuilt(filesOf(cache), (file) => damage(fs.readFileSync(file)), run);
   });
 }
 
-test("a cache folder that cannot be made is done without", () => {
-  const { cache, run } = install();
+test("Nodes that share an installation each keep their own caches", () => {
+  const { cache, run, asOtherNode } = install();
+  const nodes = [[], asOtherNode("version", "v20.0.1"), asOtherNode("execPath", fileURLToPath(import.meta.url))];
+  for (const options of nodes) run(...options);
+  assert.equal(entriesOf(cache).length, nodes.length);
+  const before = inodesOf(cache);
+  for (const options of nodes) run(...options);
+  assert.deepEqual(inodesOf(cache), before);
+});
+
+test("another Node's caches are rebuilt, even under this one's name", () => {
+  const { cache, run, asOtherNode } = install();
+  run();
+  const [own] = entriesOf(cache);
+  run(...asOtherNode("version", "v20.0.1"));
+  const other = entriesOf(cache).find((folder) => folder !== own);
+  assertRebuilt(entriesOf(own), (file) => fs.readFileSync(path.join(other, path.basename(file))), run);
+});
+
+test("an installation that cannot be written has its caches in the user's folder", () => {
+  const { cache, userCache, run } = install();
   fs.writeFileSync(cache, "");
-  assert.equal(run(), EXPECTED);
+  run();
+  const before = inodesOf(userCache);
+  assert.ok(before.length > 0);
+  run();
+  assert.deepEqual(inodesOf(userCache), before);
+});
+
+test("a folder that others can write is not used", { skip: process.geteuid === undefined }, () => {
+  const { cache, userCache, run } = install();
+  fs.writeFileSync(cache, "");
+  run();
+  for (const file of filesOf(userCache)) fs.rmSync(file);
+  fs.chmodSync(entriesOf(userCache)[0], 0o777);
+  run();
+  assert.deepEqual(filesOf(userCache), []);
 });
