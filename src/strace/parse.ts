@@ -1,10 +1,20 @@
 import { groupOf, type SystemCall, type TraceEvent } from "./events.ts";
 
-const PID_PREFIX = /^(?:\[pid +(\d+)\]|(\d+)) +/;
-const UNFINISHED = / ?<unfinished \.\.\.>$/;
-const RESUMED = /^<\.\.\. \w+ resumed>/;
-/** A string, a comment or a single character: the units that cannot hide a bracket or a comma. */
-const TOKEN = /"(?:[^"\\]|\\.)*"|\/\*.*?\*\/|./gs;
+/** A process id has at most seven digits, which tells it from a time in seconds. `-Y` adds the program's name. */
+const PID_PREFIX = /^(?:\[pid +(\d+)(?:<[^>]*>)?\]|(\d{1,7})(?:<[^>]*>)?) +/;
+/** The times of `-t` and `-r`, and then, in brackets, the call's number (`-n`) and address (`-i`). */
+const ANNOTATIONS = /^(?: *\d[\d:.]* +)?(?:\(\+ *[\d.]+\) +)?(?:\[ *[\da-f?]+\] +)*/;
+const UNFINISHED = / ?<(?:unfinished|detached|pid changed to \d+) \.\.\.>$/;
+const RESUMED = /^<\.\.\. [\w?]+ resumed>/;
+/** Lines that are no event: stacks (`-k`), dumps of data (`-e read=`), and strace's remarks. */
+const COMMENTARY = /^(?: > | \| | \* |strace: |\[ Process PID=|\+\+\+ superseded by |\s*$)/;
+/** The rule under the heading of the table that `-C` adds at the end. */
+const SUMMARY_RULE = /^-{4,}(?: -{4,})*$/;
+/**
+ * The units that cannot hide a bracket or a comma: a string, a comment, what `-y` or `-Y` says of a number, or a single
+ * character.
+ */
+const TOKEN = /"(?:[^"\\]|\\.)*"|\/\*.*?\*\/|(?<=\d|AT_FDCWD)<(?!<|unfinished)(?:->|[^<>]|<[^>]*>)*>|./gs;
 
 /** Splits the text after a call's opening parenthesis into its arguments and what follows the closing one. */
 function splitArguments(text: string): { args: string[]; rest: string } {
@@ -29,10 +39,10 @@ function splitArguments(text: string): { args: string[]; rest: string } {
 }
 
 function parseCall(text: string, pid: number | undefined): SystemCall | undefined {
-  const name = /^(\w+)\(/.exec(text)?.[1];
+  const name = /^(\w+|\?\?\?)\(/.exec(text)?.[1];
   if (name === undefined) return undefined;
   const { args, rest } = splitArguments(text.slice(name.length + 1));
-  const outcome = /^ *= (\S+)(?: (E[A-Z0-9_]+))?/.exec(rest);
+  const outcome = /^ *= ([^\s<]+)(?: (E[A-Z0-9_]+))?/.exec(rest);
   return {
     kind: "call",
     pid,
@@ -52,25 +62,64 @@ function parseEvent(text: string, pid: number | undefined): TraceEvent | undefin
   return parseCall(text, pid);
 }
 
-/** Parses strace's output. A call that another process interrupted is joined up, and stands where it began. */
-export function parseTrace(output: string): TraceEvent[] {
-  const lines: { pid: number | undefined; text: string }[] = [];
-  const unfinished = new Map<number | undefined, { text: string }>();
-  for (const rawLine of output.split("\n")) {
-    const prefix = PID_PREFIX.exec(rawLine);
-    const pid = prefix ? Number(prefix[1] ?? prefix[2]) : undefined;
-    const text = rawLine.slice(prefix?.[0].length ?? 0);
-    const beginning = RESUMED.test(text) ? unfinished.get(pid) : undefined;
-    if (beginning !== undefined) {
-      beginning.text += text.replace(RESUMED, "");
-      unfinished.delete(pid);
+interface Line {
+  readonly source: string;
+  readonly pid: number | undefined;
+  /** The event alone. */
+  text: string;
+}
+
+function splitLine(source: string): Line {
+  const prefix = PID_PREFIX.exec(source);
+  const text = source.slice(prefix?.[0].length ?? 0).replace(ANNOTATIONS, "");
+  return { source, pid: prefix ? Number(prefix[1] ?? prefix[2]) : undefined, text };
+}
+
+function eventLines(output: string): Line[] {
+  const sources = output.split(/\r?\n/);
+  const rule = sources.findIndex((source) => SUMMARY_RULE.test(source));
+  const lines = (rule > 0 ? sources.slice(0, rule - 1) : sources).map(splitLine);
+  return lines.filter(({ text }) => !COMMENTARY.test(text));
+}
+
+function joinInterrupted(lines: readonly Line[]): Line[] {
+  const joined: Line[] = [];
+  const unfinished = new Map<number | undefined, Line>();
+  for (const line of lines) {
+    if (RESUMED.test(line.text)) {
+      const beginning = unfinished.get(line.pid) ?? findMoved(unfinished, line);
+      if (beginning === undefined) throw unparsable(line);
+      beginning.text += line.text.replace(RESUMED, "");
+      unfinished.delete(beginning.pid);
     } else {
-      const line = { pid, text: text.replace(UNFINISHED, "") };
-      if (line.text !== text) unfinished.set(pid, line);
-      lines.push(line);
+      if (UNFINISHED.test(line.text)) unfinished.set(line.pid, line);
+      line.text = line.text.replace(UNFINISHED, "");
+      joined.push(line);
     }
   }
-  return lines.flatMap(({ text, pid }) => parseEvent(text, pid) ?? []);
+  return joined;
+}
+
+/** A call ends under another id if it is a thread's `execve`, or if strace names processes only while it has several. */
+function findMoved(unfinished: ReadonlyMap<unknown, Line>, ending: Line): Line | undefined {
+  const name = ending.text.split(" ")[1];
+  return [...unfinished.values()].find(({ text }) => text.startsWith(`${name}(`));
+}
+
+function unparsable({ source }: Line): SyntaxError {
+  return new SyntaxError(`cannot parse this line of strace's output: ${source}`);
+}
+
+/**
+ * Parses strace's output. A call that another process interrupted is joined up, and stands where it began. A line that
+ * is not understood is an error, since leaving it out would let any budget pass.
+ */
+export function parseTrace(output: string): TraceEvent[] {
+  return joinInterrupted(eventLines(output)).map((line) => {
+    const event = parseEvent(line.text, line.pid);
+    if (event === undefined) throw unparsable(line);
+    return event;
+  });
 }
 
 const ESCAPES: Readonly<Record<string, string>> = { n: "\n", r: "\r", t: "\t", v: "\v", f: "\f" };

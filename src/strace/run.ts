@@ -34,8 +34,12 @@ export function traceCommand(command: readonly string[], options: TraceOptions =
     const { input, cwd, env, timeoutMs: timeout } = options;
     const child = spawnSync("strace", [...flags, "--", ...command], { input, cwd, env, timeout, maxBuffer: Infinity });
     if (child.error) throw new Error(`strace could not run: ${child.error.message}`, { cause: child.error });
-    const events = existsSync(log) ? parseTrace(readFileSync(log, "latin1")) : [];
+    const output = existsSync(log) ? readFileSync(log, "latin1") : undefined;
+    const events = parseTrace(output ?? "");
     if (events.length === 0 && child.status !== 0) throw new Error(`strace failed: ${child.stderr.toString().trim()}`);
+    if (output === undefined || (events.length === 0 && output !== "")) {
+      throw new Error("strace listed no calls: flags such as -c, -ff and -o cannot be used");
+    }
     return new Trace(events, child);
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -12,8 +12,9 @@ export interface CallFilter {
 }
 
 function markerName(call: SystemCall): string | undefined {
-  if (call.name !== "write" || !call.args[1]?.startsWith(`"${SECTION_MARKER}`)) return undefined;
-  return new TextDecoder().decode(argumentBytes(call.args[1])).slice(SECTION_MARKER.length).trimEnd();
+  if (call.name !== "write") return undefined;
+  const text = new TextDecoder().decode(argumentBytes(call.args[1] ?? ""));
+  return text.startsWith(SECTION_MARKER) ? text.slice(SECTION_MARKER.length).trimEnd() : undefined;
 }
 
 export interface ProcessResult {

@@ -67,3 +67,49 @@ test("a command's calls are split at markers, and its output stays bytes", { ski
 test("a command that cannot start is an error", { skip }, () => {
   assert.throws(() => traceCommand(["./no-such-program"]), /strace failed/);
 });
+
+const ANNOTATING_FLAGS = [
+  "-t",
+  "-tt",
+  "-ttt",
+  "-r",
+  "-i",
+  "-n",
+  "-Y",
+  "-T",
+  "-yy",
+  "-xx",
+  "-C",
+  "-f -tt -r -n -i -Y -y",
+];
+
+for (const flags of ANNOTATING_FLAGS) {
+  test(`the same calls are found with ${flags}`, { skip }, () => {
+    const script = "printf '@section one'; : < /dev/null; printf '@section two'";
+    const callsWith = (straceFlags) =>
+      traceCommand(["sh", "-c", script], { straceFlags })
+        .section("one")
+        .map(({ name, args, result }) => [name, args.length, result]);
+    const plain = callsWith([]);
+    assert.ok(plain.length > 0);
+    assert.deepEqual(callsWith(flags.split(" ")), plain);
+  });
+}
+
+test("what strace says of a descriptor or a process stays inside its argument", () => {
+  const [read, wait] = parseTrace(`[pid 7<a b>] 12:00:01.5 read(3</a), b>, "", 1) = 0
+7<sh> 1700000000 [  61] [????????] wait4(8<x,y>, [1<<2], 0, 5<TCP:[a:1->b:2]>) = 8<x,y>`);
+  assert.deepEqual([read.pid, read.args], [7, ["3</a), b>", '""', "1"]]);
+  assert.deepEqual([wait.pid, wait.args.length, wait.result], [7, 4, "8"]);
+});
+
+test("a line that cannot be parsed is an error, and commentary is not", () => {
+  assert.throws(() => parseTrace('close(3) = 0\n!! read(3, "", 1) = 0'), /cannot parse .*!! read/);
+  assert.throws(() => parseTrace("<... read resumed>) = 0"), SyntaxError);
+  const commented = "strace: Process 5 attached\nclose(3) = 0\n > /lib/libc.so(close+0x1)\n | 00000  61  a |\n";
+  assert.equal(parseTrace(commented).length, 1);
+});
+
+test("flags that hide the calls are refused", { skip }, () => {
+  for (const flag of ["-c", "-ff"]) assert.throws(() => traceCommand(["true"], { straceFlags: [flag] }), /no calls/);
+});
