@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -134,4 +135,43 @@ test("seeking works without the optional FFI", () => {
     file.write("one\\ntwo\\n"); file.seek(0); file.readline(); file.seek(file.tell()); file.write("TWO");
     file.seek(0); io.stdout.write(file.read());`;
   assert.equal(runModule(code).stdout, "one\nTWO\n");
+});
+
+test("appending with no encoding keeps the one that the file's mark names", () => {
+  const utf16 = (text) => Buffer.from(text, "utf16le");
+  const utf32 = (text) => Buffer.from(Uint32Array.from(text, (character) => character.codePointAt(0)).buffer);
+  const encoders = [
+    (text) => Buffer.from(text),
+    utf16,
+    (text) => utf16(text).swap16(),
+    utf32,
+    (text) => utf32(text).swap32(),
+  ];
+  for (const encode of encoders) {
+    for (const mode of ["a", "a+"]) {
+      const stream = io.open(put(encode("\ufeffone")), mode);
+      stream.write("é🐍");
+      stream.close();
+      assert.deepEqual(fs.readFileSync(file), encode("\ufeffoneé🐍"));
+    }
+  }
+});
+
+/** Runs a module whose standard output has no reader by the time its input ends. */
+async function runWithClosedOutput(code) {
+  const source = `import * as io from "taipan/io"; io.stdin.read(); ${code}`;
+  const child = spawn(process.execPath, ["--input-type=module", "-e", source, file]);
+  child.stdout.destroy();
+  child.stdin.end();
+  const [errors, [status]] = await Promise.all([child.stderr.toArray(), once(child, "exit")]);
+  return [status, errors.join("")];
+}
+
+test("a closed pipe on stdout ends the program quietly, unless it is caught", async () => {
+  const flood = `for (;;) io.stdout.write("line\\n")`;
+  assert.deepEqual(await runWithClosedOutput(`io.open(process.argv[1], "w").write("kept"); ${flood}`), [141, ""]);
+  assert.equal(fs.readFileSync(file, "utf8"), "kept");
+  assert.deepEqual(await runWithClosedOutput(`await null; ${flood}`), [141, ""]);
+  assert.deepEqual(await runWithClosedOutput(`io.stdout.write("left for the exit")`), [0, ""]);
+  assert.deepEqual(await runWithClosedOutput(`try { ${flood} } catch (e) { console.error(e.code) }`), [0, "EPIPE\n"]);
 });

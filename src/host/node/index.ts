@@ -14,6 +14,7 @@ import { nodeSignals } from "./signals.ts";
 import { runWithin } from "./watchdog.ts";
 
 export { liftHeapLimit, reserveStack } from "./engine-limits.ts";
+export { exitQuietlyIfUncaught } from "./quiet-exit.ts";
 export { nodeStreams, onProcessExit, pathFromUrl } from "./services.ts";
 
 /** The whole machine, as the Node process sees it. */

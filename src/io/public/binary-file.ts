@@ -1,6 +1,7 @@
 import { onProcessExit } from "../../host/node/index.ts";
 import { BlockingError, type BufferedStream, type RawFile, StreamError } from "../index.ts";
 import { checkBytes, checkInteger, withPath } from "./errors.ts";
+import { isClosedOutput } from "./standard-output.ts";
 import { Stream } from "./stream.ts";
 
 /** How to flush each file that is open for writing. */
@@ -8,11 +9,11 @@ let flushers: Map<RawFile, () => void> | undefined;
 
 function flushAll(): void {
   const failures: unknown[] = [];
-  for (const flush of flushers?.values() ?? []) {
+  for (const [{ fd }, flush] of flushers ?? []) {
     try {
       flush();
     } catch (error) {
-      failures.push(error);
+      if (!isClosedOutput(fd, error)) failures.push(error);
     }
   }
   if (failures.length > 0) throw new AggregateError(failures, "files left open could not be flushed at exit");

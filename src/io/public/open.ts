@@ -1,9 +1,10 @@
-import type { Host } from "../../host/index.ts";
+import { type Host, HostError, O_RDONLY } from "../../host/index.ts";
 import { createNodeHost, pathFromUrl } from "../../host/node/index.ts";
 import { BufferedStream, type OpenMode, parseOpenMode, RawFile, StreamError } from "../index.ts";
 import { BinaryFile, flushAtExit } from "./binary-file.ts";
 import { encodingOfExisting } from "./decoding.ts";
 import { checkInteger, checkString, withPath } from "./errors.ts";
+import { outputTransfers, STDOUT } from "./standard-output.ts";
 import { resolveTextOptions, TextFile, type TextOptions } from "./text-file.ts";
 
 type Access = "r" | "w" | "x" | "a";
@@ -18,6 +19,8 @@ export interface BinaryOptions {
 }
 
 export interface OpenOptions extends BinaryOptions, TextOptions {}
+
+const LONGEST_MARK = 4;
 
 let nodeHost: Host | undefined;
 
@@ -37,12 +40,35 @@ function checkOptions(name: string | number, mode: OpenMode, options: OpenOption
   if (mode.binary && textOption !== undefined) throw invalidOption(`binary mode doesn't take the ${textOption} option`);
 }
 
-function layerText(binary: BinaryFile, buffered: BufferedStream, raw: RawFile, options: OpenOptions): TextFile {
-  let { encoding } = options;
-  if (encoding === undefined && raw.mode.readable && raw.mode.writable && raw.allowsReadAhead) {
-    const head = new Uint8Array(4);
-    encoding = encodingOfExisting(head.subarray(0, raw.host.read(raw.fd, head, 0, head.length, 0)));
+function readHead(host: Host, fd: number): Uint8Array {
+  const head = new Uint8Array(LONGEST_MARK);
+  return head.subarray(0, host.read(fd, head, 0, head.length, 0));
+}
+
+/** A file that is open only for appending has to be read some other way, which may be forbidden. */
+function encodingToAppend({ host, fd }: RawFile, name: string | number): string | undefined {
+  let reader: number | undefined;
+  try {
+    if (typeof name === "string") reader = host.open(name, O_RDONLY, 0);
+    const encoding = encodingOfExisting(readHead(host, reader ?? fd));
+    return encoding.startsWith("utf-8") ? undefined : encoding;
+  } catch (error) {
+    if (error instanceof HostError) return undefined;
+    throw error;
+  } finally {
+    if (reader !== undefined) host.close(reader);
   }
+}
+
+/** Keeps a file that is written to in the encoding that it has. */
+function existingEncoding(raw: RawFile, name: string | number): string | undefined {
+  if (!raw.mode.writable || !raw.allowsReadAhead) return undefined;
+  if (raw.mode.readable) return encodingOfExisting(readHead(raw.host, raw.fd));
+  return raw.mode.access === "a" && raw.initialSize > 0 ? encodingToAppend(raw, name) : undefined;
+}
+
+function layerText(binary: BinaryFile, buffered: BufferedStream, raw: RawFile, options: OpenOptions): TextFile {
+  const encoding = options.encoding ?? existingEncoding(raw, binary.name);
   const text = new TextFile(binary, buffered, { encoding, errors: options.errors, newline: options.newline });
   const buffering = options.buffering ?? -1;
   if (buffering === 1 || (buffering < 0 && raw.wasOpenedOnTerminal())) text.reconfigure({ lineBuffering: true });
@@ -77,7 +103,9 @@ export function open(file: string | URL | number, mode = "r", options: OpenOptio
     const parsed = parseOpenMode(checkString(mode));
     checkOptions(name, parsed, options);
     fd = isPrivate ? nodeHost.open(name, parsed.flags, 0o666) : name;
-    const raw = new RawFile(nodeHost, fd, parsed, { ownsDescriptor: options.closefd ?? true, isPrivate });
+    const blockingTransfers = fd === STDOUT ? outputTransfers(nodeHost) : undefined;
+    const ownsDescriptor = options.closefd ?? true;
+    const raw = new RawFile(nodeHost, fd, parsed, { ownsDescriptor, isPrivate, blockingTransfers });
     return layer(name, mode, raw, options);
   } catch (error) {
     if (isPrivate && fd !== undefined) nodeHost.close(fd);
