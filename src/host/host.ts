@@ -1,3 +1,4 @@
+import type { HostCrypto } from "./crypto.ts";
 import type { PosixCalls, User } from "./posix.ts";
 
 /**
@@ -18,6 +19,8 @@ export interface Host extends FileSystem, Descriptors, Environment, Clocks {
   readonly sandbox?: Confinement;
   /** Absent where the engine's garbage collector cannot be told to run. */
   readonly collector?: Collector;
+  /** Absent unless the whole system is granted. */
+  readonly crypto?: HostCrypto;
 }
 
 /** What a confined interpreter has in place of the system's own. */

@@ -1,4 +1,5 @@
 export * from "./constants.ts";
+export type * from "./crypto.ts";
 export * from "./errno.ts";
 export * from "./foreign.ts";
 export type * from "./host.ts";

@@ -3,6 +3,7 @@ import type { Host } from "../host.ts";
 import { nodeAccounts } from "./accounts.ts";
 import { nodeClocks } from "./clocks.ts";
 import { nodeCollector } from "./collect.ts";
+import { nodeCrypto } from "./crypto.ts";
 import { nodeDescriptors } from "./descriptors.ts";
 import { nodeEnvironment } from "./environment.ts";
 import { nodeFileSystem } from "./file-system.ts";
@@ -25,6 +26,7 @@ export function createNodeHost(): Host {
     ...nodeEnvironment,
     ...nodeClocks,
     collector: nodeCollector,
+    crypto: nodeCrypto,
     platform: process.platform,
     pid: process.pid,
     randomBytes: (target) => void lazyRequire<typeof import("node:crypto")>("node:crypto").randomFillSync(target),

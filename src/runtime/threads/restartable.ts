@@ -10,7 +10,9 @@ const RESTARTABLE: Readonly<Record<string, string>> = {
   "_thread._ThreadHandle": "join",
   "_queue.SimpleQueue": "get",
   "_multiprocessing.SemLock": "acquire __enter__",
-  "_socket.socket": "recv recv_into recvfrom recvfrom_into recvmsg send sendall sendto _accept connect connect_ex",
+  "_socket.socket":
+    "recv recv_into recvfrom recvfrom_into recvmsg recvmsg_into send sendall sendto _accept connect connect_ex",
+  "_ssl._SSLSocket": "do_handshake read write shutdown",
   "_io.FileIO": "read readinto write",
   "select.poll": "poll",
   "select.epoll": "poll",
