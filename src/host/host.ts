@@ -1,5 +1,6 @@
 import type { HostCrypto } from "./crypto.ts";
 import type { PosixCalls, User } from "./posix.ts";
+import type { RangeLocks } from "./range-locks.ts";
 
 /**
  * Everything that Python can reach outside the interpreter.
@@ -21,6 +22,8 @@ export interface Host extends FileSystem, Descriptors, Environment, Clocks {
   readonly collector?: Collector;
   /** Absent unless the whole system is granted. */
   readonly crypto?: HostCrypto;
+  /** Absent if Python is confined; see `Confinement.systemFile`. */
+  readonly rangeLocks?: RangeLocks;
 }
 
 /** What a confined interpreter has in place of the system's own. */
@@ -31,6 +34,13 @@ export interface Confinement {
   readonly user: User;
   /** Two descriptors joined in memory, which is all that `asyncio` needs of sockets. */
   socketPair(): [number, number];
+  /** What a descriptor stands for, if it is of a file in a mounted folder. */
+  systemFile(fd: number): SystemFile | undefined;
+}
+
+export interface SystemFile {
+  readonly system: Host;
+  readonly fd: number;
 }
 
 export interface Collector {

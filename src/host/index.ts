@@ -6,5 +6,6 @@ export type * from "./host.ts";
 export * from "./latin1.ts";
 export * from "./os-text.ts";
 export * from "./posix.ts";
+export type * from "./range-locks.ts";
 export * from "./utf16.ts";
 export type * from "./worker-link.ts";

@@ -11,6 +11,7 @@ import { nodeForeignCalls } from "./foreign.ts";
 import { lazyRequire } from "./lazy-require.ts";
 import { addressOf, call, callForAddress, invoke, lastError, readMemory, readString } from "./libc.ts";
 import { nodeProcesses } from "./processes.ts";
+import { nodeRangeLocks } from "./range-locks.ts";
 import { nodeSignals } from "./signals.ts";
 import { runWithin } from "./watchdog.ts";
 
@@ -27,6 +28,7 @@ export function createNodeHost(): Host {
     ...nodeClocks,
     collector: nodeCollector,
     crypto: nodeCrypto,
+    rangeLocks: nodeRangeLocks,
     platform: process.platform,
     pid: process.pid,
     randomBytes: (target) => void lazyRequire<typeof import("node:crypto")>("node:crypto").randomFillSync(target),

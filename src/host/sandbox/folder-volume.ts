@@ -29,6 +29,7 @@ function openFile(system: Host, path: string, flags: number, mode: number): Open
     write: (source, position) => system.write(fd, source, 0, source.length, position),
     truncate: (size) => system.truncate(fd, size),
     status: () => system.fstat(fd),
+    systemFile: { system, fd },
     close() {
       abandoned.unregister(file);
       system.close(fd);

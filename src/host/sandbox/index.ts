@@ -87,7 +87,12 @@ export function createSandbox(options: SandboxOptions): Sandbox {
     randomBytes,
     posix: undefined,
     collector: options.collector,
-    sandbox: { prefix: PREFIX, user: USER, socketPair: () => descriptors.socketPair() },
+    sandbox: {
+      prefix: PREFIX,
+      user: USER,
+      socketPair: () => descriptors.socketPair(),
+      systemFile: (fd) => descriptors.get(fd).file.systemFile,
+    },
   };
   return { host, closeFiles: () => descriptors.closeAll() };
 }

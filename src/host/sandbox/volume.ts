@@ -1,5 +1,5 @@
 /** A tree of files that can be mounted in a sandbox. */
-import type { DirectoryEntry, FileStatus, FileTimes } from "../host.ts";
+import type { DirectoryEntry, FileStatus, FileTimes, SystemFile } from "../host.ts";
 
 /**
  * Paths are relative to the volume's root, which is `""`, and start with a slash. The caller has resolved them: they
@@ -35,6 +35,7 @@ export interface OpenFile {
   close(): void;
   /** The `poll` events that hold now. Absent if the file is always ready. */
   readiness?(): number;
+  readonly systemFile?: SystemFile;
 }
 
 /** The guest's user and group, which own the files in memory. */
