@@ -18,6 +18,7 @@ const RESTARTABLE: Readonly<Record<string, string>> = {
   "select.epoll": "poll",
   _io: "open",
   _signal: "sigwait sigwaitinfo sigtimedwait",
+  _taipan: "wait",
   fcntl: "fcntl flock lockf",
   select: "select",
   time: "sleep",
