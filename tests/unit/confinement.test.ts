@@ -43,7 +43,7 @@ test("by default there are no host files, variables, processes or sockets", () =
     "import multiprocessing; multiprocessing.Process().start()",
     "os._exit(1)",
     "os.abort()",
-    "import ctypes",
+    "import ctypes; ctypes.CDLL(None).getpid()",
   ];
   assert.ok(
     outcomes(py, attempts).every((name) => name && name !== "SystemError"),
@@ -246,7 +246,7 @@ test("output and files have caps", () => {
   assert.deepEqual(outcomes(py, fills), ["OSError", "OSError"]);
 });
 
-test("only host: true grants ctypes, even once another interpreter has loaded its types", () => {
+test("confined, ctypes has its plain types and reaches nothing", () => {
   assert.equal(new Python({ host: true }).run("import ctypes; ctypes.CDLL(None).abs(-3)"), 3);
   const py = new Python();
   py.run(`
@@ -258,7 +258,10 @@ Pointer = type("Pointer", (bases["_Pointer"],), {"_type_": Byte})
 Function = type("Function", (bases["CFuncPtr"],), {"_flags_": 1, "_argtypes_": ()})
 class Library: _handle = 0
 address = 1 << 22`);
-  assert.deepEqual(outcomes(py, ["import ctypes", "import _ctypes"]), ["ImportError", "ImportError"]);
+  const plain = `import ctypes
+class Pair(ctypes.BigEndianStructure): _fields_ = [("a", ctypes.c_int16), ("b", ctypes.c_uint8 * 2)]
+bytes(Pair(-2, (3, 4))), ctypes.c_uint8(257).value, ctypes.create_string_buffer(b"ab").raw`;
+  assert.deepEqual(py.run(plain), [new Uint8Array([255, 254, 3, 4]), 1, new Uint8Array([97, 98, 0])]);
   const attempts = [
     "Byte.from_address(address)",
     "Byte.in_dll(Library, 'environ')",
@@ -269,6 +272,11 @@ address = 1 << 22`);
     "Function(address)()",
     "Function(('getpid', Library))",
     "Function(print)",
+    "ctypes.CDLL('libc.so.6')",
+    "ctypes.pythonapi.getpid",
+    "ctypes.memset(address, 0, 1)",
+    "ctypes.string_at(address, 1)",
+    "ctypes.memoryview_at(address, 1)",
   ];
   assert.deepEqual(
     outcomes(py, attempts),

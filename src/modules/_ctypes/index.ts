@@ -3,6 +3,7 @@ import {
   audit,
   callMethod,
   defineModule,
+  type Int,
   importError,
   interpreter,
   intFromSize,
@@ -39,14 +40,22 @@ import { pointerType } from "./pointers.ts";
 import { structureType, unionType } from "./records.ts";
 import { simpleType } from "./simple.ts";
 
+/** A confined interpreter has the types, and the running program as a library with no symbol that it can reach. */
+function isConfined(): boolean {
+  return interpreter().host.posix === undefined;
+}
+
 /** An `ImportError`, since that is what libraries expect of a Python without `ctypes`. */
 function checkAvailable(): void {
   const { posix } = interpreter().host;
-  if (posix === undefined)
-    throw importError("ctypes needs access to the system, which this interpreter lacks", "_ctypes");
-  if (!posix.foreign.isAvailable()) {
+  if (posix !== undefined && !posix.foreign.isAvailable()) {
     throw importError("ctypes needs the optional npm package koffi, on 64-bit Linux", "_ctypes");
   }
+}
+
+/** Confined, no address can be called, so any that is not null serves. */
+function libraryFunction(name: string): Int {
+  return isConfined() ? Number.MAX_SAFE_INTEGER : findSymbol(0, name);
 }
 
 function dataArgument(value: Value, label: string): CData {
@@ -101,7 +110,7 @@ function addLibraryFunctions(module: ModuleBuilder): void {
   module.function("dlopen(name, flag=0, /) -- Open a shared library.", [arg.any, arg.int32], (name, mode) => {
     const path = name === None ? undefined : osText(name);
     audit("ctypes.dlopen", name);
-    return openLibrary(path, mode);
+    return path === undefined && isConfined() ? 0 : openLibrary(path, mode);
   });
   module.function("dlclose(handle, /) -- Close a shared library.", [arg.int], closeLibrary);
   module.function("dlsym(handle, name, /) -- The address of a symbol.", [arg.int, arg.name], (handle, name) => {
@@ -136,8 +145,8 @@ export default defineModule("_ctypes", "C data types, and calls into shared libr
     RTLD_GLOBAL,
     RTLD_LOCAL: 0,
     SIZEOF_TIME_T: 8,
-    _memmove_addr: findSymbol(0, "memmove"),
-    _memset_addr: findSymbol(0, "memset"),
+    _memmove_addr: libraryFunction("memmove"),
+    _memset_addr: libraryFunction("memset"),
   });
   for (const [index, [name]] of INTRINSICS.entries()) module.value(name, index + 1);
   addDataFunctions(module);
