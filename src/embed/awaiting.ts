@@ -3,18 +3,26 @@ import {
   addSuspendableMethods,
   type Coroutine,
   callMethod,
+  caught,
   defineType,
   interpreterState,
   None,
   type PyException,
+  performMethod,
   runtimeError,
+  type Steps,
+  StopIteration,
   Suspendable,
+  thread,
   type Value,
 } from "../runtime/index.ts";
 import { runningLoop } from "./asyncio/promises.ts";
+import { runSuspending } from "./asyncio/suspended-run.ts";
 import { exceptionFromThrown } from "./exceptions.ts";
 import { fromPython } from "./from-python.ts";
+import { isPromise } from "./kinds.ts";
 import type { Limits } from "./limits.ts";
+import { awaitingPositions } from "./positions.ts";
 import { currentSession, type Session } from "./session.ts";
 import { toPython } from "./to-python.ts";
 
@@ -77,12 +85,9 @@ function settle(promise: Promise<unknown>, limits: Limits): Promise<Outcome> {
   });
 }
 
-function resume(coroutine: Coroutine, outcome: Outcome): Value | undefined {
-  if ("stray" in outcome) {
-    return coroutine.resume(None, runtimeError("only coroutines and JavaScript promises can be awaited here"));
-  }
-  if ("thrown" in outcome) return coroutine.resume(None, exceptionFromThrown(outcome.thrown));
-  return coroutine.resume(toPython(outcome.value), undefined);
+function resumption(outcome: Outcome): [method: string, argument: Value] {
+  if ("stray" in outcome) return ["throw", runtimeError("only coroutines and JavaScript promises can be awaited here")];
+  return "thrown" in outcome ? ["throw", exceptionFromThrown(outcome.thrown)] : ["send", toPython(outcome.value)];
 }
 
 /** A result is boxed, so that `await` does not look into it. */
@@ -92,19 +97,31 @@ export interface Finished {
 
 /** Runs a coroutine to its end, with no `asyncio` loop. */
 export async function drive(session: Session, coroutine: Coroutine, limits: Limits): Promise<Finished> {
+  let hasReturned = false;
+  function* resume(outcome: Outcome): Steps {
+    try {
+      return yield* performMethod(coroutine, ...resumption(outcome));
+    } catch (thrown) {
+      const end = caught(thrown, thread.base, StopIteration);
+      hasReturned = true;
+      return end.field("value") ?? None;
+    }
+  }
   let outcome: Outcome = { value: undefined };
   for (;;) {
-    const yielded: Value | undefined = session.enter(() => resume(coroutine, outcome), limits);
-    if (yielded === undefined) return { result: coroutine.takeReturnValue() };
-    if (yielded instanceof PromiseWait) outcome = await settle(yielded.promise, limits);
-    else if (yielded === None) outcome = await settle(new Promise((resolve) => setTimeout(resolve)), limits);
+    limits.waitingAt = () => awaitingPositions(coroutine);
+    const step = runSuspending(session, () => resume(outcome), limits);
+    const { result }: Finished = step instanceof Promise ? await step : step;
+    if (hasReturned) return { result };
+    if (result instanceof PromiseWait) outcome = await settle(result.promise, limits);
+    else if (result === None) outcome = await settle(new Promise((resolve) => setTimeout(resolve)), limits);
     else outcome = { stray: true };
   }
 }
 
 /** A promise would call a dict's `then` entry and wait for it, beyond every limit. */
 export function asPromiseResult<T>(value: T): T {
-  if (typeof (value as PromiseLike<unknown> | null)?.then !== "function" || value instanceof Promise) return value;
+  if (typeof (value as PromiseLike<unknown> | null)?.then !== "function" || isPromise(value)) return value;
   throw new TypeError("a dict with a function under 'then' cannot be the result of a promise");
 }
 
@@ -122,7 +139,7 @@ export function promiseOf(coroutine: Coroutine): Promise<unknown> {
     return asPromiseResult(session.enter(() => fromPython(result), limits));
   };
   if (!promises().has(coroutine)) {
-    const promise = run();
+    const promise = run().finally(() => session.iterators.afterCall());
     // The guest chooses what it hands out, so a failure that nobody waits for must not end the process.
     promise.catch(() => {});
     promises().set(coroutine, promise);

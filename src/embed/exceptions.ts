@@ -4,26 +4,24 @@ import {
   errorFrom,
   errorWithMessage,
   formatExceptionPlainly,
-  getAttribute,
   importModule,
   interpreter,
   interpreterState,
   isExceptionType,
-  None,
   newExceptionClass,
   type PyCode,
   type PyException,
-  PyList,
-  PyTuple,
+  type PyType,
   type Str,
-  sourceTextOf,
-  strFromText,
   strOf,
   Termination,
   textOf,
   thread,
 } from "../runtime/index.ts";
-import { PythonError } from "./errors.ts";
+import { PythonError, withException } from "./errors.ts";
+import { isError } from "./kinds.ts";
+import { proxyOf } from "./proxies.ts";
+import { showToLinecache } from "./sources.ts";
 
 class Crossings {
   readonly javaScriptError = newExceptionClass("JavaScriptError");
@@ -35,13 +33,17 @@ class Crossings {
 
 const crossings = interpreterState(() => new Crossings());
 
+export function javaScriptErrorType(): PyType {
+  return crossings().javaScriptError;
+}
+
 export function exceptionFromThrown(thrown: unknown): PyException {
   const { javaScriptError, raised } = crossings();
   const original = thrown instanceof PythonError ? raised.get(thrown) : undefined;
   if (original !== undefined) return original;
   const named = thrown instanceof PythonError ? interpreter().builtins.getName(thrown.type) : undefined;
   const type = named !== undefined && isExceptionType(named) ? named : javaScriptError;
-  const error = errorWithMessage(type, thrown instanceof Error ? thrown.message : String(thrown));
+  const error = errorWithMessage(type, isError(thrown) ? thrown.message : String(thrown));
   crossings().thrown.set(error, thrown);
   return error;
 }
@@ -56,30 +58,13 @@ function chainOf(error: PyException): Set<PyException> {
   return chain;
 }
 
-/** Formats with `linecache` knowing the lines of code that came from no file, whatever name it was given. */
 function formatWithSources(error: PyException): string {
   const codes = new Set<PyCode>();
   for (const link of chainOf(error)) {
     for (let entry = link.traceback; entry !== undefined; entry = entry.inner) codes.add(entry.frame.code);
   }
-  const linecache = importModule("linecache");
-  const cache = getAttribute(linecache, "cache");
-  const names = new Set<Str>();
-  for (const code of codes) {
-    const text = sourceTextOf(code);
-    if (text === undefined) continue;
-    callMethod(linecache, "_register_code", code, strFromText(text), code.filename);
-    if (textOf(code.filename).startsWith("<")) continue;
-    // A name like a file's is looked up only in this cache, where an entry with no time is not checked against the disk.
-    const lines = new PyList(text.split(/\r\n?|\n/).map((line) => strFromText(`${line}\n`)));
-    callMethod(cache, "__setitem__", code.filename, new PyTuple([text.length, None, lines, code.filename]));
-    names.add(code.filename);
-  }
-  try {
-    return textOf(callMethod("", "join", callMethod(importModule("traceback"), "format_exception", error)) as Str);
-  } finally {
-    for (const name of names) callMethod(cache, "pop", name, None);
-  }
+  codes.forEach(showToLinecache);
+  return textOf(callMethod("", "join", callMethod(importModule("traceback"), "format_exception", error)) as Str);
 }
 
 /** The `traceback` module gives carets and hints. It is the guest's to change, and may not finish in the time left. */
@@ -105,7 +90,7 @@ export function pythonErrorFrom(error: PyException): PythonError {
   const { thrown, raised } = crossings();
   const origin = [...chainOf(error)].find((link) => thrown.has(link));
   const options = { traceback: formatException(error), ...(origin && { cause: thrown.get(origin) }) };
-  const result = new PythonError(error.type.name, message, options);
+  const result = withException(new PythonError(error.type.name, message, options), proxyOf(error));
   raised.set(result, error);
   return result;
 }

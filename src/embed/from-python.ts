@@ -18,7 +18,8 @@ import {
   type Value,
 } from "../runtime/index.ts";
 import { promiseOf } from "./awaiting.ts";
-import { Foreign } from "./foreign.ts";
+import { Foreign } from "./foreign/base.ts";
+import { dateBehind } from "./foreign/dates.ts";
 import { HandleObject } from "./handles.ts";
 import { proxyOf } from "./proxies.ts";
 import type { PythonValue } from "./types.ts";
@@ -38,7 +39,7 @@ export function fromPython(value: Value, copies?: Copies): PythonValue {
   if (value instanceof PyList || value instanceof PyTuple) return copyItems(value, copies ?? new Map());
   if (value instanceof PyDict) return copyDict(value, copies ?? new Map());
   if (value instanceof PySet) return new Set(value.toArray().map((item) => fromPython(item, copies)));
-  return value instanceof Coroutine ? promiseOf(value) : proxyOf(value);
+  return value instanceof Coroutine ? promiseOf(value) : (dateBehind(value) ?? proxyOf(value));
 }
 
 function copyItems(sequence: PyList | PyTuple, copies: Copies): unknown[] {

@@ -6,59 +6,25 @@ import {
   folderVolume,
   type OpenFile,
   privateEnvironment,
-  reader,
   type Sandbox,
-  stream,
   type Volume,
 } from "../host/sandbox/index.ts";
-import type { Limits } from "./limits.ts";
+import { inputStream, outputStream, type Supervisor } from "./streams.ts";
 import type { Mount, PythonOptions } from "./types.ts";
-import { writeFully } from "./whole-files.ts";
 
 const DEFAULT_MAX_FILE_BYTES = 256 * 2 ** 20;
 
-/** What the streams need of the running interpreter. */
-export interface Supervisor {
-  readonly limits: Limits | undefined;
-  /** Runs the embedder's code, and turns what it throws into a Python exception. */
-  callOut<T>(action: () => T): T;
-}
+/** A sleep is cut into parts this long, so that a worker can show that it is alive. */
+const LONGEST_SLEEP_MS = 200;
 
-function systemHost(purpose: string): Host {
+export function systemHost(purpose: string): Host {
   const system = assets().system?.();
   if (system === undefined) throw new Error(`${purpose} needs Node: a browser has no system to grant`);
   return system.host;
 }
 
-export function defaultWriter(fd: 1 | 2): (text: string) => void {
-  const system = assets().system?.();
-  if (system) return (text) => writeFully(system.host, fd, new TextEncoder().encode(text));
-  return (text) => console[fd === 1 ? "log" : "error"](text.replace(/\n$/, ""));
-}
-
-function outputStream(supervisor: Supervisor, deliver: (text: string) => void): OpenFile {
-  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-  const write = (source: Uint8Array): number => {
-    const admitted = supervisor.limits?.admitOutput(source.length) ?? source.length;
-    const text = decoder.decode(source.subarray(0, admitted), { stream: true });
-    // What is over the limit is dropped, not refused: a buffer would keep it for the next run. The next poll stops Python.
-    if (text !== "") supervisor.callOut(() => deliver(text));
-    return source.length;
-  };
-  return stream({ write });
-}
-
-function inputStream(supervisor: Supervisor, stdin: PythonOptions["stdin"] = ""): OpenFile {
-  if (typeof stdin !== "function") {
-    const chunks = [typeof stdin === "string" ? new TextEncoder().encode(stdin) : stdin.slice()];
-    return stream({ read: reader(() => chunks.pop()) });
-  }
-  const nextLine = (): Uint8Array | undefined => {
-    const line = supervisor.callOut(stdin);
-    if (line === null || line === undefined) return undefined;
-    return new TextEncoder().encode(line.endsWith("\n") ? line : `${line}\n`);
-  };
-  return stream({ read: reader(nextLine) });
+export function absolutePath(host: Host, path: string): string {
+  return /^([/\\]|[A-Za-z]:)/.test(path) ? path : `${host.cwd()}/${path}`;
 }
 
 function mountedVolume(mount: string | Mount): Volume {
@@ -66,7 +32,7 @@ function mountedVolume(mount: string | Mount): Volume {
   const system = systemHost("Mounting a folder");
   if ((system.modeOf(path, true) & S_IFMT) !== S_IFDIR) throw new Error(`cannot mount '${path}': it is not a folder`);
   // The dot makes the root itself a folder, even when the path that names it is a link.
-  return folderVolume(system, `${/^(\/|[A-Za-z]:)/.test(path) ? path : `${system.cwd()}/${path}`}/.`, writable);
+  return folderVolume(system, `${absolutePath(system, path)}/.`, writable);
 }
 
 function closedHost(options: PythonOptions, supervisor: Supervisor): Sandbox {
@@ -77,8 +43,8 @@ function closedHost(options: PythonOptions, supervisor: Supervisor): Sandbox {
     maxFileBytes: options.maxFileBytes ?? DEFAULT_MAX_FILE_BYTES,
     streams: [
       inputStream(supervisor, options.stdin),
-      outputStream(supervisor, options.stdout ?? defaultWriter(1)),
-      outputStream(supervisor, options.stderr ?? defaultWriter(2)),
+      outputStream(supervisor, 1, options.stdout),
+      outputStream(supervisor, 2, options.stderr),
     ],
     environment: new Map(Object.entries(options.env ?? {})),
     collector: system?.host.collector,
@@ -89,12 +55,12 @@ function closedHost(options: PythonOptions, supervisor: Supervisor): Sandbox {
 function openHost(options: PythonOptions, supervisor: Supervisor): Host {
   if (options.mounts || options.files) throw new TypeError("host: true cannot be combined with mounts or files");
   const system = systemHost("host: true");
-  const replaced = [
-    options.stdin !== undefined && inputStream(supervisor, options.stdin),
-    options.stdout && outputStream(supervisor, options.stdout),
-    options.stderr && outputStream(supervisor, options.stderr),
-  ];
-  const at = (fd: number): OpenFile | undefined => replaced[fd] || undefined;
+  const input = options.stdin === undefined ? undefined : inputStream(supervisor, options.stdin);
+  const outputs = [outputStream(supervisor, 1, options.stdout), outputStream(supervisor, 2, options.stderr)];
+  const at = (fd: number): OpenFile | undefined => {
+    if (fd !== 1 && fd !== 2) return fd === 0 ? input : undefined;
+    return (supervisor.limits?.listener ?? (fd === 1 ? options.stdout : options.stderr)) && outputs[fd - 1];
+  };
   return {
     ...system,
     ...(options.env && privateEnvironment(new Map(Object.entries(options.env)))),
@@ -107,20 +73,29 @@ function openHost(options: PythonOptions, supervisor: Supervisor): Host {
   };
 }
 
+/** The folders of `PYTHONPATH`, if `env` has that. */
+export function searchPathOf({ env }: PythonOptions, host: Host): string[] {
+  const folders = env?.PYTHONPATH ? env.PYTHONPATH.split(host.platform === "win32" ? ";" : ":") : [];
+  return folders.map((folder) => absolutePath(host, folder));
+}
+
 export function grantedHost(options: PythonOptions, supervisor: Supervisor): Sandbox {
   const { host, closeFiles } = options.host
     ? { host: openHost(options, supervisor), closeFiles() {} }
     : closedHost(options, supervisor);
   const untilDeadline = (milliseconds: number): number =>
     Math.max(0, Math.min(milliseconds, Math.ceil(supervisor.limits?.remainingMs ?? Infinity) + 1));
+  const idly = <T>(wait: () => T): T => {
+    const result = supervisor.limits === undefined ? wait() : supervisor.limits.timing(false, wait);
+    supervisor.checkLimits();
+    return result;
+  };
   const sleep: Host["sleep"] = (milliseconds) => {
-    host.sleep(untilDeadline(milliseconds));
-    supervisor.limits?.check();
+    for (let left = milliseconds; left > 0; left -= LONGEST_SLEEP_MS) {
+      idly(() => host.sleep(untilDeadline(Math.min(left, LONGEST_SLEEP_MS))));
+    }
   };
-  const poll: Host["poll"] = (requests, timeoutMs) => {
-    const results = host.poll(requests, timeoutMs < 0 ? timeoutMs : untilDeadline(timeoutMs));
-    supervisor.limits?.check();
-    return results;
-  };
+  const poll: Host["poll"] = (requests, timeoutMs) =>
+    idly(() => host.poll(requests, timeoutMs < 0 ? timeoutMs : untilDeadline(timeoutMs)));
   return { host: { ...host, sleep, poll }, closeFiles };
 }

@@ -6,4 +6,5 @@ export { Python } from "./python.ts";
 export type * from "./types.ts";
 /** @internal Where a worker starts. The build leaves it out of the package's exports. */
 export { serveParent } from "./worker/guest.ts";
+export { PythonPool } from "./worker/pool.ts";
 export { PythonWorker } from "./worker/python-worker.ts";

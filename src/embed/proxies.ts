@@ -2,11 +2,10 @@
 import {
   callVector,
   deleteAttribute,
+  errorFrom,
   findAttribute,
   interpreterState,
   isCallable,
-  isIterable,
-  iterate,
   type PyObject,
   reprText,
   setAttribute,
@@ -15,6 +14,8 @@ import {
   typeError,
 } from "../runtime/index.ts";
 import { fromPython } from "./from-python.ts";
+import { definesToJson, type JsonOutcome, jsonOrThrow, naturalJson } from "./json.ts";
+import { protocolMethod } from "./proxy-protocols.ts";
 import { currentSession, type Session } from "./session.ts";
 import { argumentsToPython, toPython } from "./to-python.ts";
 
@@ -50,23 +51,38 @@ export function proxyOf(object: PyObject): object {
   return proxy;
 }
 
-function* itemsOf(session: Session, object: PyObject): Generator<unknown> {
-  const iterator = session.enter(() => iterate(object));
-  for (;;) {
-    const step = session.enter(() => {
-      const item = iterator.next();
-      return item === undefined ? undefined : { item: fromPython(item) };
+/** The JSON of a proxy as it is now, for a worker to send with it. Absent if that is the object's own method. */
+export function jsonSnapshot(proxy: object): JsonOutcome | undefined {
+  const origin = origins.get(proxy);
+  if (origin === undefined) return { json: undefined };
+  const { session, object } = origin;
+  return session.enter(() => {
+    if (definesToJson(object)) return undefined;
+    let outcome: JsonOutcome | undefined;
+    const error = errorFrom(() => {
+      outcome = naturalJson(object);
     });
-    if (step === undefined) return;
-    yield step.item;
-  }
+    return outcome ?? { refusal: `making JSON of a Python '${object.type.name}' raised ${error?.type.name}` };
+  });
 }
 
 function handlerFor(session: Session, object: PyObject): ProxyHandler<object> {
   const text = (): string => session.enter(() => textOf(strOf(object)));
+  const apply = (_: unknown, args: ArrayLike<unknown> | null = null): unknown => {
+    try {
+      return session.enter(() => fromPython(callVector(object, ...argumentsToPython(Array.from(args ?? [])))));
+    } finally {
+      session.iterators.afterCall();
+    }
+  };
+  /** What JavaScript expects of an object, where Python has no attribute of that name. */
   const special = (key: string | symbol): unknown => {
-    if (key === Symbol.iterator) return isIterable(object) ? () => itemsOf(session, object) : undefined;
-    return key === Symbol.toPrimitive || key === "toString" ? text : undefined;
+    if (key === Symbol.toPrimitive || key === "toString") return text;
+    if (typeof key === "symbol") return protocolMethod(session, object, key);
+    if (key === "toJSON") return () => jsonOrThrow(session.enter(() => naturalJson(object)));
+    if (!isCallable(object)) return undefined;
+    if (key === "call") return (self: unknown, ...args: unknown[]) => apply(self, args);
+    return key === "apply" ? apply : undefined;
   };
   return {
     get(_, key) {
@@ -87,6 +103,6 @@ function handlerFor(session: Session, object: PyObject): ProxyHandler<object> {
       return typeof key === "string";
     },
     ownKeys: () => [],
-    apply: (_, __, args) => session.enter(() => fromPython(callVector(object, ...argumentsToPython(args)))),
+    apply: (_, __, args) => apply(undefined, args),
   };
 }

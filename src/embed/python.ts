@@ -1,40 +1,30 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { S_IFDIR } from "../host/index.ts";
-import {
-  CodeFlags,
-  type Coroutine,
-  compileSnippet,
-  importModule,
-  None,
-  type PyCode,
-  prepareForSource,
-  runCode,
-  strFromText,
-  type Value,
-} from "../runtime/index.ts";
-import { runSuspending } from "./asyncio/suspended-run.ts";
-import { asPromiseResult, drive, type Finished } from "./awaiting.ts";
+import { importModule, None, type PyCode, runCode, type Value } from "../runtime/index.ts";
+import { asPromiseResult } from "./awaiting.ts";
 import { installModule } from "./extensions.ts";
 import { fromPython } from "./from-python.ts";
-import type { Limits } from "./limits.ts";
+import { compileRun, runAsynchronously, setGlobals } from "./runs.ts";
 import { Session } from "./session.ts";
-import { toPython } from "./to-python.ts";
-import type { AsyncRunOptions, PythonOptions, PythonValue, RunOptions } from "./types.ts";
+import { executeTurn, Transcript, TurnQueue } from "./turns.ts";
+import type { AsyncRunOptions, ExecuteOptions, PythonOptions, PythonValue, RunOptions, Turn } from "./types.ts";
 import { readWholeFile, writeWholeFile } from "./whole-files.ts";
 
-/** `asyncio` refuses these calls while a loop is running. */
-const STARTS_OWN_LOOP = /\basyncio\.(run|Runner)\(|\.run_(until_complete|forever)\(/;
+const sessions = new WeakMap<Python, Session>();
 
-function awaits(code: PyCode): boolean {
-  return (code.flags & CodeFlags.COROUTINE) !== 0;
+/** @internal */
+export function sessionOf(python: Python): Session {
+  return sessions.get(python) as Session;
 }
 
 /** A Python interpreter. It sees nothing of the host but what its options grant, and needs no closing. */
 export class Python {
   readonly #session: Session;
+  readonly #turns = new TurnQueue();
 
   constructor(options: PythonOptions = {}) {
     this.#session = new Session(options);
-    for (const [path, content] of Object.entries(options.files ?? {})) this.writeFile(path, content);
+    sessions.set(this, this.#session);
     for (const module of options.modules ?? []) this.#session.enter(() => installModule(module));
   }
 
@@ -46,7 +36,11 @@ export class Python {
       for (const code of this.#prepare(source, options, false)) result = runCode(code, session.globals);
       return fromPython(result);
     };
-    return session.enter(runAll, session.newLimits(options));
+    try {
+      return session.enter(runAll, session.newLimits(options));
+    } finally {
+      session.iterators.afterRun();
+    }
   }
 
   /** As `run`, and the code may `await` at its top level. The time limit covers the waiting too. */
@@ -54,17 +48,16 @@ export class Python {
     const session = this.#session;
     const limits = session.newLimits(options);
     const codes = session.enter(() => this.#prepare(source, options, true), limits);
-    const usesAsyncio = (): boolean => session.hasAsyncio || /\basyncio\b/.test(source);
-    let result: Value = None;
-    if (codes.some(awaits) && usesAsyncio() && !STARTS_OWN_LOOP.test(source)) {
-      ({ result } = await session.sharedLoop.runCodes(codes, limits));
-    } else {
-      for (const code of codes) {
-        const run = this.#begin(code, usesAsyncio(), limits);
-        ({ result } = run instanceof Promise ? await run : run);
-      }
-    }
-    return asPromiseResult(session.enter(() => fromPython(result), limits));
+    const finish = (result: Value): T => asPromiseResult(session.enter(() => fromPython(result), limits));
+    return runAsynchronously(session, source, codes, limits, finish);
+  }
+
+  /** Runs one turn, as `runAsync` would. What it prints, and how it fails, are part of the result. */
+  execute<T = PythonValue>(source: string, options: ExecuteOptions = {}): Promise<Turn<T>> {
+    return this.#turns.add(options, async () => {
+      const transcript = new Transcript();
+      return transcript.toTurn(await executeTurn(this.#session, String(source), options, transcript.add));
+    });
   }
 
   /** Imports a module by its full name, and returns a proxy of it. */
@@ -93,18 +86,13 @@ export class Python {
     this.#session.close();
   }
 
-  #begin(code: PyCode, usesAsyncio: boolean, limits: Limits): Finished | Promise<Finished> {
-    const session = this.#session;
-    if (usesAsyncio && !awaits(code)) return runSuspending(session, code, limits);
-    const result = session.enter(() => runCode(code, session.globals), limits);
-    return awaits(code) ? drive(session, result as Coroutine, limits) : { result };
+  [Symbol.dispose](): void {
+    this.close();
   }
 
-  #prepare(source: string, { globals = {}, filename = "<string>" }: RunOptions, allowsAwait: boolean): PyCode[] {
-    const codes = compileSnippet(String(source), strFromText(filename), { allowTopLevelAwait: allowsAwait });
-    const copies = new Map<object, Value>();
-    for (const [name, value] of Object.entries(globals)) this.#session.globals.setName(name, toPython(value, copies));
-    prepareForSource(source);
+  #prepare(source: string, options: RunOptions, allowsAwait: boolean): PyCode[] {
+    const codes = compileRun(String(source), options, allowsAwait);
+    setGlobals(this.#session, options);
     return codes;
   }
 }

@@ -25,10 +25,16 @@ import {
 } from "../runtime/index.ts";
 import { PromiseBridge, setRunningLoop } from "./asyncio/promises.ts";
 import { SharedLoop } from "./asyncio/shared-loop.ts";
+import { LimitError } from "./errors.ts";
 import { exceptionFromThrown, pythonErrorFrom } from "./exceptions.ts";
-import { grantedHost, type Supervisor } from "./grants.ts";
-import { Limits } from "./limits.ts";
+import { OpenIterators } from "./foreign/open-iterators.ts";
+import { grantedHost, searchPathOf } from "./grants.ts";
+import { type LimitSettings, Limits } from "./limits.ts";
+import { runningPositions, withTraceback } from "./positions.ts";
+import type { Supervisor } from "./streams.ts";
 import type { AsyncRunOptions, PythonOptions } from "./types.ts";
+import { installTaipanModule } from "./waiting.ts";
+import { writeWholeFile } from "./whole-files.ts";
 
 const DEFAULT_MAX_OUTPUT_BYTES = 64 * 2 ** 20;
 
@@ -56,13 +62,18 @@ export class Session implements Supervisor {
   readonly globals: PyDict;
   readonly promises = new PromiseBridge();
   readonly sharedLoop = new SharedLoop(this);
+  readonly iterators: OpenIterators;
+  /** Told whenever the limits are checked, which shows that Python is not stuck in one long operation. */
+  onCheck: (() => void) | undefined = undefined;
   private readonly interpreter: Interpreter;
   private isClosed = false;
 
   constructor(private readonly options: PythonOptions) {
     this.sandbox = grantedHost(options, this);
+    for (const [path, content] of Object.entries(options.files ?? {})) writeWholeFile(this.sandbox.host, path, content);
     this.interpreter = new Interpreter(this.sandbox.host);
-    this.interpreter.poll = () => this.limits?.check();
+    this.iterators = new OpenIterators(this.sandbox.host.collector);
+    this.interpreter.poll = () => this.checkLimits();
     this.interpreter.run(() => this.start());
     this.globals = (this.interpreter.modules.get("__main__") as PyModule).instanceDict;
   }
@@ -71,8 +82,10 @@ export class Session implements Supervisor {
     const config = defaultConfig();
     config.argv = [...(this.options.argv ?? [""])];
     if (!this.options.host) Object.assign(config.flags, { dont_write_bytecode: 1, no_user_site: 1 });
+    config.searchPath = searchPathOf(this.options, this.sandbox.host);
     sessions().session = this;
     beginInterpreter(config);
+    installTaipanModule();
     (this.interpreter.sys.get("path") as PyList).items.unshift("");
     const stdout = this.interpreter.sys.get("stdout") ?? None;
     if (stdout !== None) callVector(getAttribute(stdout, "reconfigure"), [true], ["line_buffering"]);
@@ -82,9 +95,31 @@ export class Session implements Supervisor {
     return this.limits !== undefined;
   }
 
-  newLimits({ timeoutMs, signal }: AsyncRunOptions = {}): Limits {
+  /** `turn` has what only `execute` sets. */
+  newLimits({ timeoutMs, signal }: AsyncRunOptions = {}, turn?: Partial<LimitSettings>): Limits {
     const { maxOutputBytes = DEFAULT_MAX_OUTPUT_BYTES } = this.options;
-    return new Limits(timeoutMs ?? this.options.timeoutMs, maxOutputBytes, signal, this.limits);
+    return new Limits({ timeoutMs: timeoutMs ?? this.options.timeoutMs, maxOutputBytes, signal, ...turn }, this.limits);
+  }
+
+  checkLimits(): void {
+    this.onCheck?.();
+    try {
+      this.limits?.check();
+    } catch (thrown) {
+      this.noteStop();
+      throw thrown;
+    }
+  }
+
+  noteStop(): void {
+    if (this.limits !== undefined) this.limits.stoppedAt ??= runningPositions();
+  }
+
+  /** What to throw for a run that was stopped. */
+  explain({ reason }: Termination, limits: Limits): unknown {
+    if (!(reason instanceof LimitError)) return reason;
+    const stack = () => (limits.stoppedAt?.length ? limits.stoppedAt : (limits.waitingAt?.() ?? []));
+    return this.interpreter.run(() => withTraceback(reason, stack()));
   }
 
   /** Runs Python. Whatever goes wrong in it comes out as a `PythonError`, or as the reason of an abort. */
@@ -93,11 +128,13 @@ export class Session implements Supervisor {
     const outer = this.limits;
     this.limits = limits;
     try {
-      return this.interpreter.run(() => this.withinDeadline(limits, outer, () => this.translating(action, !outer)));
+      const guarded = (): T => this.withinDeadline(limits, outer, () => this.translating(action, !outer));
+      return limits.timing(true, () => this.interpreter.run(guarded));
     } catch (thrown) {
       if (!(thrown instanceof Termination)) throw thrown;
-      if (!outer) this.recover();
-      throw thrown.reason;
+      const reason = this.explain(thrown, limits);
+      if (!outer) this.recover(limits);
+      throw reason;
     } finally {
       this.limits = outer;
     }
@@ -123,10 +160,10 @@ export class Session implements Supervisor {
 
   callOut<T>(action: () => T): T {
     try {
-      return action();
+      return this.limits === undefined ? action() : this.limits.timing(false, action);
     } catch (thrown) {
       // A limit that stopped an inner entry must not turn into an exception that Python can catch.
-      this.limits?.check();
+      this.checkLimits();
       throw exceptionFromThrown(thrown);
     }
   }
@@ -136,9 +173,15 @@ export class Session implements Supervisor {
     try {
       this.enter(stopInterpreter);
     } finally {
-      this.isClosed = true;
-      this.sandbox.closeFiles();
+      this.abandon();
     }
+  }
+
+  /** Ends the interpreter without running any more of its code. */
+  abandon(): void {
+    this.isClosed = true;
+    this.sandbox.closeFiles();
+    this.iterators.closeAll();
   }
 
   private translating<T>(action: () => T, isOutermost: boolean): T {
@@ -160,17 +203,22 @@ export class Session implements Supervisor {
     const system = assets().system?.();
     if (system === undefined || limits.deadline === (outer?.deadline ?? Infinity)) return action();
     const outcome = system.runWithin(Math.max(0, limits.remainingMs) + GRACE_MS, action);
-    if (outcome === undefined) throw new Termination(limits.timeoutError());
-    return outcome.value;
+    if (outcome !== undefined) return outcome.value;
+    this.noteStop();
+    throw new Termination(limits.timeoutError());
   }
 
   /** A stopped run skips its `finally` blocks, so what it had begun is withdrawn here. */
-  private recover(): void {
+  private recover(stopped: Limits): void {
     const { modules } = this.interpreter;
     const isUnfinished = (module: Value): boolean =>
       isTrue(findAttribute(findAttribute(module, "__spec__") ?? None, "_initializing") ?? false);
     // The clean-up can run Python code too, so it has limits of its own.
-    this.limits = new Limits(GRACE_MS, this.options.maxOutputBytes ?? DEFAULT_MAX_OUTPUT_BYTES, undefined, undefined);
+    this.limits = new Limits({
+      timeoutMs: GRACE_MS,
+      maxOutputBytes: stopped.outputBytesLeft,
+      listener: stopped.listener,
+    });
     try {
       this.interpreter.run(() =>
         this.withinDeadline(this.limits as Limits, undefined, () => {

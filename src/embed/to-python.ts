@@ -12,9 +12,12 @@ import {
   typeError,
   type Value,
 } from "../runtime/index.ts";
-import { wrapForeign } from "./foreign.ts";
+import { dateToPython } from "./foreign/dates.ts";
+import { ForeignDict, wrapForeign } from "./foreign/wrap.ts";
 import { Handle } from "./handles.ts";
+import { isArrayBuffer, isBytes, isDate, isMap, isPlainObject, isSet } from "./kinds.ts";
 import { Float, Keywords } from "./markers.ts";
+import { hasProtocol } from "./protocols.ts";
 import { proxiedValue } from "./proxies.ts";
 
 type Copies = Map<object, Value>;
@@ -43,29 +46,24 @@ export function toPython(value: unknown, copies?: Copies): Value {
   }
 }
 
-/** A literal or `Object.create(null)`, from any realm. */
-export function isPlainObject(value: object): boolean {
-  const prototype = Object.getPrototypeOf(value);
-  return typeof value === "object" && (prototype === null || Object.getPrototypeOf(prototype) === null);
-}
-
 function convertObject(value: object, copies: Copies): Value {
   if (value instanceof Float) return new PyFloat(value.value);
   if (value instanceof Handle) return value.pythonObject();
   if (value instanceof Keywords) throw typeError("kwargs() must be the last argument of a call");
-  if (value instanceof Uint8Array) return new PyBytes(new Uint8Array(value));
-  if (value instanceof ArrayBuffer) return new PyBytes(new Uint8Array(value.slice(0)));
+  if (isBytes(value)) return new PyBytes(new Uint8Array(value));
   if (Array.isArray(value)) {
     const list = new PyList([]);
     copies.set(value, list);
     for (const item of value) list.items.push(toPython(item, copies));
     return list;
   }
-  if (value instanceof Set) return newSet([...value].map((item) => toKey(item, copies)));
-  if (value instanceof Map) return toDict(value, value, copies);
-  return isPlainObject(value) && value !== globalThis
-    ? toDict(value, Object.entries(value), copies)
-    : wrapForeign(value);
+  if (isPlainObject(value) && value !== globalThis) {
+    return toDict(hasProtocol(value) ? new ForeignDict(value) : new PyDict(), value, Object.entries(value), copies);
+  }
+  if (isArrayBuffer(value)) return new PyBytes(new Uint8Array(value.slice(0)));
+  if (isSet(value)) return newSet([...value].map((item) => toKey(item, copies)));
+  if (isMap(value)) return toDict(new PyDict(), value, value, copies);
+  return isDate(value) ? dateToPython(value) : wrapForeign(value);
 }
 
 /** Where a list could not be, an array is a tuple. */
@@ -73,8 +71,7 @@ function toKey(value: unknown, copies: Copies): Value {
   return Array.isArray(value) ? new PyTuple(value.map((item) => toKey(item, copies))) : toPython(value, copies);
 }
 
-function toDict(source: object, entries: Iterable<[unknown, unknown]>, copies: Copies): PyDict {
-  const dict = new PyDict();
+function toDict(dict: PyDict, source: object, entries: Iterable<[unknown, unknown]>, copies: Copies): PyDict {
   copies.set(source, dict);
   for (const [key, item] of entries) dict.set(toKey(key, copies), toPython(item, copies));
   return dict;

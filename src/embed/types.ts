@@ -16,12 +16,14 @@ export interface Mount {
   readonly writable?: boolean;
 }
 
+type InputLine = string | null | undefined;
+
 export interface PythonOptions {
   /** Given the text as it is printed, a line or a flush at a time. The process's own streams by default. */
   readonly stdout?: (text: string) => void;
   readonly stderr?: (text: string) => void;
-  /** All of the input, or a function that gives the next line, and `null` at the end. Empty by default. */
-  readonly stdin?: string | Uint8Array | (() => string | null | undefined);
+  /** All of the input, or a function that gives or promises the next line, and `null` at the end. Empty by default. */
+  readonly stdin?: string | Uint8Array | (() => InputLine | Promise<InputLine>);
   /** `os.environ`. */
   readonly env?: Readonly<Record<string, string>>;
   /** `sys.argv`. */
@@ -41,11 +43,18 @@ export interface PythonOptions {
   readonly maxFileBytes?: number;
 }
 
-export interface PythonWorkerOptions extends Omit<PythonOptions, "stdin"> {
-  /** As for `Python`, and the function may give a promise, which Python waits for. */
-  readonly stdin?: PythonOptions["stdin"] | (() => Promise<string | null | undefined>);
+export interface PythonWorkerOptions extends PythonOptions {
   /** How far the worker's memory may grow, in MiB; 32 or more. Node only. */
   readonly maxMemoryMb?: number;
+}
+
+export interface PythonPoolOptions extends Omit<PythonWorkerOptions, "host"> {
+  /** How many workers, and so how many jobs at once. 2 by default. */
+  readonly size?: number;
+  /** Code that each interpreter runs before it is given a job. */
+  readonly prelude?: string;
+  /** How many jobs may wait for a worker. 1,000 by default. */
+  readonly maxQueued?: number;
 }
 
 export interface RunOptions {
@@ -59,3 +68,59 @@ export interface RunOptions {
 export interface AsyncRunOptions extends RunOptions {
   readonly signal?: AbortSignal;
 }
+
+export interface ExecuteOptions extends AsyncRunOptions {
+  /** A limit on Python's own running time, which leaves out sleeping and waiting for JavaScript. */
+  readonly computeMs?: number;
+}
+
+/** How a turn failed. */
+export interface TurnError {
+  /** The name of the exception's class. */
+  readonly type: string;
+  readonly message: string;
+  /** What Python would print. For a limit, it ends at the line that was running. */
+  readonly traceback: string;
+  readonly limit?: "time" | "output" | "memory";
+}
+
+/** The result of `execute`. */
+export interface Turn<T = PythonValue> {
+  readonly stdout: string;
+  readonly stderr: string;
+  /** `repr()` of the last expression, unless there is none or it is `None`. */
+  readonly repr: string | undefined;
+  /** The last expression's value, or else `null`. */
+  readonly value: T | null;
+  readonly error: TurnError | undefined;
+}
+
+/** What a Python value of type `T` is from a worker: data is itself, and anything else is a `Remote`. */
+export type FromWorker<T> = unknown extends T
+  ? T
+  : T extends string | number | bigint | boolean | null | undefined | void | Date | ArrayBufferView
+    ? T
+    : T extends ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | readonly unknown[]
+      ? T
+      : [Extract<T | T[keyof T], AnyFunction>] extends [never]
+        ? T
+        : Remote<T>;
+
+type AnyFunction = (...args: never[]) => unknown;
+
+type RemoteCall<T> = T extends (...args: infer Args) => infer Result
+  ? (...args: Args) => Promise<FromWorker<Awaited<Result>>>
+  : unknown;
+
+type RemoteItems<T> = T extends AsyncIterable<infer Item> | Iterable<infer Item>
+  ? AsyncIterable<FromWorker<Item>>
+  : unknown;
+
+type RemoteMember<T> = T extends AnyFunction
+  ? Remote<T>
+  : PromiseLike<FromWorker<Awaited<T>>> & (T extends object ? Remote<T> : unknown);
+
+/** A worker's proxy of an object that `T` describes: its calls, attributes and items are awaited. */
+export type Remote<T> = unknown extends T
+  ? T
+  : RemoteCall<T> & RemoteItems<T> & { readonly [Name in keyof T & string]: RemoteMember<T[Name]> };

@@ -44,7 +44,7 @@ test("data survives the round trip", async () => {
   await fc.assert(survives, { seed: 5, numRuns: 100 });
   const ring = await py.run("ring = {'__proto__': '\\ud800\\u2028\\r'}; ring['next'] = [ring]; ring");
   assert.deepEqual([ring.next[0] === ring, Object.values(ring)[0]], [true, "\ud800\u2028\r"]);
-  await assert.rejects(same(new Date()), TypeError);
+  await assert.rejects(same(new URL("file:///")), TypeError);
   await assert.rejects(py.run("{'then': print}"), /then/);
 });
 

@@ -28,6 +28,10 @@ interface Settled {
   readonly outcome: PromiseSettledResult<unknown>;
 }
 
+interface Watch {
+  outcome?: PromiseSettledResult<unknown>;
+}
+
 export function loopHelpers(): Value {
   return importModule("_embedded_loop");
 }
@@ -55,6 +59,7 @@ export class PromiseBridge {
   /** The loop that never waits by itself, if there is one. */
   steppedLoop: Value | undefined = undefined;
   private readonly settled: Settled[] = [];
+  private readonly watches = new WeakMap<Promise<unknown>, Watch>();
   private readonly sleepers = new Set<() => void>();
 
   /** Waits for at most `milliseconds`, or until a promise settles. `naps` counts those since Python last did anything. */
@@ -74,12 +79,23 @@ export class PromiseBridge {
     for (const wake of this.sleepers) wake();
   }
 
+  /** Gives a record that will hold the promise's outcome. */
+  watch(promise: Promise<unknown>): Watch {
+    const known = this.watches.get(promise);
+    if (known !== undefined) return known;
+    const watch: Watch = {};
+    this.watches.set(promise, watch);
+    void Promise.allSettled([promise]).then(([outcome]) => {
+      watch.outcome = outcome;
+      this.wake();
+    });
+    return watch;
+  }
+
   futureOf(promise: Promise<unknown>, loop: Value): Value {
-    // A rejection that Python is refused must not end the process.
-    const outcomes = Promise.allSettled([promise]);
     if (loop !== this.steppedLoop && (!this.isDriven || isLoopPinned())) throw runtimeError(BLOCKING_LOOP);
     const future = callMethod(loop, "create_future");
-    void outcomes.then(([outcome]) => {
+    void Promise.allSettled([promise]).then(([outcome]) => {
       this.settled.push({ future, outcome });
       this.wake();
     });

@@ -18,6 +18,7 @@ import {
 import type { Finished } from "../awaiting.ts";
 import { PythonError } from "../errors.ts";
 import type { Limits } from "../limits.ts";
+import { awaitingPositions } from "../positions.ts";
 import type { Session } from "../session.ts";
 import { loopHelpers } from "./promises.ts";
 
@@ -55,7 +56,9 @@ export class SharedLoop {
     if (session.isRunning) await undefined;
     const task = session.enter(() => {
       session.promises.steppedLoop ??= callMethod(loopHelpers(), "EmbeddedLoop");
-      return callMethod(session.promises.steppedLoop, "submit", start());
+      const coroutine = start();
+      limits.waitingAt = () => awaitingPositions(coroutine);
+      return callMethod(session.promises.steppedLoop, "submit", coroutine);
     }, limits);
     return new Promise((resolve, reject) => {
       this.jobs.set(task, { codes, limits, resolve, reject });
@@ -74,11 +77,11 @@ export class SharedLoop {
     this.isPumping = false;
   }
 
-  /** Any task may run in a step, so it has the limits of the run whose time ends first. */
+  /** Any task may run in a step, so it has the limits of the run whose time ends first, or else of the newest. */
   private step(): void {
     this.rejectStopped();
     if (this.jobs.size === 0) return;
-    const strictest = [...this.jobs.values()].reduce((a, b) => (b.limits.deadline < a.limits.deadline ? b : a));
+    const strictest = [...this.jobs.values()].reduce((a, b) => (b.limits.deadline <= a.limits.deadline ? b : a));
     let finished: Value[];
     try {
       finished = this.session.enterDriven(() => this.runReady(), strictest.limits);
@@ -115,7 +118,7 @@ export class SharedLoop {
       try {
         limits.check();
       } catch (thrown) {
-        reject((thrown as Termination).reason);
+        reject(this.session.explain(thrown as Termination, limits));
         this.jobs.delete(task);
         this.stopped.push(task);
         if (this.jobs.size === 0) this.abandon(undefined);

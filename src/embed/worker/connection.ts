@@ -2,27 +2,42 @@
 import { assets } from "../../host/assets.ts";
 import type { WorkerLink } from "../../host/index.ts";
 import { MAX_DELAY_MS } from "../awaiting.ts";
-import { LimitError } from "../errors.ts";
-import { givesTheEngine } from "../foreign.ts";
-import { defaultWriter } from "../grants.ts";
+import { LimitError, withException } from "../errors.ts";
+import { givesTheEngine } from "../foreign/wrap.ts";
 import { Handle } from "../handles.ts";
+import { isError } from "../kinds.ts";
+import { computeError, type OutputListener } from "../limits.ts";
+import { hasProtocol } from "../protocols.ts";
 import { isProxy } from "../proxies.ts";
-import type { AsyncRunOptions, PythonValue, PythonWorkerOptions } from "../types.ts";
+import { defaultWriter } from "../streams.ts";
+import { failure, Transcript } from "../turns.ts";
+import type { ExecuteOptions, PythonValue, PythonWorkerOptions, Turn } from "../types.ts";
 import { describeModule, handleTypeId } from "./modules.ts";
-import { type Call, type Message, type Notice, Peer } from "./peer.ts";
-import { decode, describeError, rebuildError, type Wire } from "./wire.ts";
+import { type Call, JOB_ENDED, type Message, type Notice, Peer } from "./peer.ts";
+import { isRemoteProxy, remoteProxy } from "./remote-proxies.ts";
+import { StallWatch } from "./stall-watch.ts";
+import { decode, describeError, Refusal, rebuildError, type Wire } from "./wire.ts";
 
 /** How long a worker has to stop a run by itself, and so keep its variables, before it is ended. */
 const TIMEOUT_GRACE_MS = 2000;
 const ABORT_GRACE_MS = 300;
 
-const remoteProxies = new WeakSet<object>();
+const LEAST_MEMORY_MB = 32;
+
+export function checkWorkerOptions<Options extends PythonWorkerOptions>(options: Options): Options {
+  const { maxMemoryMb } = options;
+  if (maxMemoryMb !== undefined && !(maxMemoryMb >= LEAST_MEMORY_MB)) {
+    throw new RangeError(`maxMemoryMb must be a number, ${LEAST_MEMORY_MB} or more`);
+  }
+  return { ...options, maxMemoryMb: maxMemoryMb === Infinity ? undefined : maxMemoryMb };
+}
 
 export class Connection extends Peer {
   hasEnded = false;
   private readonly link: WorkerLink;
-  /** Starts each call's clock, which does not run while the call waits its turn. */
-  private readonly onStarted = new Map<number, () => void>();
+  private readonly noticeHandlers = new Map<number, (notice: Notice) => void>();
+  /** How many calls from the worker it is blocked on. */
+  private blockingCalls = 0;
   /** Calls in progress keep the owner, and so the worker, from being collected. */
   private busyOwner: object | undefined;
 
@@ -53,12 +68,13 @@ export class Connection extends Peer {
     return this.busyOwner !== undefined;
   }
 
-  async call(name: string, args: unknown[], limits: AsyncRunOptions = {}): Promise<PythonValue> {
-    const { signal, timeoutMs = this.options.timeoutMs ?? Infinity } = limits;
+  async call(name: string, args: unknown[], limits: ExecuteOptions = {}, print?: OutputListener): Promise<PythonValue> {
+    const { signal, computeMs, timeoutMs = this.options.timeoutMs ?? Infinity } = limits;
     signal?.throwIfAborted();
     if (this.hasEnded) throw new Error("this object belonged to a Python worker that has ended");
     const call = this.newCall(name, args);
     const timers: ReturnType<typeof setTimeout>[] = [];
+    let watch: StallWatch | undefined;
     const endAfter = (delay: number, reason: () => unknown): void => {
       if (delay < MAX_DELAY_MS) timers.push(setTimeout(() => this.endBecauseOf(call, reason()), delay));
     };
@@ -66,8 +82,18 @@ export class Connection extends Peer {
       this.send({ kind: "abort", id: call.id });
       endAfter(ABORT_GRACE_MS, () => signal?.reason);
     };
-    const timedOut = (): Error => new LimitError("time", `Python timed out after ${timeoutMs} ms`);
-    this.onStarted.set(call.id, () => endAfter(timeoutMs + TIMEOUT_GRACE_MS, timedOut));
+    // The clocks do not run while the call waits its turn.
+    const startClocks = (): void => {
+      endAfter(timeoutMs + TIMEOUT_GRACE_MS, () => new LimitError("time", `Python timed out after ${timeoutMs} ms`));
+      if (computeMs === undefined) return;
+      const onStall = (): void => this.endBecauseOf(call, computeError(computeMs));
+      watch = new StallWatch(computeMs + TIMEOUT_GRACE_MS, () => this.blockingCalls > 0, onStall);
+    };
+    this.noticeHandlers.set(call.id, (notice) => {
+      if (notice.kind === "output") print?.(notice.fd, notice.text);
+      else if (notice.kind === "started") startClocks();
+      else watch?.noteHeartbeat();
+    });
     signal?.addEventListener("abort", abort);
     try {
       return await this.request(call);
@@ -75,9 +101,39 @@ export class Connection extends Peer {
       throw signal?.aborted ? signal.reason : thrown;
     } finally {
       timers.forEach(clearTimeout);
+      watch?.stop();
       signal?.removeEventListener("abort", abort);
-      this.onStarted.delete(call.id);
+      this.noticeHandlers.delete(call.id);
     }
+  }
+
+  /** The output is gathered here, so that it outlives a worker that has to be ended. */
+  async execute(source: string, options: ExecuteOptions): Promise<Turn> {
+    const { globals, filename, timeoutMs, computeMs, signal } = options;
+    const transcript = new Transcript();
+    const writersErrors: unknown[] = [];
+    const print: OutputListener = (fd, text) => {
+      transcript.add(fd, text);
+      try {
+        this.options[fd === 1 ? "stdout" : "stderr"]?.(text);
+      } catch (thrown) {
+        writersErrors[0] ??= thrown;
+      }
+    };
+    const args = [String(source), { globals: { ...globals }, filename, timeoutMs, computeMs }, signal !== undefined];
+    const outcome = await this.call("execute", args, options, print).catch((thrown) => {
+      if (thrown instanceof LimitError && !signal?.aborted) return failure(thrown);
+      throw thrown;
+    });
+    if (writersErrors.length > 0) throw writersErrors[0];
+    return transcript.toTurn(outcome);
+  }
+
+  /** Has the worker drop its interpreter and start another. Under a limit, one job's garbage must not cost the next. */
+  renew(): void {
+    const { modules = [], maxMemoryMb } = this.options;
+    this.failPending(new Error(JOB_ENDED));
+    this.send(this.newCall("renew", [modules.map(describeModule), maxMemoryMb !== undefined]));
   }
 
   /** Stops the worker, and fails the calls in progress. */
@@ -85,6 +141,10 @@ export class Connection extends Peer {
     if (this.hasEnded) return;
     this.hasEnded = true;
     this.link.stop();
+    this.failPending(reason);
+  }
+
+  private failPending(reason: unknown): void {
     for (const { reject } of this.pending.values()) reject(reason);
     this.pending.clear();
   }
@@ -106,49 +166,38 @@ export class Connection extends Peer {
 
   protected async serve(call: Call): Promise<void> {
     const action = ([target, args]: PythonValue[]): unknown => (call.name === "await" ? target : target(...args));
+    if (call.blocks) this.blockingCalls++;
     const reply = await this.replyTo(call, action, !(call.blocks && call.name === "apply"));
+    if (call.blocks) this.blockingCalls--;
     if (!call.blocks) this.send(reply);
     else if (!this.hasEnded) this.link.answer(JSON.stringify(reply));
   }
 
-  protected notice({ id }: Notice): void {
-    this.onStarted.get(id)?.();
+  protected notice(notice: Notice): void {
+    this.noticeHandlers.get(notice.id)?.(notice);
   }
 
   protected lendOther(value: object): Wire {
-    if (givesTheEngine(value)) throw new TypeError("JavaScript's global object and evaluators cannot enter Python");
-    if (isProxy(value) || remoteProxies.has(value)) {
-      throw new TypeError("this object belongs to another Python interpreter, or is an attribute not yet awaited");
+    if (givesTheEngine(value)) throw new Refusal("JavaScript's global object and evaluators cannot enter Python");
+    if (isProxy(value) || isRemoteProxy(value)) {
+      throw new Refusal("this object belongs to another Python interpreter, or is an attribute not yet awaited");
     }
     if (typeof value === "function") return ["function", this.hold(value), String(value.name)];
-    if (value instanceof Error) return ["error", this.hold(value), describeError(value)];
+    if (isError(value)) return ["error", this.hold(value), describeError(value)];
     if (value instanceof Handle) {
       return ["handle", this.hold(value), this.hold(value.content), handleTypeId(value.kind), value.kind.name];
     }
-    throw new TypeError("only data, functions, promises and handles can enter a Python worker");
+    if (hasProtocol(value)) return ["instance", this.hold(value)];
+    const kind = value.constructor?.name ? `an instance of ${value.constructor.name}` : "this object";
+    throw new Refusal(`${kind} cannot enter a Python worker; pass data, a function or a handle`);
   }
 
   protected borrowOther(tag: string, parts: PythonValue[]): unknown {
-    if (tag === "proxy") return this.standIn(this.remoteProxy(undefined, []), parts[0]);
-    return rebuildError(parts[0], parts[1] === null ? undefined : { cause: decode(parts[1], this) });
-  }
-
-  /** An attribute is a longer path from the root object, which is followed when it is called or awaited. */
-  private remoteProxy(root: object | undefined, path: string[]): object {
-    const target = Object.assign(() => {}, { owner: this.owner.deref() });
-    const proxy: object = new Proxy(target, {
-      get: (_, key) => {
-        if (key === Symbol.toPrimitive) return () => "[Python object]";
-        if (typeof key === "symbol") return undefined;
-        if (key !== "then") return this.remoteProxy(root ?? proxy, [...path, key]);
-        return root && ((resolve: never, reject: never) => this.call("get", [root, path]).then(resolve, reject));
-      },
-      set() {
-        throw new TypeError("an attribute cannot be assigned across a worker: call Python's setattr");
-      },
-      apply: (_, __, args) => this.call("apply", [root ?? proxy, path, args]),
-    });
-    remoteProxies.add(proxy);
-    return proxy;
+    if (tag === "proxy") {
+      const caller = { call: this.call.bind(this), owner: this.owner.deref() };
+      return this.standIn(remoteProxy(caller, JSON.parse(parts[1])), parts[0]);
+    }
+    const { cause, exception } = decode(parts[1], this);
+    return withException(rebuildError(parts[0], cause && { cause }), exception);
   }
 }

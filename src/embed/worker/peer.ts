@@ -1,7 +1,9 @@
 /** What the program and its worker do alike: calling each other, and lending each other objects. */
 import { asPromiseResult } from "../awaiting.ts";
+import { isError, isPromise } from "../kinds.ts";
+import { ignore } from "../protocols.ts";
 import type { PythonValue } from "../types.ts";
-import { decode, encode, type References, type Wire } from "./wire.ts";
+import { decode, encode, type References, Refusal, type Wire } from "./wire.ts";
 
 export interface Call {
   readonly kind: "call";
@@ -18,13 +20,17 @@ export interface Reply {
   readonly value: Wire;
 }
 
-export interface Notice {
-  /** A loan has ended; a call has begun to run; a call is to be given up. */
-  readonly kind: "release" | "started" | "abort";
-  readonly id: number;
-}
+export type Notice =
+  | {
+      /** A loan has ended; a call has begun to run; it is still checking its limits; it is to be given up. */
+      readonly kind: "release" | "started" | "alive" | "abort";
+      readonly id: number;
+    }
+  | { readonly kind: "output"; readonly id: number; readonly fd: 1 | 2; readonly text: string };
 
 export type Message = Call | Reply | Notice;
+
+export const JOB_ENDED = "this object belonged to a job of a Python pool that has ended";
 
 interface Pending {
   resolve(value: unknown): void;
@@ -49,18 +55,31 @@ export abstract class Peer implements References {
   }
 
   lend(value: object): Wire {
-    if (!(value instanceof Promise)) return this.lendOther(value);
+    if (!isPromise(value)) return this.lendOther(value);
     // The other side takes over the duty to handle a failure.
-    value.catch(() => {});
+    value.catch(ignore);
     return ["promise", this.hold(value)];
   }
 
   borrow(tag: string, parts: PythonValue[]): unknown {
-    if (tag === "yours") return this.lent.get(parts[0]);
-    if (tag !== "promise") return this.borrowOther(tag, parts);
-    const promise = this.request(this.newCall("await", [this.standIn({}, parts[0])]));
-    promise.catch(() => {});
+    if (tag === "promise") return this.borrowPromise(this.standIn({}, parts[0]));
+    if (tag !== "yours") return this.borrowOther(tag, parts);
+    if (!this.lent.has(parts[0])) throw new Error(JOB_ENDED);
+    return this.lent.get(parts[0]);
+  }
+
+  withProtocols(standIn: object, _calls: PythonValue): object {
+    return standIn;
+  }
+
+  protected borrowPromise(original: object): Promise<unknown> {
+    const promise = this.request(this.newCall("await", [original]));
+    promise.catch(ignore);
     return promise;
+  }
+
+  protected endLoans(): void {
+    this.lent.clear();
   }
 
   /** Keeps a value until the other side has dropped its stand-in. */
@@ -77,7 +96,14 @@ export abstract class Peer implements References {
   }
 
   protected newCall(name: string, args: unknown[]): Call {
-    return { kind: "call", name, args: encode(args, this), id: ++this.lastId };
+    try {
+      return { kind: "call", name, args: encode(args, this), id: ++this.lastId };
+    } catch (thrown) {
+      if (!(thrown instanceof Refusal)) throw thrown;
+      // The first step is into this message's own list, and leads to some options or to a call's arguments.
+      thrown.path.shift();
+      throw thrown.locate(typeof thrown.path[0] === "string" ? "" : "arguments");
+    }
   }
 
   protected request(call: Call): Promise<PythonValue> {
@@ -100,9 +126,10 @@ export abstract class Peer implements References {
     const { id } = call;
     try {
       const result = action(decode(call.args, this));
-      return { kind: "return", id, value: encode(waits && result instanceof Promise ? await result : result, this) };
+      return { kind: "return", id, value: encode(waits && isPromise(result) ? await result : result, this) };
     } catch (thrown) {
-      return { kind: "throw", id, value: encode(thrown instanceof Error ? thrown : new Error(String(thrown)), this) };
+      if (thrown instanceof Refusal) thrown.locate("result");
+      return { kind: "throw", id, value: encode(isError(thrown) ? thrown : new Error(String(thrown)), this) };
     }
   }
 

@@ -1,7 +1,17 @@
-import type { AsyncRunOptions, PythonValue, PythonWorkerOptions } from "../types.ts";
-import { Connection } from "./connection.ts";
+/// <reference lib="esnext.disposable" preserve="true" />
+import { TurnQueue } from "../turns.ts";
+import type {
+  AsyncRunOptions,
+  ExecuteOptions,
+  FromWorker,
+  PythonValue,
+  PythonWorkerOptions,
+  Remote,
+  Turn,
+} from "../types.ts";
+import { Connection, checkWorkerOptions } from "./connection.ts";
 
-const LEAST_MEMORY_MB = 32;
+type Callable = (...args: never[]) => unknown;
 
 const dropped = new FinalizationRegistry<Connection>((connection) => connection.end(undefined));
 
@@ -11,30 +21,42 @@ const dropped = new FinalizationRegistry<Connection>((connection) => connection.
  */
 export class PythonWorker {
   readonly #options: PythonWorkerOptions;
+  readonly #turns = new TurnQueue();
   #connection: Connection;
   #isClosed = false;
 
   constructor(options: PythonWorkerOptions = {}) {
-    if (options.maxMemoryMb !== undefined && !(options.maxMemoryMb >= LEAST_MEMORY_MB)) {
-      throw new RangeError(`maxMemoryMb must be a number, ${LEAST_MEMORY_MB} or more`);
-    }
-    this.#options = { ...options, maxMemoryMb: options.maxMemoryMb === Infinity ? undefined : options.maxMemoryMb };
+    this.#options = checkWorkerOptions(options);
     this.#connection = this.#connect();
   }
 
   /** Runs statements, which may `await`, and gives the value of the last one if that is an expression. */
-  run<T = PythonValue>(source: string, options: AsyncRunOptions = {}): Promise<T> {
+  run<T extends Callable = PythonValue>(source: string, options?: AsyncRunOptions): Promise<Remote<T>>;
+  run<T = PythonValue>(source: string, options?: AsyncRunOptions): Promise<T>;
+  run(source: string, options: AsyncRunOptions = {}): Promise<PythonValue> {
     const { globals, filename, timeoutMs } = options;
-    return this.#call("run", [source, { globals: { ...globals }, filename, timeoutMs }], options);
+    return this.#call("run", [source, { globals: { ...globals }, filename, timeoutMs }], {
+      timeoutMs,
+      signal: options.signal,
+    });
   }
 
   /** The same as `run`. */
-  runAsync<T = PythonValue>(source: string, options?: AsyncRunOptions): Promise<T> {
+  runAsync<T extends Callable = PythonValue>(source: string, options?: AsyncRunOptions): Promise<Remote<T>>;
+  runAsync<T = PythonValue>(source: string, options?: AsyncRunOptions): Promise<T>;
+  runAsync(source: string, options?: AsyncRunOptions): Promise<PythonValue> {
     return this.run(source, options);
   }
 
+  /** Runs one turn. What it prints, and how it fails, are part of the result. */
+  execute<T = PythonValue>(source: string, options: ExecuteOptions = {}): Promise<Turn<FromWorker<T>>> {
+    return this.#turns.add(options, () => this.#connected().execute(source, options));
+  }
+
   /** Imports a module by its full name, and gives a proxy whose calls and attributes are awaited. */
-  import<T = PythonValue>(name: string): Promise<T> {
+  import<T extends object = PythonValue>(name: string): Promise<Remote<T>>;
+  import<T = PythonValue>(name: string): Promise<T>;
+  import(name: string): Promise<PythonValue> {
     return this.#call("import", [name]);
   }
 
@@ -61,6 +83,10 @@ export class PythonWorker {
     }
   }
 
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
   #connect(): Connection {
     const connection = new Connection(this.#options, new WeakRef(this));
     dropped.unregister(this);
@@ -68,9 +94,13 @@ export class PythonWorker {
     return connection;
   }
 
-  async #call<T>(name: string, args: unknown[], limits?: AsyncRunOptions): Promise<T> {
+  #connected(): Connection {
     if (this.#isClosed) throw new Error("this Python worker has been closed");
     if (this.#connection.hasEnded) this.#connection = this.#connect();
-    return this.#connection.call(name, args, limits);
+    return this.#connection;
+  }
+
+  async #call<T>(name: string, args: unknown[], limits?: AsyncRunOptions): Promise<T> {
+    return this.#connected().call(name, args, limits);
   }
 }

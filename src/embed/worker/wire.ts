@@ -1,10 +1,23 @@
 /** Values as JSON, on their way to or from a worker. Data is copied, cycles included; anything else is a reference. */
 import { stringFromUnits } from "../../codecs/index.ts";
 import { LimitError, PythonError } from "../errors.ts";
+import {
+  bytesOfView,
+  isArrayBuffer,
+  isBytes,
+  isDate,
+  isMap,
+  isPlainObject,
+  isSet,
+  isTypedArray,
+  itemFormatOf,
+  typedArrayFrom,
+} from "../kinds.ts";
 import { Float, Keywords } from "../markers.ts";
+import { hasProtocol } from "../protocols.ts";
 import { isProxy } from "../proxies.ts";
-import { isPlainObject } from "../to-python.ts";
 import type { PythonValue } from "../types.ts";
+import { protocolCallsOf } from "./remote-protocols.ts";
 
 /** A primitive that JSON keeps, or a tag and its parts. */
 export type Wire = null | boolean | number | string | [string, ...Wire[]];
@@ -15,27 +28,79 @@ export interface References {
   returned(value: object): Wire | undefined;
   lend(value: object): Wire;
   borrow(tag: string, parts: PythonValue[]): unknown;
+  /** Makes a stand-in iterable or disposable. */
+  withProtocols(standIn: object, calls: PythonValue): object;
+}
+
+/** A value that cannot cross. */
+export class Refusal extends TypeError {
+  /** The keys and indices that lead to it. */
+  readonly path: unknown[] = [];
+
+  /** Names the value in the message. `root` is what the path starts from, or "" if it starts with a name. */
+  locate(root: string): this {
+    const step = (key: unknown): string => {
+      if (typeof key !== "string") return `[${typeof key === "object" ? "..." : String(key)}]`;
+      return /^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
+    };
+    this.message = `${`${root}${this.path.map(step).join("")}`.replace(/^\./, "")}: ${this.message}`;
+    return this;
+  }
+}
+
+/** A value that has been encoded ahead of the message that holds it. */
+export class Encoded {
+  readonly wire: Wire;
+
+  constructor(value: unknown, references: References) {
+    this.wire = encode(value, references);
+  }
+}
+
+function toBase64(bytes: Uint8Array): string {
+  return btoa(stringFromUnits(bytes, 0, bytes.length));
 }
 
 export function encode(root: unknown, references: References): Wire {
   const seen = new Map<object, number>();
 
-  function container(value: object, tag: string, items: unknown[]): Wire {
+  /** With `isKeyed`, the items are keys and values by turns. */
+  function container(value: object, tag: string, items: unknown[], isKeyed = false): Wire {
     seen.set(value, seen.size);
-    return [tag, ...Array.from(items, visit)];
+    const wire: Wire = [tag];
+    try {
+      for (const item of items) wire.push(visit(item));
+    } catch (thrown) {
+      const index = wire.length - 1;
+      if (thrown instanceof Refusal) thrown.path.unshift(isKeyed ? items[index - (index % 2)] : index);
+      throw thrown;
+    }
+    return wire;
+  }
+
+  function visitData(value: object): Wire | undefined {
+    if (Array.isArray(value)) return container(value, "array", value);
+    if (isPlainObject(value))
+      return withProtocols(value, container(value, "object", Object.entries(value).flat(), true));
+    if (isBytes(value)) return ["bytes", toBase64(value)];
+    if (isArrayBuffer(value)) return ["bytes", toBase64(new Uint8Array(value))];
+    if (isTypedArray(value)) return ["typed", toBase64(bytesOfView(value)), itemFormatOf(value)];
+    if (isDate(value)) return ["date", visit(value.getTime())];
+    if (isSet(value)) return container(value, "set", [...value]);
+    return isMap(value) ? container(value, "map", [...value].flat(), true) : undefined;
+  }
+
+  function withProtocols(value: object, wire: Wire): Wire {
+    return hasProtocol(value) ? ["protocols", wire, visit(protocolCallsOf(value))] : wire;
   }
 
   function visitObject(value: object): Wire {
     if (seen.has(value)) return ["seen", seen.get(value) as number];
-    if (isProxy(value) || value === globalThis) return references.lend(value);
-    if (value instanceof Uint8Array) return ["bytes", btoa(stringFromUnits(value, 0, value.length))];
-    if (value instanceof ArrayBuffer) return visitObject(new Uint8Array(value));
+    if (typeof value === "function" || isProxy(value) || value === globalThis) return references.lend(value);
+    if (value instanceof Encoded) return ["encoded", value.wire];
     if (value instanceof Float) return ["float", visit(value.value)];
     if (value instanceof Keywords) return ["keywords", visit(value.values)];
-    if (Array.isArray(value)) return container(value, "array", value);
-    if (value instanceof Set) return container(value, "set", [...value]);
-    if (value instanceof Map) return container(value, "map", [...value].flat());
-    return isPlainObject(value) ? container(value, "object", Object.entries(value).flat()) : references.lend(value);
+    return visitData(value) ?? withProtocols(value, references.lend(value));
   }
 
   function visit(value: unknown): Wire {
@@ -44,7 +109,7 @@ export function encode(root: unknown, references: References): Wire {
     if (Object.is(value, -0)) return ["number", "-0"];
     if (typeof value === "number") return Number.isFinite(value) ? value : ["number", String(value)];
     if (typeof value === "bigint") return ["bigint", value < 0n, (value < 0n ? -value : value).toString(16)];
-    if (typeof value === "symbol") throw new TypeError("a JavaScript symbol cannot enter Python");
+    if (typeof value === "symbol") throw new Refusal("a JavaScript symbol cannot enter Python");
     return references.returned(value) ?? visitObject(value);
   }
 
@@ -94,6 +159,14 @@ export function decode(root: Wire, references: References): PythonValue {
         return BigInt(`0x${parts[1]}`) * (parts[0] ? -1n : 1n);
       case "bytes":
         return bytesFromBase64(parts[0] as string);
+      case "typed":
+        return typedArrayFrom(parts[1] as string, bytesFromBase64(parts[0] as string));
+      case "date":
+        return new Date(visit(parts[0]));
+      case "protocols":
+        return references.withProtocols(visit(parts[0]), visit(parts[1]));
+      case "encoded":
+        return decode(parts[0], references);
       case "float":
         return new Float(visit(parts[0]));
       case "keywords":
@@ -125,7 +198,7 @@ export function describeError(error: Error): string {
 
 export function rebuildError(description: string, options?: ErrorOptions): Error {
   const { name, message, type, traceback, limit, code } = JSON.parse(description);
-  if (limit !== undefined) return new LimitError(limit, message);
+  if (limit !== undefined) return new LimitError(limit, message, { traceback });
   if (type !== undefined) return new PythonError(type, message, { ...options, traceback });
   const standard = [TypeError, RangeError].find((kind) => kind.name === name);
   return Object.assign(new (standard ?? Error)(message, options), { name }, code && { code });
