@@ -9,6 +9,7 @@ import {
   errorFrom,
   formatExceptionPlainly,
   fullVersion,
+  guardHost,
   Interpreter,
   PYTHON_VERSION,
   readFile,
@@ -93,7 +94,7 @@ export function main(args: readonly string[], executable: string): number {
   const host = createNodeHost();
   debugging.showInternalErrors = Boolean(host.getEnv("TAIPAN_DEBUG"));
   if (host.getEnv("TAIPAN_SPECIALIZE")) specializeEagerly();
-  const python = new Interpreter(host);
+  const python = new Interpreter(guardHost(host));
   python.reserveStack = (calls) => reserveStack(calls * STACK_BYTES_PER_CALL);
   const status = python.run(() => runOrExplain(host, exactArguments(args), executable));
   // Dying by the signal tells a shell that the user interrupted, so that it stops the script or loop around us.

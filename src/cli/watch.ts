@@ -1,6 +1,6 @@
 /** What the command keeps an eye on while Python code runs: signals, and the size of the heap. */
 import { liftHeapLimit } from "../host/node/index.ts";
-import { catchInterrupts, checkSignals, interpreter, signalState } from "../runtime/index.ts";
+import { catchInterrupts, checkSignals, interpreter, patrol, signalState } from "../runtime/index.ts";
 
 const MS_BETWEEN_LOOKS = 10;
 
@@ -29,6 +29,7 @@ export function watchProgram(): void {
       catchInterrupts();
       reserveHeap();
     }
+    patrol();
     checkSignals();
   };
 }

@@ -1,15 +1,16 @@
 /** One embedded interpreter, and the two crossings: TypeScript entering Python, and Python calling out. */
 import { assets } from "../host/assets.ts";
 import type { Sandbox } from "../host/sandbox/index.ts";
-import { flushFiles } from "../modules/_io/index.ts";
 import {
   beginInterpreter,
   callVector,
   caught,
   defaultConfig,
   findAttribute,
+  flushAllWriters,
   flushQuietly,
   getAttribute,
+  guardHost,
   Interpreter,
   interpreterState,
   isTrue,
@@ -17,6 +18,7 @@ import {
   type PyDict,
   type PyList,
   type PyModule,
+  prepareToActOutward,
   recoverThreads,
   stopInterpreter,
   Termination,
@@ -51,7 +53,8 @@ export function currentSession(): Session {
 /** An interpreter may be dropped after any run, so nothing is left in a buffer. */
 function flushEverything(): void {
   flushQuietly();
-  flushFiles();
+  flushAllWriters();
+  prepareToActOutward();
 }
 
 export class Session implements Supervisor {
@@ -71,7 +74,7 @@ export class Session implements Supervisor {
   constructor(private readonly options: PythonOptions) {
     this.sandbox = grantedHost(options, this);
     for (const [path, content] of Object.entries(options.files ?? {})) writeWholeFile(this.sandbox.host, path, content);
-    this.interpreter = new Interpreter(this.sandbox.host);
+    this.interpreter = new Interpreter(guardHost(this.sandbox.host));
     this.iterators = new OpenIterators(this.sandbox.host.collector);
     this.interpreter.poll = () => this.checkLimits();
     this.interpreter.run(() => this.start());

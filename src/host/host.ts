@@ -128,6 +128,8 @@ export interface FileSummary {
   readonly mode: number;
   readonly size: number;
   readonly blockSize: number;
+  /** As a number, it may be rounded. */
+  readonly inode: number | bigint;
 }
 
 export interface FileTimes {

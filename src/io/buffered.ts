@@ -4,6 +4,7 @@ import {
   borrowBuffer,
   copyBytes,
   copyOf,
+  DEFAULT_BUFFER_SIZE,
   EMPTY_BYTES,
   findLineEnd,
   giveBackBuffer,
@@ -55,6 +56,10 @@ export class BufferedStream implements ByteStream {
 
   get hasUnwrittenData(): boolean {
     return this.dirtyEnd > this.dirtyStart;
+  }
+
+  get isBusy(): boolean {
+    return this.busy;
   }
 
   /** A view of what has been read ahead. */
@@ -161,6 +166,18 @@ export class BufferedStream implements ByteStream {
     if (this.canWrite) this.exclusively(() => this.dropWindow());
   }
 
+  /** Writes what is unwritten. Unlike `flush`, it keeps what was read ahead. */
+  writeOut(): void {
+    if (this.hasUnwrittenData) this.exclusively(() => this.writeDirty());
+    this.spareBuffer();
+  }
+
+  /** Gives up the buffer until it is next needed, if it holds nothing. A stream that is never closed then costs little. */
+  spareBuffer(): void {
+    const isSpent = this.cursor === this.filled && this.cursor === this.rawCursor && !this.hasUnwrittenData;
+    if (isSpent && !this.busy && this.size === DEFAULT_BUFFER_SIZE) this.release();
+  }
+
   seekable(): boolean {
     return this.raw.seekable();
   }
@@ -200,6 +217,7 @@ export class BufferedStream implements ByteStream {
 
   private exclusively<Result>(operation: () => Result): Result {
     if (this.busy) throw new StreamError("ERR_REENTRANT_CALL", "reentrant call inside a buffered stream");
+    this.raw.prepare?.();
     this.busy = true;
     try {
       return operation();

@@ -2,6 +2,8 @@
 // no limit, and a result of null means that a non-blocking stream is not ready.
 
 export interface RawStream {
+  /** Called before each operation of the buffer that may use this stream, while the buffer can still be entered. */
+  prepare?(): void;
   /** Called after each operation of the buffer, once that can be entered again, for writes that have to wait. */
   sendDeferred?(): void;
   readonly closed: boolean;

@@ -62,6 +62,10 @@ export class TextStream {
     return this.reader?.unread ?? "";
   }
 
+  get canWrite(): boolean {
+    return this.writer !== null;
+  }
+
   get hasUnwrittenData(): boolean {
     return this.writer !== null && this.writer.waiting > 0;
   }

@@ -24,7 +24,6 @@ import {
   valueError,
   wrongArgument,
 } from "../runtime/index.ts";
-import { settleForgottenFiles } from "./_io/index.ts";
 import { exitingChild, osArg, osText, posixCalls } from "./shared/os.ts";
 
 const SIGPIPE = 13;
@@ -206,7 +205,6 @@ export default defineModule("_posixsubprocess", "Starts child processes for the 
         processGroup: processGroup >= 0 ? processGroup : undefined,
         defaultSignals: restoresSignals ? [SIGPIPE, SIGXFSZ] : undefined,
       };
-      settleForgottenFiles();
       const start = (host: Host) =>
         spawnAs({ uid, gid, groups }, (resetIds) => spawnFirstOf(host, paths ?? [], { ...launch, resetIds }));
       return launchOrReport(start, cwd, umask, errorPipe);

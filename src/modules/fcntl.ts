@@ -19,6 +19,7 @@ import {
   type Value,
   valueError,
 } from "../runtime/index.ts";
+import { changeLock } from "./_io/index.ts";
 import { osArg, posixCalls, retrying } from "./shared/os.ts";
 
 // biome-ignore format: a table
@@ -51,8 +52,10 @@ function controlWithBuffer(name: string, fd: number, request: number, data: Uint
 function lockFile(fd: number, operation: number): void {
   audit("fcntl.flock", fd, operation);
   const lock = (flags: number): number => retrying(() => posixCalls().call("int flock(int, int)", fd, flags));
-  if (operation & CONSTANTS.LOCK_NB || !hasThreads()) lock(operation);
-  else retryAmongThreads(() => lock(operation | CONSTANTS.LOCK_NB), "EAGAIN");
+  changeLock(fd, operation & CONSTANTS.LOCK_UN ? "unlock" : "whole", () => {
+    if (operation & CONSTANTS.LOCK_NB || !hasThreads()) lock(operation);
+    else retryAmongThreads(() => lock(operation | CONSTANTS.LOCK_NB), "EAGAIN");
+  });
 }
 
 /** Passes an integer and returns one, or passes a copy of some bytes and returns what they became. */
@@ -95,7 +98,8 @@ function lockRange(fd: number, operation: number, length: number, start: number,
   // struct flock { short type; short whence; off_t start; off_t length; pid_t pid; }
   const lock = BigInt64Array.of(BigInt(lockKind(operation) | (whence << 16)), BigInt(start), BigInt(length), 0n);
   const request = operation & CONSTANTS.LOCK_NB ? CONSTANTS.F_SETLK : CONSTANTS.F_SETLKW;
-  controlWithBuffer("fcntl", fd, request, new Uint8Array(lock.buffer));
+  const change = operation === CONSTANTS.LOCK_UN ? "unlock" : "range";
+  changeLock(fd, change, () => controlWithBuffer("fcntl", fd, request, new Uint8Array(lock.buffer)));
   return None;
 }
 

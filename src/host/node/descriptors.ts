@@ -112,7 +112,7 @@ export const nodeDescriptors: Descriptors = {
   fstat: (fd) => fileStatus(attempt(fd, () => fs.fstatSync(fd, { bigint: true }))),
   summarize(fd) {
     const stats = attempt(fd, () => fs.fstatSync(fd));
-    return { mode: stats.mode, size: stats.size, blockSize: stats.blksize };
+    return { mode: stats.mode, size: stats.size, blockSize: stats.blksize, inode: stats.ino };
   },
   pipe(flags) {
     const ends = new Int32Array(2);

@@ -22,6 +22,8 @@ import { pipeEnds, socketEnds } from "./streams.ts";
 import type { OpenFile } from "./volume.ts";
 
 const MAX_DESCRIPTORS = 256;
+/** Where no collection can be run, a file that was dropped unclosed keeps its descriptor. */
+const MAX_DESCRIPTORS_WITHOUT_COLLECTOR = 2 ** 20;
 
 /** What duplicates of a descriptor share. */
 interface Description {
@@ -37,6 +39,13 @@ interface Description {
 export class DescriptorTable {
   private readonly slots: (Description | undefined)[] = [];
   private readonly inheritable = new Set<number>();
+  private readonly limit: number;
+  /** No descriptor below this is free. */
+  private searchFrom = 0;
+
+  constructor(hasCollector: boolean) {
+    this.limit = hasCollector ? MAX_DESCRIPTORS : MAX_DESCRIPTORS_WITHOUT_COLLECTOR;
+  }
 
   /** `open` runs only if there is a number free for its file. */
   add(open: () => OpenFile, flags: number, path?: string): number {
@@ -103,15 +112,17 @@ export class DescriptorTable {
   }
 
   private lowestFree(): number {
-    let fd = 0;
+    let fd = this.searchFrom;
     while (this.slots[fd] !== undefined) fd++;
-    if (fd >= MAX_DESCRIPTORS) throw new HostError("EMFILE");
+    this.searchFrom = fd;
+    if (fd >= this.limit) throw new HostError("EMFILE");
     return fd;
   }
 
   private close(fd: number): void {
     const description = this.get(fd);
     this.slots[fd] = undefined;
+    this.searchFrom = Math.min(this.searchFrom, fd);
     this.inheritable.delete(fd);
     if (--description.users === 0) description.file.close();
   }
@@ -158,7 +169,7 @@ export class DescriptorTable {
 
   private duplicate(fd: number, target: number): number {
     const description = this.get(fd);
-    if (target < 0 || target >= MAX_DESCRIPTORS) throw new HostError("EBADF");
+    if (target < 0 || target >= this.limit) throw new HostError("EBADF");
     description.users++;
     if (this.slots[target] !== undefined) this.close(target);
     this.slots[target] = description;

@@ -73,7 +73,7 @@ export function createSandbox(options: SandboxOptions): Sandbox {
   for (const [path, volume] of options.mounts) tree.mount(path, volume);
   tree.mount("/dev", devices);
   tree.mount(`${PREFIX}/lib`, options.library);
-  const descriptors = new DescriptorTable();
+  const descriptors = new DescriptorTable(options.collector !== undefined);
   for (const [fd, file] of options.streams.entries()) descriptors.add(() => file, fd === 0 ? O_RDONLY : O_WRONLY);
   const host: Host = {
     ...sandboxFileSystem(tree, descriptors),

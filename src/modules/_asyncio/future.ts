@@ -89,6 +89,10 @@ export class Future extends PyObject {
     }
   }
 
+  get hasReport(): boolean {
+    return this.hasUnseenError;
+  }
+
   get issuesOwnTickets(): boolean {
     return true;
   }

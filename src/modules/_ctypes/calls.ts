@@ -10,6 +10,7 @@ import {
   interpreterState,
   None,
   newExceptionClass,
+  prepareToActOutward,
   thread,
   threadState,
   typeError,
@@ -103,6 +104,7 @@ export class CallSite {
     }
     const values = args.map(({ place }, index) => loadValue(parameters[index], place));
     const { inUse } = callState();
+    prepareToActOutward();
     inUse.push(args);
     try {
       if (usesErrno) swapErrno();

@@ -27,6 +27,7 @@ import {
   valueError,
 } from "../../runtime/index.ts";
 import { finallyDo, osError, unsupported } from "./errors.ts";
+import { noteEntry } from "./layer.ts";
 import { finalize } from "./lifetime.ts";
 import { callUninterrupted, sizeOrNone } from "./support.ts";
 
@@ -133,6 +134,7 @@ export const ioBaseType: PyType = defineType<PyObject>({
     type.method("__del__() -- Close the stream, reporting rather than raising an error.", [], finalize);
     type.method("__enter__()", [], (self) => {
       checkNotClosed(self);
+      noteEntry(self);
       return self;
     });
     type.method("__exit__(*args)", [arg.rest], (self) => callMethod(self, "close"));

@@ -1,4 +1,5 @@
 /** `BufferedReader`, `BufferedWriter` and `BufferedRandom`. */
+import { HostError } from "../../host/index.ts";
 import { BufferedStream, DEFAULT_BUFFER_SIZE } from "../../io/index.ts";
 import {
   arg,
@@ -6,6 +7,8 @@ import {
   defineType,
   Exception,
   findAttribute,
+  finishDroppedLayers,
+  flushLooseWriters,
   getAttribute,
   hasIndex,
   instantiate,
@@ -29,7 +32,6 @@ import { bytesIOType } from "./bytes-io.ts";
 import { bufferedLineSteps, bufferedSteps } from "./cooperation.ts";
 import { finallyDo, osError, unsupported } from "./errors.ts";
 import { PyLayer } from "./layer.ts";
-import { track, untrack } from "./lifetime.ts";
 import { RawAdapter } from "./raw-adapter.ts";
 import { bytesOrNone, refusePickling, sizeOrNone, streamRepr, toPythonInt } from "./support.ts";
 
@@ -43,8 +45,19 @@ export class PyBuffered extends PyLayer {
     return this.stream?.hasUnwrittenData ?? false;
   }
 
-  get path(): string | undefined {
-    return this.raw instanceof PyLayer ? this.raw.path : undefined;
+  get below(): Value {
+    return this.raw;
+  }
+
+  /** What cannot be written stays in the buffer, so that a later flush meets the error. */
+  flushEarly(): boolean {
+    if (this.stream?.isBusy) return false;
+    try {
+      if (this.writesFile) this.attached.writeOut();
+    } catch (thrown) {
+      if (!(thrown instanceof HostError)) throw thrown;
+    }
+    return true;
   }
 
   closeIfIdle(): boolean {
@@ -52,7 +65,7 @@ export class PyBuffered extends PyLayer {
     // Flushing a stream that also writes moves the raw stream back to its position.
     if (stream === undefined || stream.canWrite || !this.isUntouched || this.finalizing) return false;
     if (!(raw instanceof PyLayer && raw.closeIfIdle())) return false;
-    untrack(this);
+    this.unwatch();
     stream.release();
     return true;
   }
@@ -86,18 +99,24 @@ function initBuffered(self: PyBuffered, raw: Value, size: number, canRead: boole
   if (canRead) checkAbility(raw, "readable");
   if (canWrite) checkAbility(raw, "writable");
   attachRaw(self, raw, size, canRead, canWrite);
+  if (isWorthWatching(raw, canWrite)) self.watch();
 }
 
 export function attachRaw(self: PyBuffered, raw: Value, size: number, canRead: boolean, canWrite: boolean): void {
   self.raw = raw;
   self.stream = new BufferedStream(new RawAdapter(raw), size, canRead, canWrite);
-  if (isWorthTracking(raw, canWrite)) track(self, canWrite);
 }
 
 /** Whether forgetting a layer over this stream could lose data or a descriptor. */
-export function isWorthTracking(below: Value, canWrite: boolean): boolean {
-  if (below instanceof PyLayer && below.slot >= 0) return true;
+export function isWorthWatching(below: Value, canWrite: boolean): boolean {
+  if (below instanceof PyLayer && below.bottom?.ownsDescriptor) return true;
   return canWrite && typeof below === "object" && below.type !== bytesIOType;
+}
+
+/** Whatever was put on top of the stream and dropped would have written its data by now. */
+function prepareToClose(self: PyBuffered): void {
+  finishDroppedLayers(self, self.openedAt);
+  flushLooseWriters();
 }
 
 function close(self: PyBuffered): Value {
@@ -105,14 +124,15 @@ function close(self: PyBuffered): Value {
   const stream = self.attached;
   const { raw } = self;
   if (stream.closed) {
-    untrack(self);
+    self.unwatch();
     return None;
   }
   if (self.finalizing) warnOfUnclosedFile(self, self);
+  if (self.writesFile) prepareToClose(self);
   return finallyDo(
     () => callMethod(self, "flush"),
     () => {
-      untrack(self);
+      self.unwatch();
       stream.release();
       return callMethod(raw, "close");
     },
@@ -123,13 +143,19 @@ function warnOfUnclosedFile(self: PyBuffered, source: Value): void {
   if (self.stream !== undefined) suppress(Exception, () => callMethod(self.raw, "_dealloc_warn", source));
 }
 
+/** A layer that was detached from this one no longer sees to its closing. */
+export function watchAlone(below: Value): void {
+  if (below instanceof PyLayer && below.bottom?.ownsDescriptor) below.watch();
+}
+
 function detach(self: PyBuffered): Value {
   const raw = self.attachedRaw;
   callMethod(self, "flush");
-  untrack(self);
+  self.unwatch();
   self.stream = undefined;
   self.raw = None;
   self.isDetached = true;
+  watchAlone(raw);
   return raw;
 }
 
@@ -153,7 +179,9 @@ function nextLine(self: PyBuffered): Value | undefined {
   if (!(line instanceof PyBytes)) {
     throw osError(`readline() should have returned a bytes object, not '${typeName(line)}'`);
   }
-  return line.bytes.length === 0 ? undefined : line;
+  if (line.bytes.length > 0) return line;
+  stream.spareBuffer();
+  return undefined;
 }
 
 function describe(self: PyBuffered): Str {
@@ -205,7 +233,11 @@ function addReadingMembers(type: TypeBuilder<PyBuffered>): void {
 
 function addWritingMembers(type: TypeBuilder<PyBuffered>): void {
   type.method("writable()", [], (self) => callMethod(self.attachedRaw, "writable"));
-  type.method("write(buffer, /) -- Write all the bytes.", [arg.bytes], (self, data) => self.attached.write(data));
+  type.method("write(buffer, /) -- Write all the bytes.", [arg.bytes], (self, data) => {
+    const count = self.attached.write(data);
+    if (self.reportsWrites) self.reportWrite();
+    return count;
+  });
   type.method("flush() -- Write out what is buffered.", [], (self) => self.attached.flush());
 }
 

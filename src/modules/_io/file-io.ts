@@ -11,6 +11,7 @@ import {
   defineType,
   Exception,
   findAttribute,
+  finishDroppedLayers,
   hasIndex,
   instantiate,
   interpreter,
@@ -33,13 +34,25 @@ import { osArg, osErrorFromHost, osText, warnIfBoolDescriptor, withFilename } fr
 import { checkNotClosed, rawBaseType } from "./base.ts";
 import { finallyDo } from "./errors.ts";
 import { PyLayer } from "./layer.ts";
-import { openDescriptor, track, untrack } from "./lifetime.ts";
+import { countClosing, countOpening, streamHost } from "./lifetime.ts";
+import { openCooperatively } from "./named-pipes.ts";
 import { bytesOrNone, refusePickling, sizeOrNone, streamRepr, typeLabel } from "./support.ts";
 
 export class PyFileIO extends PyLayer {
   /** Absent until `__init__` succeeds, which counts as closed. */
   file: RawFile | undefined = undefined;
-  path: string | undefined = undefined;
+
+  get below(): Value {
+    return None;
+  }
+
+  override get bottom(): RawFile | undefined {
+    return this.file;
+  }
+
+  flushEarly(): boolean {
+    return true;
+  }
 
   get hasUnwrittenData(): boolean {
     return false;
@@ -51,9 +64,21 @@ export class PyFileIO extends PyLayer {
 
   closeIfIdle(): boolean {
     if (!this.isUntouched || this.finalizing) return false;
-    untrack(this);
-    this.file?.close();
+    this.closeFile();
     return true;
+  }
+
+  closeFile(): void {
+    this.unwatch();
+    if (this.closed) return;
+    if (this.openFile.ownsDescriptor) countClosing();
+    this.openFile.close();
+  }
+
+  /** The file, for a read, a write or a seek of the program's own. */
+  get fileForTransfer(): RawFile {
+    if (!this.closed) this.prepareTransfer();
+    return this.openFile;
   }
 
   get openFile(): RawFile {
@@ -89,17 +114,17 @@ export function initFileIO(
   opener: Value,
 ): void {
   const { host } = interpreter();
-  self.file?.close();
+  self.closeFile();
   const given = descriptorIn(name);
   const path = given === undefined ? osText(name) : undefined;
   audit("open", name, modeText, mode.flags);
   if (path !== undefined && !closefd) throw valueError("Cannot use closefd=False with file name");
   const isPrivate = path !== undefined && opener === None;
   const fd = isPrivate
-    ? withFilename(name, () => openDescriptor(host, path, mode.flags, 0o666))
+    ? withFilename(name, () => openCooperatively(host, path, mode.flags, 0o666))
     : (given ?? callOpener(opener, name, mode.flags));
   try {
-    self.file = new RawFile(host, fd, mode, {
+    self.file = new RawFile(streamHost(), fd, mode, {
       ownsDescriptor: closefd,
       isPrivate,
       onInterrupt: checkSignals,
@@ -113,8 +138,7 @@ export function initFileIO(
     if (path !== undefined && !isBadDescriptor) host.close(fd);
     throw isBadDescriptor ? thrown : osErrorFromHost(thrown, name);
   }
-  self.path = path;
-  if (closefd) track(self, false);
+  if (closefd) countOpening();
 }
 
 /** `source` is the outermost layer, which is the one that the user forgot. */
@@ -131,13 +155,13 @@ function warnOfUnclosedFile(self: PyFileIO, source: Value): void {
 }
 
 function close(self: PyFileIO): void {
+  if (self.writesFile) finishDroppedLayers(self, self.openedAt);
   if (self.closeIfIdle()) return;
   finallyDo(
     () => self.closed || callMethod(self, "flush"),
     () => {
       if (self.finalizing) warnOfUnclosedFile(self, self);
-      untrack(self);
-      self.file?.close();
+      self.closeFile();
     },
   );
 }
@@ -164,7 +188,10 @@ export const fileIOType = defineType<PyFileIO>({
     type.init(
       "(file, mode='r', closefd=True, opener=None)",
       [arg.any, arg.name, arg.bool, arg.any],
-      (self, name, mode, closefd, opener) => initFileIO(self, name, parseFileMode(mode), mode, closefd, opener),
+      (self, name, mode, closefd, opener) => {
+        initFileIO(self, name, parseFileMode(mode), mode, closefd, opener);
+        if (closefd) self.watch();
+      },
     );
     type.property("closed", (self) => self.closed);
     type.property("closefd", (self) => self.file?.ownsDescriptor ?? true);
@@ -173,26 +200,26 @@ export const fileIOType = defineType<PyFileIO>({
     type.method(
       "read(size=-1, /) -- Read with one call to the system; None if it would block.",
       [sizeOrNone],
-      (self, size) => bytesOrNone(self.openFile.read(size)),
+      (self, size) => bytesOrNone(self.fileForTransfer.read(size)),
     );
-    type.method("readall() -- Read to the end.", [], (self) => bytesOrNone(self.openFile.readAll()));
+    type.method("readall() -- Read to the end.", [], (self) => bytesOrNone(self.fileForTransfer.readAll()));
     type.method("readinto(buffer, /) -- Read into a buffer.", [arg.writableBytes], (self, target) => {
-      return self.openFile.readInto(target, 0, target.length) ?? None;
+      return self.fileForTransfer.readInto(target, 0, target.length) ?? None;
     });
     type.method(
       "write(b, /) -- Write with one call to the system; return how much it took.",
       [arg.bytes],
       (self, data) => {
-        return self.openFile.write(data, 0, data.length) ?? None;
+        return self.fileForTransfer.write(data, 0, data.length) ?? None;
       },
     );
     type.method("seek(pos, whence=0, /) -- Move to a position.", [arg.any, arg.int32], (self, position, whence) =>
-      self.openFile.seek(osArg.offset(position), whence),
+      self.fileForTransfer.seek(osArg.offset(position), whence),
     );
     type.method("tell() -- The current position.", [], (self) => self.openFile.tell());
     type.method("truncate(size=None, /) -- Set the file's size.", [arg.any], (self, size) => {
       self.openFile.checkWritable();
-      return self.openFile.truncate(size === None ? undefined : osArg.offset(size));
+      return self.fileForTransfer.truncate(size === None ? undefined : osArg.offset(size));
     });
     type.method("close() -- Close the file.", [], close);
     type.method("flush() -- Do nothing, since nothing is buffered.", [], (self) => checkNotClosed(self));

@@ -22,7 +22,8 @@ import { pairType } from "./pair.ts";
 import { stringIOType } from "./string-io.ts";
 import { optionalName, textIOType } from "./text-io.ts";
 
-export { flushFiles, openDescriptor, settleForgottenFiles } from "./lifetime.ts";
+export { changeLock } from "./lifetime.ts";
+export { openCooperatively } from "./named-pipes.ts";
 export { createStandardStream } from "./open.ts";
 export { localeEncoding } from "./text-codecs.ts";
 

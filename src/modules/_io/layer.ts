@@ -1,28 +1,94 @@
-import { ownAttribute, PyObject, storeOf } from "../../runtime/index.ts";
-import { finalize } from "./lifetime.ts";
+import type { RawFile } from "../../io/index.ts";
+import {
+  callMethod,
+  Exception,
+  type Finalizable,
+  type FinalizerTicket,
+  flushWritersOf,
+  forgetWriter,
+  interpreter,
+  issueTicket,
+  lastTicketNumber,
+  None,
+  noteNewFile,
+  noteWrite,
+  type OpenFile,
+  ownAttribute,
+  PyObject,
+  prepareToActOutward,
+  storeOf,
+  suppress,
+  type Value,
+  type Writer,
+} from "../../runtime/index.ts";
 
 /** Methods that leave their caller no way to reach the stream. */
 const SELF_CONTAINED =
   /^(read|read1|readall|readline|readlines|readinto|write|writelines|peek|flush|seek|tell|truncate)$/;
 
-/** A layer of a file: `FileIO`, a buffered stream or `TextIOWrapper`. */
-export abstract class PyLayer extends PyObject {
-  finalizing = false;
-  /** How many more times to assume that it is in use, having found it so; and how many that was last time. */
-  reprieves = 0;
-  lastReprieve = 0;
+function isPlainAttribute(layer: PyLayer, key: string): boolean {
+  return typeof storeOf(layer)[key] !== "object";
+}
 
-  /** Its place in the list of open streams, or -1. */
-  slot = -1;
+/** A layer of a file: `FileIO`, a buffered stream or `TextIOWrapper`. */
+export abstract class PyLayer extends PyObject implements Finalizable, OpenFile, Writer {
+  finalizing = false;
+  isManaged = false;
+  reportsWrites = true;
+  /** The newest ticket that there was when it was made. Whatever was put on top of it has a later one. */
+  readonly openedAt = lastTicketNumber();
+  private hasBeenWritten = false;
+  private ticket: FinalizerTicket | undefined = undefined;
 
   /** Closes it and the layers below, if that needs no flush and no Python code could notice. Returns whether it did. */
   abstract closeIfIdle(): boolean;
 
+  abstract flushEarly(): boolean;
+
   /** Whether it holds data that has not gone to the layer below. */
   abstract get hasUnwrittenData(): boolean;
 
-  /** The path that the file beneath was opened by, if known. */
-  abstract get path(): string | undefined;
+  /** The stream that it reads and writes, which may be any object; `None` for a file. */
+  abstract get below(): Value;
+
+  /** The file at the bottom, if only native layers lead there. */
+  get bottom(): RawFile | undefined {
+    const { below } = this;
+    return below instanceof PyLayer && below.usesOwnMethod("write") ? below.bottom : undefined;
+  }
+
+  get isOpen(): boolean {
+    return this.bottom?.closed === false;
+  }
+
+  get descriptor(): number | undefined {
+    return this.bottom?.fd;
+  }
+
+  get fileId(): number | undefined {
+    const file = this.bottom;
+    return file && Number(file.summary.inode);
+  }
+
+  get writesFile(): boolean {
+    const file = this.bottom;
+    return file?.allowsReadAhead === true && file.mode.writable && !file.closed;
+  }
+
+  get hasPeer(): boolean {
+    const file = this.bottom;
+    return file !== undefined && !file.allowsReadAhead && !file.closed && !this.isManaged;
+  }
+
+  get isFinalizedLast(): boolean {
+    return !this.type.isHeapType && this.bottom !== undefined;
+  }
+
+  get leadsToNoCandidate(): boolean {
+    const { below } = this;
+    const isPlain = this.isUntouched && Object.keys(this).every((key) => key[0] !== "$" || isPlainAttribute(this, key));
+    return isPlain && (below === None || (below instanceof PyLayer && !below.ticket && below.leadsToNoCandidate));
+  }
 
   /** Whether it is of a native type, and none of the methods that it calls on itself has been replaced. */
   get isUntouched(): boolean {
@@ -39,7 +105,57 @@ export abstract class PyLayer extends PyObject {
     return !this.type.isHeapType && ownAttribute(this, name, this.type.attribute(name).key) === undefined;
   }
 
-  override releaseTemporary(methodName: string): void {
-    if (SELF_CONTAINED.test(methodName)) finalize(this);
+  /** Has it closed if it is dropped. That closes the layers below too, so those that `open` makes need no watching. */
+  watch(): void {
+    // Where nothing is collected before the end, a reader would only take up room.
+    if (interpreter().host.collector === undefined && this.bottom?.mode.writable === false) return;
+    // An instance of a class was registered as it was made.
+    if (!this.type.isHeapType && this.ticket?.object !== this) this.ticket = issueTicket(this);
+    if (this.writesFile) noteNewFile(this);
   }
+
+  /** Call when it is closed, or parts from the layer below. */
+  unwatch(): void {
+    if (this.ticket !== undefined) this.ticket.object = undefined;
+    this.ticket = undefined;
+    if (this.hasBeenWritten) forgetWriter(this);
+  }
+
+  /** Call when it has taken data, if `reportsWrites` is set. */
+  reportWrite(): void {
+    this.reportsWrites = false;
+    if (!this.writesFile) return;
+    if (!this.hasBeenWritten && !this.isManaged) noteNewFile(this);
+    this.hasBeenWritten = true;
+    noteWrite(this);
+  }
+
+  /** Call before data moves between it and the system. */
+  prepareTransfer(): void {
+    if (this.bottom?.allowsReadAhead) flushWritersOf(this);
+    else prepareToActOutward();
+  }
+
+  override releaseTemporary(methodName: string): void {
+    if (SELF_CONTAINED.test(methodName)) callMethod(this, "__del__");
+  }
+
+  flushQuietly(): void {
+    if (this.hasUnwrittenData) suppress(Exception, () => callMethod(this, "flush"));
+  }
+
+  /** From now on a `with` statement is in charge of it. */
+  manage(): void {
+    const hasData = this.hasBeenWritten && this.hasUnwrittenData;
+    if (this.hasBeenWritten) forgetWriter(this);
+    this.isManaged = true;
+    if (hasData) this.reportWrite();
+    noteEntry(this.below);
+  }
+}
+
+/** Call for a stream that a `with` statement has entered. */
+export function noteEntry(stream: Value): void {
+  if (stream instanceof PyLayer) stream.manage();
+  else if (typeof stream === "object" && stream.type.isHeapType) (stream as Finalizable).isManaged = true;
 }

@@ -18,7 +18,6 @@ import { attachRaw, type PyBuffered, PyBufferedRandom, PyBufferedReader, PyBuffe
 import { cleaningUpOnError } from "./errors.ts";
 import { initFileIO, PyFileIO } from "./file-io.ts";
 import type { PyLayer } from "./layer.ts";
-import { untrack } from "./lifetime.ts";
 import { initTextIO, PyTextIO } from "./text-io.ts";
 
 type Option = string | undefined;
@@ -72,7 +71,9 @@ export function open(
     storeOf(text).$mode = modeText;
     return text;
   };
-  return cleaningUpOnError(addLayers, () => callMethod(outermost, "close"));
+  const stream = cleaningUpOnError(addLayers, () => callMethod(outermost, "close"));
+  stream.watch();
+  return stream;
 }
 
 export interface StandardStreamOptions {
@@ -99,7 +100,7 @@ export function createStandardStream(fd: number, { encoding, errors, unbuffered 
   const lineBuffering = !unbuffered && (fd === 2 || raw.openFile.wasOpenedOnTerminal());
   initTextIO(text, buffer, encoding, errors, "\n", lineBuffering, unbuffered);
   setAttribute(text, "mode", modeText);
-  untrack(text);
-  untrack(buffer);
+  text.manage();
+  text.reportsWrites = buffer.reportsWrites = false;
   return text;
 }

@@ -44,6 +44,10 @@ export class RawAdapter implements RawStream {
     this.native = object instanceof PyFileIO && object.type === fileIOType ? object : undefined;
   }
 
+  prepare(): void {
+    this.native?.prepareTransfer();
+  }
+
   get closed(): boolean {
     return this.native !== undefined ? this.native.closed : isTrue(getAttribute(this.object, "closed"));
   }

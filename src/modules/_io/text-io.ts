@@ -1,4 +1,5 @@
 import { encodeUtf8 } from "../../codecs/index.ts";
+import { HostError } from "../../host/index.ts";
 import { isNewline, type Newline, TextStream } from "../../io/index.ts";
 import {
   arg,
@@ -11,6 +12,7 @@ import {
   Exception,
   errorHandlerFor,
   findAttribute,
+  finishDroppedLayers,
   getAttribute,
   importAttribute,
   instantiate,
@@ -38,12 +40,11 @@ import {
   wrongArgument,
 } from "../../runtime/index.ts";
 import { textBaseType } from "./base.ts";
-import { isWorthTracking, PyBuffered } from "./buffered.ts";
+import { isWorthWatching, PyBuffered, watchAlone } from "./buffered.ts";
 import { BytesAdapter } from "./bytes-adapter.ts";
 import { textLineSteps, textSteps } from "./cooperation.ts";
 import { finallyDo, unsupported } from "./errors.ts";
 import { PyLayer } from "./layer.ts";
-import { track, untrack } from "./lifetime.ts";
 import { describeEndings } from "./newline-decoder.ts";
 import { checkLine } from "./string-io.ts";
 import { refusePickling, sizeOrNone, streamRepr, toText } from "./support.ts";
@@ -55,21 +56,49 @@ export class PyTextIO extends PyLayer {
   /** `None` once detached. */
   buffer: Value = None;
   settings: TextSettings | undefined = undefined;
+  private earlyFailure: HostError | undefined = undefined;
 
   get hasUnwrittenData(): boolean {
     const { stream, buffer } = this;
     return (stream?.hasUnwrittenData ?? false) || (buffer instanceof PyLayer && buffer.hasUnwrittenData);
   }
 
-  get path(): string | undefined {
-    return this.buffer instanceof PyLayer ? this.buffer.path : undefined;
+  get below(): Value {
+    return this.buffer;
+  }
+
+  flushEarly(): boolean {
+    const { buffer, stream } = this;
+    const buffered = buffer instanceof PyBuffered ? buffer : undefined;
+    if (buffered?.stream?.isBusy) return false;
+    if (stream === undefined || !this.writesFile) return true;
+    try {
+      stream.drain();
+    } catch (thrown) {
+      if (!(thrown instanceof HostError)) throw thrown;
+      this.earlyFailure = thrown;
+    }
+    buffered?.flushEarly();
+    return true;
+  }
+
+  /** Raises the error with which an early flush lost some text, as the program's own flush would have. */
+  raiseEarlyFailure(): void {
+    const failure = this.earlyFailure;
+    this.earlyFailure = undefined;
+    if (failure !== undefined) throw failure;
+  }
+
+  /** Lets another stream have the buffer's memory, if this one has no use for it now. */
+  spareBuffer(): void {
+    if (this.buffer instanceof PyBuffered) this.buffer.stream?.spareBuffer();
   }
 
   closeIfIdle(): boolean {
     const { buffer } = this;
-    if (!this.isUntouched || this.finalizing || this.hasUnwrittenData) return false;
+    if (!this.isUntouched || this.finalizing || this.hasUnwrittenData || this.earlyFailure) return false;
     if (!(buffer instanceof PyLayer && buffer.closeIfIdle())) return false;
-    untrack(this);
+    this.unwatch();
     return true;
   }
 
@@ -118,7 +147,9 @@ function nextLine(self: PyTextIO): Value | undefined {
   const stream = self.attached;
   if (self.type === textIOType) {
     const line = stream.nextLine();
-    return line === "" ? undefined : toStr(stream, line);
+    if (line !== "") return toStr(stream, line);
+    self.spareBuffer();
+    return undefined;
   }
   stream.beginIteration();
   const line = checkLine(callMethod(self, "readline"));
@@ -181,7 +212,6 @@ export function initTextIO(
   self.buffer = buffer;
   self.settings = settings;
   self.stream = stream;
-  if (isWorthTracking(buffer, canWrite)) track(self, canWrite);
 }
 
 function optionalFlag(value: Value): boolean | undefined {
@@ -220,9 +250,17 @@ function reconfigure(
   stream.writeThrough = writeThrough ?? stream.writeThrough;
 }
 
+function read(self: PyTextIO, size: number): Str {
+  const stream = self.usable;
+  const text = stream.read(size);
+  if (size < 0) self.spareBuffer();
+  return toStr(stream, text);
+}
+
 function write(self: PyTextIO, value: Str): number {
   const text = toText(value);
   self.usable.write(text, typeof value === "string");
+  if (self.reportsWrites) self.reportWrite();
   return text.length;
 }
 
@@ -251,7 +289,8 @@ function seek(self: PyTextIO, cookie: Value, whence: number): Value {
 function close(self: PyTextIO): Value {
   const buffer = self.attachedBuffer;
   if (self.closeIfIdle()) return None;
-  untrack(self);
+  if (self.writesFile) finishDroppedLayers(self, self.openedAt);
+  self.unwatch();
   // Asking can run Python code, which may detach the buffer.
   if (self.attached.bytes.closed || self.buffer === None) return None;
   if (self.finalizing) suppress(Exception, () => callMethod(buffer, "_dealloc_warn", self));
@@ -264,8 +303,9 @@ function close(self: PyTextIO): Value {
 function detach(self: PyTextIO): Value {
   const buffer = self.attachedBuffer;
   callMethod(self, "flush");
-  untrack(self);
+  self.unwatch();
   self.buffer = None;
+  watchAlone(buffer);
   return buffer;
 }
 
@@ -296,7 +336,10 @@ export const textIOType = defineType<PyTextIO>({
     type.init(
       "(buffer, encoding=None, errors=None, newline=None, line_buffering=False, write_through=False)",
       [arg.any, optionalName, optionalName, optionalName, arg.bool, arg.bool],
-      initTextIO,
+      (self, buffer, ...options) => {
+        initTextIO(self, buffer, ...options);
+        if (isWorthWatching(buffer, self.initialized.canWrite)) self.watch();
+      },
     );
     type.member("buffer", (self) => self.buffer);
     type.member("encoding", ({ settings }) => (settings ? strFromText(settings.encoding) : None));
@@ -315,14 +358,15 @@ export const textIOType = defineType<PyTextIO>({
     for (const name of ["fileno", "seekable", "readable", "writable", "isatty"]) {
       type.method(`${name}()`, [], (self) => callMethod(self.attachedBuffer, name));
     }
-    type.method("read(size=-1, /) -- Read size characters, or all.", [sizeOrNone], ({ usable }, size) =>
-      toStr(usable, usable.read(size)),
-    );
+    type.method("read(size=-1, /) -- Read size characters, or all.", [sizeOrNone], read);
     type.method("readline(size=-1, /) -- Read a line.", [arg.size], ({ usable }, limit) =>
       toStr(usable, usable.readline(limit)),
     );
     type.method("write(text, /) -- Write a string, and return its length.", [arg.str], write);
-    type.method("flush() -- Write out what is buffered.", [], (self) => self.usable.flush());
+    type.method("flush() -- Write out what is buffered.", [], (self) => {
+      self.usable.flush();
+      self.raiseEarlyFailure();
+    });
     type.method("tell() -- The position, as a number that only seek() can use.", [], tell);
     type.method(
       "seek(cookie, whence=0, /) -- Go to the start, the end or a position from tell().",

@@ -5,6 +5,7 @@ import {
   hostErrorFromNumber,
   isHostError,
   POLLERR,
+  POLLIN,
   POLLOUT,
 } from "../../host/index.ts";
 import {
@@ -17,6 +18,7 @@ import {
   makeError,
   monotonicMs,
   PyObject,
+  prepareToBlockOn,
   retryAmongThreads,
   TimeoutError,
 } from "../../runtime/index.ts";
@@ -54,6 +56,20 @@ export class PySocket extends PyObject {
   finalizer: FinalizerTicket | undefined = undefined;
   /** In seconds; undefined to block without limit, and 0 never to block. */
   timeout: number | undefined = undefined;
+  /** Whether `SO_RCVTIMEO` has been set. */
+  hasSystemTimeout = false;
+
+  get isOpen(): boolean {
+    return this.fd !== CLOSED;
+  }
+
+  get hasPeer(): boolean {
+    return this.isOpen;
+  }
+
+  private get waitsWithoutLimit(): boolean {
+    return this.timeout === undefined && !this.hasSystemTimeout;
+  }
 
   setTimeout(seconds: number | undefined): void {
     this.timeout = seconds;
@@ -105,6 +121,7 @@ export class PySocket extends PyObject {
     for (;;) {
       if (waitsFirst) this.wait(events, deadline);
       try {
+        if (events === POLLIN && !waitsFirst && flags === 0 && this.waitsWithoutLimit) prepareToBlockOn(this.fd);
         return action();
       } catch (thrown) {
         if (isHostError(thrown, "EINTR")) checkSignals();

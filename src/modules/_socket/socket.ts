@@ -1,6 +1,7 @@
 import { bytesOf, errorNumber, HostError, isHostError, POLLIN, POLLOUT, S_IFMT, S_IFSOCK } from "../../host/index.ts";
 import { allocateBytes, trimmed } from "../../io/index.ts";
 import {
+  addClaim,
   arg,
   audit,
   callProgress,
@@ -210,6 +211,7 @@ function setOption(self: PySocket, level: number, name: number, value: Value, le
   if ((value === None) !== (length !== undefined)) throw typeError("setsockopt() takes a length only with None");
   const data = value === None ? null : hasIndex(value) ? bytesOf(Int32Array.of(int32(value))) : readableBytes(value);
   self.invoke("int setsockopt(int, int, int, void *, int)", level, name, data, data?.length ?? length ?? 0);
+  if (level === SOL_SOCKET && name === CONSTANTS.SO_RCVTIMEO) self.hasSystemTimeout = true;
 }
 
 function getOption(self: PySocket, level: number, name: number, size: number): Value {
@@ -265,6 +267,7 @@ function addConnections(type: TypeBuilder<PySocket>): void {
   type.method("bind(address, /) -- Take a local address.", [arg.any], (self, value) => {
     const address = addressFor(self, value, "bind");
     self.invoke("int bind(int, void *, int)", address, address.length);
+    addClaim(self, "port");
   });
   type.method("listen(backlog=128, /) -- Start accepting connections.", [int32], (self, backlog) => {
     self.invoke("int listen(int, int)", Math.max(backlog, 0));

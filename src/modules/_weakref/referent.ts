@@ -3,14 +3,15 @@ import {
   addressText,
   call,
   collectIfDue,
+  collectorState,
   findAttribute,
   instantiate,
   interpreterState,
   isStr,
   None,
-  onCollection,
   PyObject,
   type PyType,
+  REFERENT,
   Resumable,
   runReporting,
   type Str,
@@ -44,13 +45,11 @@ class Referent {
 }
 
 const registry = interpreterState(() => {
-  onCollection(() => sweep, true);
+  collectorState().sweepWeakReferences = sweep;
   return { sharedReferents: new WeakMap<PyObject, Referent>(), watched: [] as Referent[] };
 });
 
 /** A generator or an instance of a class carries its own record, which is cheaper than a `WeakMap`. Interpreters may share others. */
-const REFERENT = Symbol("referent");
-
 type Carrier = PyObject & { [REFERENT]?: Referent };
 
 function mayBeShared(object: PyObject): boolean {
@@ -59,7 +58,7 @@ function mayBeShared(object: PyObject): boolean {
 
 function findReferent(object: Carrier): Referent | undefined {
   const referent = mayBeShared(object) ? registry().sharedReferents.get(object) : object[REFERENT];
-  // The twin that stands in for a finalized object has the dead original's record.
+  // An object that its finalizer brought back has the record of references that have died.
   return referent?.target.get() === object ? referent : undefined;
 }
 

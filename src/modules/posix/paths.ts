@@ -18,7 +18,7 @@ import {
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { openDescriptor } from "../_io/index.ts";
+import { openCooperatively } from "../_io/index.ts";
 import { fromOsText, fspath, osArg, type Path, withFilename } from "../shared/os.ts";
 import { makeStatResult } from "./stat.ts";
 
@@ -144,7 +144,7 @@ export function addPathFunctions(module: ModuleBuilder, host: Host): void {
     [pathArg, arg.int32, arg.int32, dirFd],
     (path, flags, mode, directory) => {
       audit("open", path.given, None, flags);
-      return on(path, directory, (at) => openDescriptor(host, at, flags, mode));
+      return on(path, directory, (at) => openCooperatively(host, at, flags, mode));
     },
   );
   module.function(

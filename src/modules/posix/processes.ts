@@ -24,7 +24,6 @@ import {
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { settleForgottenFiles } from "../_io/index.ts";
 import { exitingChild, osArg, osText, type Path, posixCalls, withFilename } from "../shared/os.ts";
 import { exitCodeOf, wait } from "./waiting.ts";
 
@@ -101,9 +100,7 @@ function signalList(signals: Value): number[] {
   });
 }
 
-/** A child may read the files that this process has written and forgotten. */
 function spawn(request: SpawnRequest): number {
-  settleForgottenFiles();
   return posixCalls().spawn(request);
 }
 

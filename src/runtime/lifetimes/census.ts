@@ -2,10 +2,14 @@
 import { activations, interpreter, PyCode, type PyObject, thread, type Value } from "../core/index.ts";
 import { referencesOf } from "./references.ts";
 
+/** What stands for each running call, outermost first. */
+export function runningFrames(): object[] {
+  return activations.slice(thread.base + 1, thread.depth + 1) as PyObject[];
+}
+
 /** Visits each reachable object once, the arrays and records that Python objects are made of included. */
 export function walkHeap(visit: (holder: object, held: readonly object[]) => void): void {
-  const frames = activations.slice(thread.base + 1, thread.depth + 1) as PyObject[];
-  const found = new Set<object>([interpreter().modules, ...frames]);
+  const found = new Set<object>([interpreter().modules, ...runningFrames()]);
   for (const holder of found) {
     const held = holder instanceof PyCode ? [] : referencesOf(holder);
     visit(holder, held);

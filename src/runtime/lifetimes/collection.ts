@@ -47,6 +47,10 @@ export class CollectorState {
   /** `gc.callbacks`. */
   readonly callbacks = new PyList([]);
   readonly watchers: CollectionWatcher[] = [];
+  /** Takes the finalizers' objects once the watchers have let go of them, and gives them back before those look. */
+  finalizers: CollectionWatcher | undefined = undefined;
+  /** Gives a clean-up for each weak reference whose callback is due. */
+  sweepWeakReferences: (() => (() => void)[]) | undefined = undefined;
   heapLimit = 2 * MIN_GROWTH;
   /** How many more objects may be taken under watch before a collection is due. */
   allowance = 4 * MIN_BATCH;
@@ -55,9 +59,8 @@ export class CollectorState {
 
 export const collectorState: () => CollectorState = interpreterState(() => new CollectorState());
 
-/** The clean-ups of watchers that were added `early` come before the others. */
-export function onCollection(watcher: CollectionWatcher, early = false): void {
-  collectorState().watchers[early ? "unshift" : "push"](watcher);
+export function onCollection(watcher: CollectionWatcher): void {
+  collectorState().watchers.push(watcher);
 }
 
 /** Returns how many watched objects were cleaned up. A younger generation only means a single round. */
@@ -83,16 +86,31 @@ export function collectGarbage(generation = OLDEST_GENERATION, isAutomatic = fal
   }
 }
 
+/** Starts a stopwatch, in milliseconds, that leaves out the time for which a busy machine keeps the process waiting. */
+export function startCostMeter(): () => number {
+  const cpuMs = (): number => interpreter().host.cpuTime().user * 1000;
+  const [start, cpuAtStart] = [Date.now(), cpuMs()];
+  return () => Math.min(Date.now() - start, cpuMs() - cpuAtStart);
+}
+
 function collectOnce(state: CollectorState): number {
   const { collector } = interpreter().host;
   const afterwards = state.watchers.map((watcher) => watcher());
+  const afterFinalizers = state.finalizers?.();
   clearDeadActivations();
   unpinHandles();
   collector?.collect();
   const heapSize = collector?.heapSize() ?? 0;
   state.heapLimit = heapSize + Math.max(heapSize, MIN_GROWTH);
   state.allowance = Math.max(MIN_BATCH, Math.floor(heapSize / HEAP_BYTES_PER_WATCHED_OBJECT));
-  const cleanUps = afterwards.flatMap((after) => after() ?? []);
+  const finalizations = afterFinalizers?.() ?? [];
+  const others = afterwards.flatMap((after) => after() ?? []);
+  const count = runAll([...(state.sweepWeakReferences?.() ?? []), ...others, ...finalizations]);
+  // Weak references to an object with a finalizer die only after that has run.
+  return finalizations.length === 0 ? count : count + runAll(state.sweepWeakReferences?.() ?? []);
+}
+
+function runAll(cleanUps: readonly (() => void)[]): number {
   for (const cleanUp of cleanUps) cleanUp();
   return cleanUps.length;
 }
@@ -107,7 +125,12 @@ export function collectIfDue(): void {
   const { collector } = interpreter().host;
   // Without a collector, the engine can at least take the targets of weak handles once the present job ends.
   if (collector === undefined) unpinHandles();
-  else if (state.allowance < 0 || collector.heapSize() > state.heapLimit) collectGarbage(1, true);
+  else if (state.allowance < 0) collectGarbage(1, true);
+  else collectIfHeapHasGrown();
+}
+
+export function collectIfHeapHasGrown(): void {
+  if ((interpreter().host.collector?.heapSize() ?? 0) > collectorState().heapLimit) collectGarbage(1, true);
 }
 
 function notify(phase: string, generation: number, collected: number): void {

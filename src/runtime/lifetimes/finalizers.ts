@@ -1,8 +1,9 @@
 /** `__del__`. Objects that have one are held until a collection finds them unreachable, or the interpreter ends. */
 import { callSpecial, interpreter, interpreterState, type PyObject } from "../core/index.ts";
 import { onShutdown } from "../system/hooks.ts";
-import { collectIfDue, collectorState, onCollection, runReporting } from "./collection.ts";
+import { collectIfDue, collectorState, runReporting } from "./collection.ts";
 import { ownersFirst, Twins } from "./twins.ts";
+import { REFERENT, type WeaklyReferenced } from "./weak-handle.ts";
 
 /** Finalizers may make more objects with finalizers, without end. */
 const MAX_ROUNDS_AT_EXIT = 4;
@@ -20,6 +21,15 @@ export interface Finalizable extends PyObject {
   wasFinalized?: boolean;
   /** On a prototype: objects ask for the native `__del__` when they need it, those of subclasses too. */
   readonly issuesOwnTickets?: boolean;
+  /** Whether a `with` statement will close it. */
+  isManaged?: boolean;
+  /** Whether the user would be told something if it were dropped now, as of a failed task that nobody awaited. */
+  readonly hasReport?: boolean;
+  /** Whether it is an open end of a pipe or a connection, so that somebody may be waiting for it to close. */
+  readonly hasPeer?: boolean;
+  /** Whether it is a plain file, which stays open at exit until nothing else can want to write to it. */
+  readonly isFinalizedLast?: boolean;
+  flushQuietly?(): void;
   /** For the length of a collection, moves references from where `referencesOf` cannot see them into plain fields. */
   exposeReferences?(): void;
   restoreReferences?(): void;
@@ -30,18 +40,54 @@ export interface FinalizerTicket {
   object: Finalizable | undefined;
   /** How many automatic collections it has met. */
   age: number;
+  /** Tickets are numbered from 1 as they are issued. */
+  readonly number: number;
+  /** These two are the notes of `patrol.ts`. */
+  hadReport: boolean;
+  hasSurvivedPatrol: boolean;
 }
 
 const awaiting = interpreterState(() => {
-  onCollection(watchCollection);
-  onShutdown("finalize", finalizeAll);
-  return { tickets: [] as FinalizerTicket[], pruneAt: UPKEEP_INTERVAL };
+  collectorState().finalizers = watchCollection;
+  onShutdown("finalize", () => finalizeAll(false));
+  onShutdown("flush", () => finalizeAll(true));
+  return {
+    tickets: [] as FinalizerTicket[],
+    /** Those from `registerFinalizer` again, in order. */
+    ofInstances: [] as FinalizerTicket[],
+    pruneAt: UPKEEP_INTERVAL,
+    lastNumber: 0,
+  };
 });
+
+function isLive(ticket: FinalizerTicket): boolean {
+  return ticket.object !== undefined;
+}
+
+export function lastTicketNumber(): number {
+  return awaiting().lastNumber;
+}
+
+export function liveTickets(): FinalizerTicket[] {
+  return awaiting().tickets.filter(isLive);
+}
+
+/** The objects given to `registerFinalizer` that await their `__del__`, and got their tickets after the one with this number. */
+export function instancesWatchedSince(number: number): Finalizable[] {
+  const tickets = awaiting().ofInstances;
+  const instances: Finalizable[] = [];
+  for (let index = tickets.length - 1; index >= 0 && tickets[index].number > number; index--) {
+    const { object } = tickets[index];
+    if (object !== undefined) instances.push(object);
+  }
+  return instances;
+}
 
 /** Arranges for the object's `__del__` to be called, once. */
 export function registerFinalizer(object: Finalizable): void {
   collectIfDue();
-  issueTicket(object);
+  const ticket = issueTicket(object);
+  if (interpreter().host.collector !== undefined) awaiting().ofInstances.push(ticket);
 }
 
 /** As `registerFinalizer`, at less cost, for an object that will most likely have nothing left to clean up. */
@@ -49,11 +95,11 @@ export function issueTicket(object: Finalizable): FinalizerTicket {
   const state = awaiting();
   if (state.tickets.length % UPKEEP_INTERVAL === 0) collectIfDue();
   if (state.tickets.length >= state.pruneAt) {
-    state.tickets = state.tickets.filter((ticket) => ticket.object !== undefined);
+    state.tickets = state.tickets.filter(isLive);
     if (interpreter().host.collector === undefined) state.tickets.splice(MAX_HELD_WITHOUT_COLLECTOR);
     state.pruneAt = 2 * state.tickets.length + UPKEEP_INTERVAL;
   }
-  const ticket = { object, age: 0 };
+  const ticket = { object, age: 0, number: ++state.lastNumber, hadReport: false, hasSurvivedPatrol: false };
   state.tickets.push(ticket);
   return ticket;
 }
@@ -63,9 +109,7 @@ export function isFinalized(object: PyObject): boolean {
 }
 
 function takeTickets(): FinalizerTicket[] {
-  return awaiting()
-    .tickets.splice(0)
-    .filter((ticket) => ticket.object !== undefined);
+  return awaiting().tickets.splice(0).filter(isLive);
 }
 
 function redeem(ticket: FinalizerTicket): Finalizable {
@@ -110,14 +154,39 @@ function watchCollection(): () => (() => void)[] {
       tickets[index].object = object;
       awaiting().tickets.push(tickets[index]);
     }
-    const dead = twins.order.filter((index) => outcomes[index].isTwin);
-    return dead.map((index) => () => finalize(outcomes[index].object));
+    awaiting().ofInstances = awaiting().ofInstances.filter(isLive);
+    const dead = twins.order.filter((index) => outcomes[index].isTwin).map((index) => outcomes[index].object);
+    return finalizationsOf(dead, twins.replacements());
   };
 }
 
-function finalizeAll(): void {
+/** As under reference counting, a finalizer can still use the weak references to its object, and to what that holds. */
+function finalizationsOf(dead: readonly Finalizable[], replacements: readonly WeaklyReferenced[]): (() => void)[] {
+  if (dead.length === 0) return [];
+  for (const twin of replacements) twin[REFERENT]?.target.retarget(twin);
+  const handles = replacements.flatMap((twin) => twin[REFERENT]?.target ?? []);
+  return dead.map((object, index) => () => {
+    finalize(object);
+    (object as WeaklyReferenced)[REFERENT]?.target.retarget(undefined);
+    if (index === dead.length - 1) for (const handle of handles) handle.retarget(undefined);
+  });
+}
+
+/** Other objects' finalizers may write to streams, and streams to each other. */
+function rankAtExit(object: Finalizable): number {
+  return object.type.lookup("writable") === undefined ? 0 : 1;
+}
+
+function finalizeAll(includesFiles: boolean): void {
   for (let round = 0; round < MAX_ROUNDS_AT_EXIT; round++) {
-    for (const object of ownersFirst(takeTickets().map(redeem))) finalize(object);
+    const due: Finalizable[] = [];
+    for (const ticket of takeTickets()) {
+      if (ticket.object?.isFinalizedLast && !includesFiles) awaiting().tickets.push(ticket);
+      else due.push(redeem(ticket));
+    }
+    // Two streams may share what lies beneath, so all are flushed before any is closed.
+    if (includesFiles) for (const object of due) object.flushQuietly?.();
+    for (const object of ownersFirst(due.sort((a, b) => rankAtExit(a) - rankAtExit(b)))) finalize(object);
   }
 }
 

@@ -10,6 +10,11 @@
 import type { PyObject } from "../core/index.ts";
 import { ownedBy, redirect, shallowCopy } from "./references.ts";
 
+export interface Candidate extends PyObject {
+  /** A promise that spares the search through its parts. */
+  readonly leadsToNoCandidate?: boolean;
+}
+
 /** Bounds the search around the candidates. A path that it misses keeps its end alive, which is safe. */
 function searchLimit(candidates: readonly PyObject[]): number {
   return 50_000 + 32 * candidates.length;
@@ -36,6 +41,7 @@ function ownershipGraph(candidates: readonly PyObject[]): Node[] {
   const roots: Node[] = [];
   for (const candidate of candidates) roots.push(addNode(nodeOf, candidate));
   for (const holder of nodeOf.values()) {
+    if ((holder.object as Candidate).leadsToNoCandidate) continue;
     for (const object of ownedBy(holder.object)) {
       const node = nodeOf.get(object) ?? (nodeOf.size < limit ? addNode(nodeOf, object) : undefined);
       node?.holders.push(holder);
@@ -97,6 +103,11 @@ export class Twins {
       this.originals.push(new WeakRef(original));
       this.twins.push(twin);
     }
+  }
+
+  /** After the collection: the twins of all that died, candidates or not. */
+  replacements(): object[] {
+    return this.twins.filter((_, index) => this.originals[index].deref() === undefined);
   }
 
   /** After the collection: each candidate, or its twin if it died. */

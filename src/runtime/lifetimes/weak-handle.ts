@@ -23,8 +23,16 @@ export class WeakHandle<T extends object> {
     return this.strong === undefined && this.weak?.deref() === undefined;
   }
 
+  /** Points it at the twin of its dead target, or at nothing. */
+  retarget(target: T | undefined): void {
+    this.strong = target;
+    this.weak = undefined;
+    if (target !== undefined) pinned().push(this);
+  }
+
   unpin(): void {
-    this.weak ??= new WeakRef(this.strong as T);
+    if (this.strong === undefined) return;
+    this.weak ??= new WeakRef(this.strong);
     this.strong = undefined;
   }
 
@@ -33,6 +41,13 @@ export class WeakHandle<T extends object> {
     if (this.strong !== undefined) pinned().push(this);
     return this.strong;
   }
+}
+
+/** Where an object keeps the record of the weak references to it. */
+export const REFERENT: unique symbol = Symbol("referent");
+
+export interface WeaklyReferenced {
+  [REFERENT]?: { readonly target: WeakHandle<object> };
 }
 
 export function unpinHandles(): void {

@@ -10,6 +10,8 @@ import {
   None,
   type Value,
 } from "../core/index.ts";
+import { prepareToActOutward } from "../lifetimes/guarded-host.ts";
+import { collectDuringWait, patrol } from "../lifetimes/patrol.ts";
 import { hasThreads, isMainThread } from "../threads/state.ts";
 import { waitUntil } from "../threads/waiting.ts";
 import { unlessHostFails } from "./raw-files.ts";
@@ -153,13 +155,26 @@ export function sleepWithSignals(milliseconds: number): void {
   }
   const { host } = interpreter();
   const start = host.monotonicNs();
+  const elapsedMs = (): number => Number(host.monotonicNs() - start) / 1e6;
   if (milliseconds >= SHORTEST_WATCHED_SLEEP_MS) catchInterrupts();
+  prepareToActOutward();
+  patrol();
+  collectDuringWait(milliseconds, (part) => {
+    sleepUntil(elapsedMs() + part, elapsedMs);
+    return false;
+  });
+  sleepUntil(milliseconds, elapsedMs);
+}
+
+function sleepUntil(end: number, clock: () => number): void {
   for (;;) {
     checkSignals();
-    const remaining = milliseconds - Number(host.monotonicNs() - start) / 1e6;
+    const remaining = end - clock();
     if (remaining <= 0) return;
+    // A signal's handler may have written something.
+    prepareToActOutward();
     const { catcher } = signalState();
-    if (catcher === undefined) host.sleep(remaining);
+    if (catcher === undefined) interpreter().host.sleep(remaining);
     else catcher.sleepUntilSignal(Math.min(remaining, LONGEST_NAP_MS));
   }
 }

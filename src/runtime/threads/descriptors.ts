@@ -1,6 +1,7 @@
 /** Reading and writing descriptors that may block, without holding up other threads. */
 import { type Host, POLLIN, POLLOUT, S_IFCHR, S_IFIFO, S_IFMT, S_IFSOCK } from "../../host/index.ts";
 import { interpreter, interpreterState } from "../core/index.ts";
+import { prepareToBlockOn } from "../lifetimes/guarded-host.ts";
 import { prepareToWait } from "../system/signals.ts";
 import { hasThreads } from "./state.ts";
 import { callProgress, waitUntil } from "./waiting.ts";
@@ -24,6 +25,7 @@ function read(fd: number, target: Uint8Array, start: number, length: number): nu
   const { host } = interpreter();
   prepareToWait();
   if (length > 0 && mustCooperate(host)) awaitDescriptor(host, fd, POLLIN);
+  else if (length > 0) prepareToBlockOn(fd);
   return host.read(fd, target, start, length);
 }
 

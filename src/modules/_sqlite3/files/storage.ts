@@ -1,6 +1,6 @@
 /** An open file, of the host's or in memory, and the locks on it. */
 import type { ByteRange, Host, LockKind, RangeLocks, SystemFile } from "../../../host/index.ts";
-import { openDescriptor } from "../../_io/index.ts";
+import { openCooperatively } from "../../_io/index.ts";
 
 /** As `RangeLocks`, for one opening of a file. */
 export interface Locks {
@@ -76,7 +76,7 @@ export class HostStorage implements Storage {
     flags: number,
     mode: number,
   ) {
-    this.fd = openDescriptor(host, path, flags, mode);
+    this.fd = openCooperatively(host, path, flags, mode);
     this.inode = host.fstat(this.fd).inode;
     this.systemFile = host.sandbox ? host.sandbox.systemFile(this.fd) : { system: host, fd: this.fd };
     if (this.systemFile === undefined) {
