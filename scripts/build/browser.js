@@ -12,7 +12,7 @@ const FOLDER = path.join(dist, "browser");
 
 /** With what they import, these run `print(1)` without a further request. */
 const CORE_CHUNKS = ["embed", "host/browser", "syntax", "compiler", "modules/builtins", "modules/sys", "modules/_io"];
-const NODE_CHUNKS = ["cli", "host/node", "host/worker-process", "io/public"];
+const NODE_CHUNKS = ["cli", "host/darwin", "host/node", "host/windows", "host/worker-process", "io/public"];
 
 /** Smaller groups share a pack, since bundlers would inline a pack of a few kilobytes into the first download. */
 const SMALLEST_PACK = 32_000;

@@ -7,7 +7,16 @@ import { root } from "./files.js";
 export const LAYERS = ["host", "unicode", "codecs", "io", "syntax", "compiler", "runtime", "modules", "embed", "cli"];
 
 /** Parts of a layer that load apart from the rest of it. */
-const SPLIT_CHUNKS = ["host/assets", "host/browser", "host/node", "host/sandbox", "host/worker-process", "io/public"];
+const SPLIT_CHUNKS = [
+  "host/assets",
+  "host/browser",
+  "host/darwin",
+  "host/node",
+  "host/sandbox",
+  "host/windows",
+  "host/worker-process",
+  "io/public",
+];
 
 /** Stateless helpers, copied into each chunk that imports them. */
 const SHARED = "modules/shared";

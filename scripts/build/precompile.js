@@ -66,7 +66,8 @@ function recordTexts(runtime) {
     if (name.endsWith("__main__.py") || !COMPILES_TEXT.test(fs.readFileSync(path.join(libraryFolder, name), "utf8")))
       continue;
     const module = name.replace(/(\/__init__)?\.py$/, "").replaceAll("/", ".");
-    runtime.suppress(runtime.ImportError, () => runtime.importModule(module));
+    // Some modules are another system's, and some need the FFI as they are imported.
+    runtime.suppress(runtime.ImportError, () => runtime.suppress(runtime.OSError, () => runtime.importModule(module)));
   }
 }
 

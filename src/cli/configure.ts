@@ -1,4 +1,5 @@
 // Makes an interpreter's configuration from the command line and the PYTHON* environment variables.
+import { PLATFORM, searchPathSeparator } from "../host/index.ts";
 import { type Config, defaultConfig, type Flags } from "../runtime/index.ts";
 import type { CommandLine } from "./command-line.ts";
 
@@ -140,7 +141,7 @@ export function configure(line: CommandLine, getEnv: (name: string) => string | 
   readFlags(config.flags, line, settings, locale);
   readStdioEncoding(config, settings, locale);
   config.argv = line.argv;
-  config.searchPath = settings.variable("PYTHONPATH")?.split(":") ?? [];
+  config.searchPath = settings.variable("PYTHONPATH")?.split(searchPathSeparator(PLATFORM)) ?? [];
   config.warnOptions = listWarnOptions(config.flags, line, settings);
   config.xOptions = line.xOptions;
   config.unbuffered = settings.level("u", "PYTHONUNBUFFERED") > 0;

@@ -1,6 +1,6 @@
 /** The `taipan` command. */
 
-import { decodeOsText, encodeOsText, type Host } from "../host/index.ts";
+import { decodeOsText, encodeOsText, type Host, PLATFORM } from "../host/index.ts";
 import { createNodeHost, reserveStack } from "../host/node/index.ts";
 import {
   beginInterpreter,
@@ -33,6 +33,7 @@ import { watchProgram } from "./watch.ts";
 const STDOUT = 1;
 const USAGE_ERROR = 2;
 const OUTPUT_LOST = 120;
+const STATUS_CONTROL_C_EXIT = 0xc000013a | 0;
 
 /** Generous, since a Python call can pass through several of the runtime's own. */
 const STACK_BYTES_PER_CALL = 4096;
@@ -89,15 +90,18 @@ function exactArguments(args: readonly string[]): readonly string[] {
   return all?.slice(-1 - args.length, -1) ?? args;
 }
 
-/** Returns the exit status. `executable` is the path of the script that starts Taipan. */
-export function main(args: readonly string[], executable: string): number {
+/** Returns the exit status. `script` is the path of the one that starts Taipan. */
+export function main(args: readonly string[], script: string): number {
+  // Windows cannot start a script, so there a batch file beside it stands in.
+  const executable = PLATFORM === "win32" ? script.replace(/\.js$/, ".cmd") : script;
   const host = createNodeHost();
   debugging.showInternalErrors = Boolean(host.getEnv("TAIPAN_DEBUG"));
   if (host.getEnv("TAIPAN_SPECIALIZE")) specializeEagerly();
   const python = new Interpreter(guardHost(host));
   python.reserveStack = (calls) => reserveStack(calls * STACK_BYTES_PER_CALL);
   const status = python.run(() => runOrExplain(host, exactArguments(args), executable));
+  if (status === INTERRUPTED && PLATFORM === "win32") return STATUS_CONTROL_C_EXIT;
   // Dying by the signal tells a shell that the user interrupted, so that it stops the script or loop around us.
   if (status === INTERRUPTED) process.kill(process.pid, "SIGINT");
-  return status === INTERRUPTED ? 130 : status;
+  return status === INTERRUPTED ? 130 : status | 0;
 }

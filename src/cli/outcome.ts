@@ -1,4 +1,5 @@
 /** From the exception that ended a program to what is printed, and the exit status. */
+import { PLATFORM } from "../host/index.ts";
 import {
   audit,
   call,
@@ -40,7 +41,7 @@ export function requestedStatus(request: PyException): number {
     return 1;
   }
   const exact = BigInt(number);
-  return BigInt.asIntN(64, exact) === exact ? Number(BigInt.asUintN(8, exact)) : 255;
+  return Number(BigInt.asUintN(PLATFORM === "win32" ? 32 : 8, BigInt.asIntN(64, exact) === exact ? exact : -1n));
 }
 
 /** Hands an exception to `sys.excepthook`. Returns the `SystemExit` with which the hook answered, if it did. */

@@ -1,5 +1,6 @@
 /** Runs the program that the command line names, as `__main__`. */
 import { realpathSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { errorNumber, errorText, HostError, S_IFDIR, S_IFMT } from "../host/index.ts";
 import {
   audit,
@@ -56,6 +57,8 @@ function currentFolder(): string | undefined {
 }
 
 function absolutePath(path: string): string {
+  const { windows } = interpreter().host;
+  if (windows !== undefined) return windows.fullPath(path);
   const folder = path.startsWith("/") ? undefined : currentFolder();
   if (folder === undefined) return path;
   return path === "" || path === "." ? folder : `${folder === "/" ? "" : folder}/${path}`;
@@ -69,7 +72,7 @@ function folderOfScript(path: string): string {
   } catch {
     // Not a file with a name, as with /dev/stdin on a pipe.
   }
-  return target.slice(0, Math.max(1, target.lastIndexOf("/")));
+  return dirname(target);
 }
 
 /** Removes the indentation that all lines share, so that -c takes an indented block. */
@@ -151,7 +154,8 @@ function runPath(given: string, skipsFirstLine: boolean): number {
   } catch (error) {
     if (!(error instanceof HostError)) throw error;
     // "app.zip/folder" names a place inside an archive.
-    if (error.code !== "ENOTDIR" || !canImportFrom(path)) return reportUnreadable(path, errorNumber(error.code));
+    if (error.code !== (interpreter().host.windows ? "ENOENT" : "ENOTDIR") || !canImportFrom(path))
+      return reportUnreadable(path, errorNumber(error.code));
   }
   if (content === undefined || (isZipArchive(content) && canImportFrom(path))) {
     prependToPath(path);
@@ -188,6 +192,7 @@ function addVirtualEnvironment(): void {
   const { no_site, ignore_environment } = config().flags;
   const root = no_site || ignore_environment ? undefined : host.getEnv("VIRTUAL_ENV");
   if (!root) return;
+  if (host.windows) call(importAttribute("site", "addsitedir"), strFromText(join(root, "Lib", "site-packages")));
   for (const { name } of unlessHostFails(() => host.listDirectory(`${root}/lib`)) ?? []) {
     if (!name.startsWith("python3")) continue;
     call(importAttribute("site", "addsitedir"), strFromText(`${root}/lib/${name}/site-packages`));

@@ -73,6 +73,20 @@ export function loadData(name: string): Uint8Array {
   return assets().loadData(name);
 }
 
-export function nativeModuleNames(): readonly string[] {
-  return assets().nativeModules;
+const WINDOWS_MODULES = ["nt", "msvcrt", "winreg", "_winapi", "_overlapped"];
+// biome-ignore format: a table
+const POSIX_MODULES = ["posix", "pwd", "grp", "fcntl", "termios", "resource", "syslog", "_posixsubprocess", "_posixshmem"];
+
+/** The library tells systems apart by which modules it can import. */
+function existsOn(platform: string, name: string): boolean {
+  if (name === "_scproxy") return platform === "darwin";
+  return !(platform === "win32" ? POSIX_MODULES : WINDOWS_MODULES).includes(name);
+}
+
+export function hasNativeModule(platform: string, name: string): boolean {
+  return assets().nativeModules.includes(name) && existsOn(platform, name);
+}
+
+export function nativeModuleNames(platform: string): readonly string[] {
+  return assets().nativeModules.filter((name) => existsOn(platform, name));
 }

@@ -1,4 +1,6 @@
-/** Error numbers and the C library's text for them. Every back end speaks Linux's numbers, whatever it runs on. */
+import { otherErrorNumbers } from "./error-numbers.ts";
+
+/** Linux's error numbers, and the text that every system gives for them. */
 const ERRORS = {
   EPERM: [1, "Operation not permitted"],
   ENOENT: [2, "No such file or directory"],
@@ -137,21 +139,26 @@ const ERRORS = {
 
 export type ErrorCode = keyof typeof ERRORS;
 
-/** Every symbolic name. Where two share a number, the usual one comes first. */
-export function errorCodes(): ErrorCode[] {
-  return Object.keys(ERRORS) as ErrorCode[];
+let numbers: ReadonlyMap<string, number> | undefined;
+
+/** Every symbolic name that this system has, with its number. Where two share one, the usual name comes first. */
+export function errorNumbers(): ReadonlyMap<string, number> {
+  numbers ??= otherErrorNumbers() ?? new Map(Object.entries(ERRORS).map(([code, [errno]]) => [code, errno]));
+  return numbers;
 }
 
 export function isErrorCode(name: string): name is ErrorCode {
   return Object.hasOwn(ERRORS, name);
 }
 
+/** An error that this system has no number for counts as EIO. */
 export function errorNumber(code: ErrorCode): number {
-  return ERRORS[code][0];
+  return errorNumbers().get(code) ?? ERRORS.EIO[0];
 }
 
 export function errorCodeOf(errno: number): ErrorCode | undefined {
-  return errorCodes().find((code) => ERRORS[code][0] === errno);
+  for (const [name, number] of errorNumbers()) if (number === errno && isErrorCode(name)) return name;
+  return undefined;
 }
 
 /** C's `strerror`. */
@@ -168,12 +175,14 @@ export class HostError extends Error {
   /** The message without the code or the path, as in `OSError.strerror`. */
   readonly reason: string;
   path: string | undefined;
+  /** Windows's own number and message, where CPython would report those. */
+  declare windows?: { readonly code: number; readonly reason: string };
 
-  constructor(code: ErrorCode, path?: string, reason: string = ERRORS[code][1]) {
+  constructor(code: ErrorCode, path?: string, reason: string = ERRORS[code][1], errno = errorNumber(code)) {
     super(path === undefined ? `${code}: ${reason}` : `${code}: ${reason}: '${path}'`);
     this.name = "HostError";
     this.code = code;
-    this.errno = ERRORS[code][0];
+    this.errno = errno;
     this.reason = reason;
     this.path = path;
   }
@@ -184,5 +193,7 @@ export function isHostError(error: unknown, code: ErrorCode): error is HostError
 }
 
 export function hostErrorFromNumber(errno: number): HostError {
-  return new HostError(errorCodeOf(errno) ?? "EIO");
+  const code = errorCodeOf(errno) ?? "EIO";
+  // Only Windows tells the two apart, and callers need not.
+  return new HostError(code === "EWOULDBLOCK" ? "EAGAIN" : code, undefined, errorText(errno), errno);
 }

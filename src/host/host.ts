@@ -1,6 +1,7 @@
 import type { HostCrypto } from "./crypto.ts";
 import type { PosixCalls, User } from "./posix.ts";
 import type { RangeLocks } from "./range-locks.ts";
+import type { WindowsCalls } from "./windows-calls.ts";
 
 /**
  * Everything that Python can reach outside the interpreter.
@@ -16,6 +17,8 @@ export interface Host extends FileSystem, Descriptors, Environment, Clocks {
   randomBytes(target: Uint8Array): void;
   /** Processes, users, terminals and the like. Absent unless the whole system is granted. */
   readonly posix: PosixCalls | undefined;
+  /** Present on Windows, if the whole system is granted. `posix` then has only sockets, signals and ending a process. */
+  readonly windows?: WindowsCalls;
   /** Present if Python is confined, and so may not be trusted. */
   readonly sandbox?: Confinement;
   /** Absent where the engine's garbage collector cannot be told to run. */

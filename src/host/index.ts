@@ -1,11 +1,14 @@
 export * from "./constants.ts";
 export type * from "./crypto.ts";
 export * from "./errno.ts";
+export { errnoOfWindowsError } from "./error-numbers.ts";
 export * from "./foreign.ts";
 export type * from "./host.ts";
 export * from "./latin1.ts";
 export * from "./os-text.ts";
+export * from "./platform.ts";
 export * from "./posix.ts";
 export type * from "./range-locks.ts";
 export * from "./utf16.ts";
+export * from "./windows-calls.ts";
 export type * from "./worker-link.ts";

@@ -39,7 +39,11 @@ export class TextStream {
   private isIterating = false;
   private canSeek: boolean | undefined;
 
-  constructor(bytes: ByteStream, format: TextFormat) {
+  /** What "\n" becomes on output when `newline` is null. */
+  private readonly lineSeparator: string;
+
+  constructor(bytes: ByteStream, format: TextFormat, lineSeparator = "\n") {
+    this.lineSeparator = lineSeparator;
     this.bytes = bytes;
     this.configure(format);
   }
@@ -49,7 +53,8 @@ export class TextStream {
     if (encoder !== null && !codec?.extendsAscii && this.seekable() && this.bytes.tell() !== 0) encoder.setState(0);
     this.reader = decoder && new TextReader(this.bytes, decoder, newline);
     this.writer = encoder && new TextGatherer(this.bytes, encoder, codec);
-    this.lineEnding = newline === "\r" || newline === "\r\n" ? newline : null;
+    const ending = newline ?? this.lineSeparator;
+    this.lineEnding = ending === "\r" || ending === "\r\n" ? ending : null;
   }
 
   /** Once true, the format can no longer be changed. */

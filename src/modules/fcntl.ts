@@ -1,4 +1,4 @@
-import { encodeOsText } from "../host/index.ts";
+import { bytesOf, encodeOsText, forPlatform } from "../host/index.ts";
 import {
   arg,
   audit,
@@ -23,13 +23,30 @@ import { changeLock } from "./_io/index.ts";
 import { osArg, posixCalls, retrying } from "./shared/os.ts";
 
 // biome-ignore format: a table
-const CONSTANTS = {
+const LINUX = {
   LOCK_SH: 1, LOCK_EX: 2, LOCK_NB: 4, LOCK_UN: 8, F_RDLCK: 0, F_WRLCK: 1, F_UNLCK: 2, FD_CLOEXEC: 1, FASYNC: 0o20000,
   F_DUPFD: 0, F_GETFD: 1, F_SETFD: 2, F_GETFL: 3, F_SETFL: 4, F_GETLK: 5, F_SETLK: 6, F_SETLKW: 7, F_SETOWN: 8,
   F_GETOWN: 9, F_SETSIG: 10, F_GETSIG: 11, F_OFD_GETLK: 36, F_OFD_SETLK: 37, F_OFD_SETLKW: 38, F_SETLEASE: 1024,
   F_GETLEASE: 1025, F_DUPFD_CLOEXEC: 1030, F_SETPIPE_SZ: 1031, F_GETPIPE_SZ: 1032, F_ADD_SEALS: 1033, F_GET_SEALS: 1034,
   F_SEAL_SEAL: 1, F_SEAL_SHRINK: 2, F_SEAL_GROW: 4, F_SEAL_WRITE: 8,
 };
+
+/** sys/fcntl.h. */
+// biome-ignore format: a table
+const DARWIN = {
+  LOCK_SH: 1, LOCK_EX: 2, LOCK_NB: 4, LOCK_UN: 8, F_RDLCK: 1, F_UNLCK: 2, F_WRLCK: 3, FD_CLOEXEC: 1, FASYNC: 0x40,
+  F_DUPFD: 0, F_GETFD: 1, F_SETFD: 2, F_GETFL: 3, F_SETFL: 4, F_GETOWN: 5, F_SETOWN: 6, F_GETLK: 7, F_SETLK: 8,
+  F_SETLKW: 9, F_NOCACHE: 48, F_GETPATH: 50, F_FULLFSYNC: 51, F_DUPFD_CLOEXEC: 67, F_OFD_SETLK: 90, F_OFD_SETLKW: 91,
+  F_OFD_GETLK: 92,
+};
+
+const CONSTANTS = forPlatform<Record<string, number>>({ linux: LINUX, darwin: DARWIN });
+
+/** `struct flock`, in which the kind of lock and `whence` are two shorts side by side. */
+const packLock = forPlatform<(shorts: bigint, start: bigint, length: bigint) => BigInt64Array>({
+  linux: (shorts, start, length) => BigInt64Array.of(shorts, start, length, 0n),
+  darwin: (shorts, start, length) => BigInt64Array.of(start, length, shorts << 32n),
+});
 
 /** The system is not told a buffer's size, so it is always given this much room. */
 const BUFFER_SIZE = 1024;
@@ -95,11 +112,10 @@ function lockKind(operation: number): number {
 
 function lockRange(fd: number, operation: number, length: number, start: number, whence: number): Value {
   audit("fcntl.lockf", fd, operation, length, start, whence);
-  // struct flock { short type; short whence; off_t start; off_t length; pid_t pid; }
-  const lock = BigInt64Array.of(BigInt(lockKind(operation) | (whence << 16)), BigInt(start), BigInt(length), 0n);
+  const lock = packLock(BigInt(lockKind(operation) | (whence << 16)), BigInt(start), BigInt(length));
   const request = operation & CONSTANTS.LOCK_NB ? CONSTANTS.F_SETLK : CONSTANTS.F_SETLKW;
   const change = operation === CONSTANTS.LOCK_UN ? "unlock" : "range";
-  changeLock(fd, change, () => controlWithBuffer("fcntl", fd, request, new Uint8Array(lock.buffer)));
+  changeLock(fd, change, () => controlWithBuffer("fcntl", fd, request, bytesOf(lock)));
   return None;
 }
 

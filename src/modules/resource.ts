@@ -1,9 +1,10 @@
-import { bytesOf, isHostError } from "../host/index.ts";
+import { bytesOf, forPlatform, isHostError } from "../host/index.ts";
 import {
   arg,
   audit,
   defineModule,
   defineStructSequence,
+  interpreter,
   None,
   normalizeInt,
   OSError,
@@ -17,9 +18,11 @@ import {
 } from "../runtime/index.ts";
 import { posixCalls } from "./shared/os.ts";
 
-// Numbers and structure layouts are those of 64-bit Linux.
-const LIMITS =
-  "CPU FSIZE DATA STACK CORE RSS NPROC NOFILE MEMLOCK AS LOCKS SIGPENDING MSGQUEUE NICE RTPRIO RTTIME".split(" ");
+/** In the order of their numbers; see sys/resource.h. */
+const LIMITS = forPlatform({
+  linux: "CPU FSIZE DATA STACK CORE RSS NPROC NOFILE MEMLOCK AS LOCKS SIGPENDING MSGQUEUE NICE RTPRIO RTTIME",
+  darwin: "CPU FSIZE DATA STACK CORE AS MEMLOCK NPROC NOFILE",
+}).split(" ");
 const COUNTERS =
   "maxrss ixrss idrss isrss minflt majflt nswap inblock oublock msgsnd msgrcv nsignals nvcsw nivcsw".split(" ");
 /** Two times come before the counters, each as seconds and microseconds. */
@@ -48,7 +51,8 @@ function getUsage(who: number): Value {
 export function readUsage(fill: (record: Uint8Array) => void): Value {
   const words = new BigInt64Array(TIME_WORDS + COUNTERS.length);
   fill(bytesOf(words));
-  const time = (index: number): Value => new PyFloat(Number(words[index]) + Number(words[index + 1]) / 1e6);
+  const time = (index: number): Value =>
+    new PyFloat(Number(words[index]) + Number(BigInt.asIntN(32, words[index + 1])) / 1e6);
   return usage.create([time(0), time(2), ...Array.from(words.subarray(TIME_WORDS), normalizeInt)]);
 }
 
@@ -116,9 +120,12 @@ export default defineModule("resource", "The limits on a process's resources, an
   module.values({
     error: OSError,
     RLIMIT_OFILE: LIMITS.indexOf("NOFILE"),
-    RLIM_INFINITY: -1,
+    RLIM_INFINITY: forPlatform<Value>({ linux: -1, darwin: 2n ** 63n - 1n }),
     RUSAGE_SELF: 0,
     RUSAGE_CHILDREN: -1,
     RUSAGE_THREAD: 1,
   });
+  if (interpreter().host.platform !== "darwin") return;
+  module.value("RLIMIT_RSS", LIMITS.indexOf("AS"));
+  for (const name of ["prlimit", "RUSAGE_THREAD"]) module.module.instanceDict.delete(name);
 });

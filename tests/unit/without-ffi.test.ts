@@ -19,7 +19,7 @@ const NEEDING_FFI = [
   "os.mkfifo('pipe')",
   "os.waitpid(-1, 0)",
   "socket.socket()",
-  "select.select([], [], [], 0)",
+  "select.select([0], [], [], 0)",
   "signal.alarm(0)",
   "signal.signal(signal.SIGTERM, print)",
   "multiprocessing.Pool(1)",
@@ -28,7 +28,7 @@ const NEEDING_FFI = [
 const PROGRAM = `
 import asyncio, concurrent.futures, multiprocessing, os, select, signal, socket, subprocess, sys
 open("file", "w").write("files")
-print(open("file").read(), *concurrent.futures.ThreadPoolExecutor().map(str, ["threads"]))
+print(open("file").read(), *concurrent.futures.ThreadPoolExecutor().map(str, ["threads"]), asyncio.run(asyncio.to_thread(str, "asyncio")))
 for source in sys.argv[1:]:
     try:
         print(source, eval(source))
@@ -36,7 +36,7 @@ for source in sys.argv[1:]:
         print(source, error)
 `;
 
-test("files and threads work, and the rest names the missing package", (context) => {
+test("files, threads and asyncio work, and the rest names the missing package", (context) => {
   const cwd = fs.mkdtempSync(path.join(os.tmpdir(), "taipan-no-ffi-"));
   context.after(() => fs.rmSync(cwd, { recursive: true }));
   fs.writeFileSync(path.join(cwd, "hide.cjs"), HIDE_KOFFI);
@@ -52,7 +52,7 @@ test("files and threads work, and the rest names the missing package", (context)
   ];
   const { stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: "utf8" });
   const [first, ...failures] = stdout.trimEnd().split("\n");
-  assert.deepEqual([stderr, first, failures.length], ["", "files threads", NEEDING_FFI.length]);
+  assert.deepEqual([stderr, first, failures.length], ["", "files threads asyncio", NEEDING_FFI.length]);
   assert.deepEqual(
     failures.filter((line) => !line.includes("needs the optional npm package koffi")),
     [],

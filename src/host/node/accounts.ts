@@ -1,3 +1,4 @@
+import { forPlatform } from "../platform.ts";
 import type { Accounts, Group, User } from "../posix.ts";
 import { nodeOs } from "./lazy-require.ts";
 import { hasLibc, invoke, readMemory, readString, readStringArray } from "./libc.ts";
@@ -6,18 +7,21 @@ function stringAt(record: DataView, offset: number): string {
   return readString(record.getBigUint64(offset, true));
 }
 
+/** Where a `struct passwd` has its comment, which the home and the shell follow; see pwd.h. */
+const COMMENT_OFFSET = forPlatform({ linux: 24, darwin: 40 });
+
 /** Reads a `struct passwd`. */
 function userAt(address: unknown): User | undefined {
   if (typeof address !== "bigint") return undefined;
-  const record = readMemory(address, 48);
+  const record = readMemory(address, COMMENT_OFFSET + 24);
   return {
     name: stringAt(record, 0),
     password: stringAt(record, 8),
     uid: record.getUint32(16, true),
     gid: record.getUint32(20, true),
-    comment: stringAt(record, 24),
-    home: stringAt(record, 32),
-    shell: stringAt(record, 40),
+    comment: stringAt(record, COMMENT_OFFSET),
+    home: stringAt(record, COMMENT_OFFSET + 8),
+    shell: stringAt(record, COMMENT_OFFSET + 16),
   };
 }
 

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { O_APPEND, O_CLOEXEC, O_NONBLOCK, POLLIN, POLLOUT, S_IFCHR, S_IFMT } from "../constants.ts";
 import { HostError, isHostError } from "../errno.ts";
 import type { Descriptors, PollRequest } from "../host.ts";
+import { forPlatform } from "../platform.ts";
 import { bytesOf } from "../posix.ts";
 import { sleep } from "./clocks.ts";
 import { attempt, hostErrorFrom } from "./errors.ts";
@@ -12,7 +13,7 @@ import { fileStatus } from "./status.ts";
 
 const F_GETFL = 3;
 const F_SETFL = 4;
-const F_DUPFD_CLOEXEC = 1030;
+const F_DUPFD_CLOEXEC = forPlatform({ linux: 1030, darwin: 67 });
 const MEMORY_DEVICES = 1;
 const PSEUDO_TERMINALS = 136;
 /** The most that Linux moves in one call, which is also within what Node accepts. */

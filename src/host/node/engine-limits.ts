@@ -1,8 +1,9 @@
 // V8 fixes its stack and heap limits as Node starts, and starting Node again with other flags would double the
 // start-up time. Its C++ interface can raise both later, so these functions call that through the FFI.
-// Without the FFI the limits stay as they are.
+// Without the FFI, and anywhere but in Node itself on Linux, the limits stay as they are.
 
 import { readFileSync } from "node:fs";
+import { PLATFORM } from "../platform.ts";
 import { findFunction, hasLibc, invoke } from "./libc.ts";
 
 const CURRENT_ISOLATE = "void *_ZN2v87Isolate10GetCurrentEv()";
@@ -20,7 +21,14 @@ const STACK_MARGIN = 2 * MEBIBYTE;
 let reservedStack = MEBIBYTE;
 
 function canCall(...signatures: string[]): boolean {
-  return hasLibc() && signatures.every((signature) => findFunction(signature) !== undefined);
+  // Bun and Deno pass for Node, and Bun even exports these symbols, only to abort when they are called.
+  const isNode = process.versions.bun === undefined && process.versions.deno === undefined;
+  return (
+    isNode &&
+    PLATFORM === "linux" &&
+    hasLibc() &&
+    signatures.every((signature) => findFunction(signature) !== undefined)
+  );
 }
 
 /** Where the main thread's stack starts, and how far it can grow before it meets another mapping. */

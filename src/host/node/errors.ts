@@ -7,6 +7,8 @@ export function hostErrorFrom(error: unknown, path?: string | number): unknown {
   if (typeof code !== "string") return error;
   const name = typeof path === "string" ? path : undefined;
   if (isErrorCode(code)) return new HostError(code, name);
+  // On Windows this is what a pipe gives once its other end is closed.
+  if (code === "EOF") return new HostError("EPIPE", name);
   if (typeof errno === "number") return new HostError(errorCodeOf(-errno) ?? "EIO", name);
   // Node checks some arguments itself, where the system would have answered with an error number.
   const isAboutDescriptor = (error as Error).message.includes('"fd"');

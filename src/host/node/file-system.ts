@@ -3,6 +3,7 @@ import * as constants from "../constants.ts";
 import { HostError } from "../errno.ts";
 import type { DirectoryEntry, FileStatus, FileSystem, FileTimes } from "../host.ts";
 import { decodeOsText, hasEscapedBytes } from "../os-text.ts";
+import { forPlatform } from "../platform.ts";
 import { bytesOf } from "../posix.ts";
 import { noteOpened } from "./descriptors.ts";
 import { attempt, hostErrorFrom, nodePath } from "./errors.ts";
@@ -10,8 +11,8 @@ import { call, hasLibc } from "./libc.ts";
 import { fileStatus } from "./status.ts";
 
 const NS_PER_SECOND = 1_000_000_000n;
-const AT_FDCWD = -100;
-const AT_SYMLINK_NOFOLLOW = 0x100;
+const AT_FDCWD = forPlatform({ linux: -100, darwin: -2 });
+const AT_SYMLINK_NOFOLLOW = forPlatform({ linux: 0x100, darwin: 0x20 });
 const NAMED_FLAGS = {
   O_CREAT: constants.O_CREAT,
   O_EXCL: constants.O_EXCL,
@@ -24,13 +25,15 @@ const NAMED_FLAGS = {
   O_NOFOLLOW: constants.O_NOFOLLOW,
   O_SYNC: constants.O_SYNC,
 };
-const flagsAreNative = process.platform === "linux" && process.arch === "x64";
+const nodeFlags: Partial<Record<string, number>> = fs.constants;
+/** They are, but on a system that `constants.ts` has no table for. Windows lacks some, and ignores their spare bits. */
+const flagsAreNative = Object.entries(NAMED_FLAGS).every(([name, flag]) => (nodeFlags[name] ?? flag) === flag);
 
 function nativeFlags(flags: number): number {
   if (flagsAreNative) return flags;
   let native = flags & constants.O_ACCMODE;
   for (const [name, flag] of Object.entries(NAMED_FLAGS)) {
-    if ((flags & flag) === flag) native |= fs.constants[name as keyof typeof NAMED_FLAGS] ?? 0;
+    if ((flags & flag) === flag) native |= nodeFlags[name] ?? 0;
   }
   return native;
 }

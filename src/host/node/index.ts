@@ -1,5 +1,6 @@
-import type { System } from "../assets.ts";
+import { loadChunk, type System } from "../assets.ts";
 import type { Host } from "../host.ts";
+import { PLATFORM } from "../platform.ts";
 import { nodeAccounts } from "./accounts.ts";
 import { nodeClocks } from "./clocks.ts";
 import { nodeCollector } from "./collect.ts";
@@ -9,18 +10,31 @@ import { nodeEnvironment } from "./environment.ts";
 import { nodeFileSystem } from "./file-system.ts";
 import { nodeForeignCalls } from "./foreign.ts";
 import { lazyRequire } from "./lazy-require.ts";
-import { addressOf, call, callForAddress, invoke, lastError, readMemory, readString } from "./libc.ts";
+import { addressOf, call, callForAddress, hasFfi, invoke, lastError, readMemory, readString } from "./libc.ts";
+import { withMemorySockets } from "./memory-sockets.ts";
 import { nodeProcesses } from "./processes.ts";
 import { nodeRangeLocks } from "./range-locks.ts";
 import { nodeSignals } from "./signals.ts";
 import { runWithin } from "./watchdog.ts";
 
 export { liftHeapLimit, reserveStack } from "./engine-limits.ts";
+export { attempt } from "./errors.ts";
+export { lazyRequire } from "./lazy-require.ts";
+export * from "./libc.ts";
 export { exitQuietlyIfUncaught } from "./quiet-exit.ts";
+export * from "./routing.ts";
+
 export { nodeStreams, onProcessExit, pathFromUrl } from "./services.ts";
 
 /** The whole machine, as the Node process sees it. */
 export function createNodeHost(): Host {
+  const posix = createPosixHost();
+  const host =
+    PLATFORM === "win32" ? loadChunk<typeof import("../windows/index.ts")>("host/windows").adapt(posix) : posix;
+  return { ...host, ...withMemorySockets(host, hasFfi) };
+}
+
+function createPosixHost(): Host {
   return {
     ...nodeFileSystem,
     ...nodeDescriptors,
@@ -29,7 +43,7 @@ export function createNodeHost(): Host {
     collector: nodeCollector,
     crypto: nodeCrypto,
     rangeLocks: nodeRangeLocks,
-    platform: process.platform,
+    platform: PLATFORM,
     pid: process.pid,
     randomBytes: (target) => void lazyRequire<typeof import("node:crypto")>("node:crypto").randomFillSync(target),
     posix: {

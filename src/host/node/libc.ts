@@ -1,16 +1,22 @@
 // The C library, through the optional dependency koffi, for the calls that Node lacks.
 
+import { loadChunk } from "../assets.ts";
 import { HostError, hostErrorFromNumber } from "../errno.ts";
 import { decodeOsText, encodeOsText, hasEscapedBytes } from "../os-text.ts";
+import { ARCHITECTURE, PLATFORM } from "../platform.ts";
 import type { CArgument } from "../posix.ts";
 import { lazyRequire } from "./lazy-require.ts";
+import { memorySocketFunction } from "./memory-sockets.ts";
 
-type Koffi = typeof import("koffi");
-type CFunction = (...args: unknown[]) => unknown;
+export type Koffi = typeof import("koffi");
+export type CFunction = (...args: CArgument[]) => unknown;
+
+/** Finds a function by its C prototype. */
+export type FunctionFinder = (signature: string) => CFunction | undefined;
 
 interface Library {
   readonly koffi: Koffi;
-  readonly handle: ReturnType<Koffi["load"]>;
+  readonly find: FunctionFinder;
   readonly functions: Map<string, CFunction | undefined>;
 }
 
@@ -22,24 +28,44 @@ export const FD_CLOEXEC = 1;
 /** Undefined until the first need; null if it cannot be had. */
 let library: Library | null | undefined;
 
-function loadLibrary(): Library | null {
-  // Structure layouts and flag values here are those of 64-bit Linux.
-  if (process.platform !== "linux" || !process.arch.endsWith("64")) return null;
+/** Gives `undefined` for any failure but an overflow of the stack, which says nothing about the next attempt. */
+export function unlessMissing<T>(find: () => T): T | undefined {
   try {
-    const koffi = lazyRequire<Koffi>("koffi");
-    return { koffi, handle: koffi.load(null), functions: new Map() };
+    return find();
   } catch (error) {
-    if (error instanceof RangeError) throw error;
-    return null;
+    if ((error as Error).name === "RangeError") throw error;
+    return undefined;
   }
 }
 
-export function hasLibc(): boolean {
+/** Callers speak Linux's C library. Another system's back end stands in for the functions that differ there. */
+function finderFor(koffi: Koffi): FunctionFinder {
+  if (PLATFORM === "win32") return loadChunk<typeof import("../windows/index.ts")>("host/windows").findSocketFunction;
+  const handle = unlessMissing(() => koffi.load(null));
+  const find: FunctionFinder = (signature) => unlessMissing(() => handle?.func(signature));
+  return PLATFORM === "linux" ? find : loadChunk<typeof import("../darwin/index.ts")>("host/darwin").adapt(find);
+}
+
+function hasBackEnd(): boolean {
+  return ["linux", "darwin", "win32"].includes(PLATFORM) && ARCHITECTURE.endsWith("64");
+}
+
+function loadLibrary(): Library | null {
+  const koffi = hasBackEnd() ? unlessMissing(() => lazyRequire<Koffi>("koffi")) : undefined;
+  return koffi === undefined ? null : { koffi, find: finderFor(koffi), functions: new Map() };
+}
+
+export function hasFfi(): boolean {
   if (library === undefined) {
     library = loadLibrary();
-    if (library !== null) letChildrenInheritStandardStreams();
+    if (hasLibc()) letChildrenInheritStandardStreams();
   }
   return library !== null;
+}
+
+/** Whether there is a POSIX C library to call. */
+export function hasLibc(): boolean {
+  return PLATFORM !== "win32" && hasFfi();
 }
 
 /** Node marks the standard streams close-on-exec as it starts, which a Python program does not expect. */
@@ -47,31 +73,26 @@ function letChildrenInheritStandardStreams(): void {
   for (const fd of [0, 1, 2]) findFunction(FCNTL)?.(fd, F_SETFD, 0);
 }
 
-function functionName(signature: string): string {
+export function functionName(signature: string): string {
   return /(\w+)\(/.exec(signature)?.[1] ?? signature;
 }
 
 function requireLibrary(purpose: string): Library {
-  if (hasLibc() && library) return library;
-  const reason = `${functionName(purpose)}() needs the optional npm package koffi, on 64-bit Linux`;
-  throw new HostError("ENOTSUP", undefined, reason);
+  if (hasFfi() && library) return library;
+  const needs = hasBackEnd() ? "the optional npm package koffi" : "64-bit Linux, macOS or Windows";
+  throw new HostError("ENOTSUP", undefined, `${functionName(purpose)}() needs ${needs}`);
 }
 
-export function requireKoffi(): Koffi {
-  return requireLibrary("dlopen").koffi;
+export function requireKoffi(purpose = "dlopen"): Koffi {
+  return requireLibrary(purpose).koffi;
 }
 
 /** The function with this C prototype, or undefined if the library has none. */
 export function findFunction(signature: string): CFunction | undefined {
-  const { handle, functions } = requireLibrary(signature);
-  if (!functions.has(signature)) {
-    try {
-      functions.set(signature, handle.func(signature));
-    } catch (error) {
-      if (error instanceof RangeError) throw error;
-      functions.set(signature, undefined);
-    }
-  }
+  const inMemory = hasFfi() ? undefined : memorySocketFunction(functionName(signature));
+  if (inMemory !== undefined) return inMemory;
+  const { find, functions } = requireLibrary(signature);
+  if (!functions.has(signature)) functions.set(signature, find(signature));
   return functions.get(signature);
 }
 
@@ -83,13 +104,14 @@ export function cString(text: string): Uint8Array {
 export function invoke(signature: string, ...args: CArgument[]): unknown {
   const cFunction = findFunction(signature);
   if (cFunction === undefined) {
-    throw new HostError("ENOTSUP", undefined, `the C library has no ${functionName(signature)}()`);
+    throw new HostError("ENOTSUP", undefined, `${functionName(signature)}() is not available on this system`);
   }
   return cFunction(...args.map((arg) => (typeof arg === "string" && hasEscapedBytes(arg) ? cString(arg) : arg)));
 }
 
 /** Calls a function that reports failure with -1 and `errno`. */
 export function call(signature: string, ...args: CArgument[]): number {
+  if (!hasFfi()) return Number(invoke(signature, ...args));
   const { koffi } = requireLibrary(signature);
   // A few functions, such as sysconf, also return -1 as an answer, and then leave errno alone.
   koffi.errno(0);
@@ -132,7 +154,12 @@ export function readStringArray(address: bigint): string[] {
 
 /** The present value of C's `environ`. */
 export function environmentAddress(): bigint {
-  return readMemory(requireLibrary("environ").handle.symbol("environ"), 8).getBigUint64(0, true);
+  // On macOS a library reaches the variable through a function; see crt_externs.h.
+  const variable =
+    PLATFORM === "darwin"
+      ? callForAddress("void *_NSGetEnviron()")
+      : requireKoffi("environ").load(null).symbol("environ");
+  return readMemory(variable, 8).getBigUint64(0, true);
 }
 
 /** A null-terminated `char *[]`, followed in the same block by the strings that it points to. */

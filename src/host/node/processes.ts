@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { HostError, hostErrorFromNumber } from "../errno.ts";
+import { forPlatform } from "../platform.ts";
 import type { CArgument, Processes, SpawnAction, SpawnRequest } from "../posix.ts";
 import { bytesOf } from "../posix.ts";
 import { attempt } from "./errors.ts";
@@ -9,7 +10,8 @@ const POSIX_SPAWN_RESETIDS = 0x01;
 const POSIX_SPAWN_SETPGROUP = 0x02;
 const POSIX_SPAWN_SETSIGDEF = 0x04;
 const POSIX_SPAWN_SETSIGMASK = 0x08;
-const POSIX_SPAWN_SETSID = 0x80;
+const POSIX_SPAWN_SETSID = forPlatform({ linux: 0x80, darwin: 0x400 });
+const OPEN_DESCRIPTORS = forPlatform({ linux: "/proc/self/fd", darwin: "/dev/fd" });
 /** Larger than the opaque structures of posix_spawn in any C library. */
 const OPAQUE_SIZE = 512;
 const CLOSE_FROM = "int posix_spawn_file_actions_addclosefrom_np(void *, int)";
@@ -36,7 +38,7 @@ function addAction(actions: Uint8Array, action: SpawnAction): void {
   else if (action.kind === "chdir") add("addchdir_np(void *, const char *)", action.path);
   else if (findFunction(CLOSE_FROM) !== undefined) spawnCall(CLOSE_FROM, actions, action.fd);
   else {
-    const open = attempt(undefined, () => fs.readdirSync("/proc/self/fd")).map(Number);
+    const open = attempt(undefined, () => fs.readdirSync(OPEN_DESCRIPTORS)).map(Number);
     for (const fd of open.filter((candidate) => candidate >= action.fd)) add("addclose(void *, int)", fd);
   }
 }

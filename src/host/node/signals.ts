@@ -4,11 +4,12 @@
 // inside a C handler. So the handler is a C function that leaves a trace in the kernel: once it has run, the signal's
 // action is no longer that handler. `takeCaught` looks for such changes and puts the handler back.
 
+import { forPlatform } from "../platform.ts";
 import type { SignalAction, Signals } from "../posix.ts";
 import { call, callForAddress, hasLibc, invoke } from "./libc.ts";
 
 const SIGACTION = "int sigaction(int, void *, void *)";
-const SIGCHLD = 17;
+const SIGCHLD = forPlatform({ linux: 17, darwin: 20 });
 const SIG_DFL = 0n;
 const SIG_IGN = 1n;
 const SA_RESETHAND = 0x80000000n;

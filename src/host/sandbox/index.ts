@@ -8,6 +8,7 @@ import { Namespace } from "./namespace.ts";
 import { devices } from "./streams.ts";
 import { nowNs, type OpenFile, USER_ID, type Volume } from "./volume.ts";
 
+export { DescriptorTable } from "./descriptors.ts";
 export { folderVolume } from "./folder-volume.ts";
 export { reader, stream } from "./streams.ts";
 export * from "./volume.ts";

@@ -1,4 +1,5 @@
 import { holdsSurrogate, lookupCodec, lookupErrorHandler } from "../../codecs/index.ts";
+import { lineSeparator, PLATFORM } from "../../host/index.ts";
 import {
   type BufferedStream,
   type Newline,
@@ -59,7 +60,7 @@ export class TextFile extends Stream<string> {
     super();
     this.buffer = buffer;
     this.options = options;
-    this.text = new TextStream(bytes, this.formatFor(options));
+    this.text = new TextStream(bytes, this.formatFor(options), lineSeparator(PLATFORM));
   }
 
   get name(): string | number {

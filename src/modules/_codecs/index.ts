@@ -14,6 +14,7 @@ import {
   valueError,
 } from "../../runtime/index.ts";
 import { declareCharmapCodec } from "./charmap.ts";
+import { declareCodePages } from "./code-pages.ts";
 import { declareEscapeCodecs } from "./escapes.ts";
 import { standardHandlerFunction } from "./standard-handlers.ts";
 import { declareUnicodeCodecs } from "./unicode.ts";
@@ -81,4 +82,5 @@ export default defineModule("_codecs", "The codec registry and the built-in code
   declareUnicodeCodecs(module);
   declareEscapeCodecs(module);
   declareCharmapCodec(module);
+  declareCodePages(module);
 });

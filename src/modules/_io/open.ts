@@ -3,6 +3,7 @@ import { type FileMode, type OpenMode, parseOpenMode } from "../../io/index.ts";
 import {
   callMethod,
   hasIndex,
+  interpreter,
   None,
   PyFloat,
   RuntimeWarning,
@@ -98,7 +99,8 @@ export function createStandardStream(fd: number, { encoding, errors, unbuffered 
   const buffer = unbuffered && mode.writable ? raw : addBuffer(raw, mode, -1);
   const text = new PyTextIO();
   const lineBuffering = !unbuffered && (fd === 2 || raw.openFile.wasOpenedOnTerminal());
-  initTextIO(text, buffer, encoding, errors, "\n", lineBuffering, unbuffered);
+  const newline = interpreter().host.platform === "win32" ? undefined : "\n";
+  initTextIO(text, buffer, encoding, errors, newline, lineBuffering, unbuffered);
   setAttribute(text, "mode", modeText);
   text.manage();
   text.reportsWrites = buffer.reportsWrites = false;

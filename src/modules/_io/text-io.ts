@@ -1,5 +1,5 @@
 import { encodeUtf8 } from "../../codecs/index.ts";
-import { HostError } from "../../host/index.ts";
+import { HostError, lineSeparator } from "../../host/index.ts";
 import { isNewline, type Newline, TextStream } from "../../io/index.ts";
 import {
   arg,
@@ -16,6 +16,7 @@ import {
   getAttribute,
   importAttribute,
   instantiate,
+  interpreter,
   intValue,
   isStr,
   isTrue,
@@ -206,7 +207,8 @@ export function initTextIO(
   if (errors !== undefined && config().flags.dev_mode) call(importAttribute("_codecs", "lookup_error"), errors);
   const canRead = can(buffer, "readable");
   const canWrite = can(buffer, "writable");
-  const stream = new TextStream(new BytesAdapter(buffer), formatFor(settings, canRead, canWrite));
+  const format = formatFor(settings, canRead, canWrite);
+  const stream = new TextStream(new BytesAdapter(buffer), format, lineSeparator(interpreter().host.platform));
   stream.lineBuffering = lineBuffering;
   stream.writeThrough = writeThrough;
   self.buffer = buffer;

@@ -33,27 +33,11 @@ import {
 } from "../../runtime/index.ts";
 import { posixCalls } from "../shared/os.ts";
 import { addMaskFunctions, NSIG, SIGRTMIN } from "./masks.ts";
+import { descriptionOf, signalNumbers } from "./names.ts";
+import { fitToSystem } from "./other-systems.ts";
 
 const PAUSE_STEP_MS = 200;
 const SYS_PIDFD_SEND_SIGNAL = 424;
-
-/** Linux's signals from 1 upwards, with what `strsignal` says of them. */
-// biome-ignore format: a table
-const SIGNALS = [
-  ["HUP", "Hangup"], ["INT", "Interrupt"], ["QUIT", "Quit"], ["ILL", "Illegal instruction"],
-  ["TRAP", "Trace/breakpoint trap"], ["ABRT", "Aborted"], ["BUS", "Bus error"], ["FPE", "Floating point exception"],
-  ["KILL", "Killed"], ["USR1", "User defined signal 1"], ["SEGV", "Segmentation fault"],
-  ["USR2", "User defined signal 2"], ["PIPE", "Broken pipe"], ["ALRM", "Alarm clock"], ["TERM", "Terminated"],
-  ["STKFLT", "Stack fault"], ["CHLD", "Child exited"], ["CONT", "Continued"], ["STOP", "Stopped (signal)"],
-  ["TSTP", "Stopped"], ["TTIN", "Stopped (tty input)"], ["TTOU", "Stopped (tty output)"],
-  ["URG", "Urgent I/O condition"], ["XCPU", "CPU time limit exceeded"], ["XFSZ", "File size limit exceeded"],
-  ["VTALRM", "Virtual timer expired"], ["PROF", "Profiling timer expired"], ["WINCH", "Window changed"],
-  ["IO", "I/O possible"], ["PWR", "Power failure"], ["SYS", "Bad system call"],
-];
-
-function numberOf(name: string): number {
-  return SIGNALS.findIndex(([candidate]) => candidate === name) + 1;
-}
 
 function signalNumber(value: Value): number {
   const signal = arg.int32(value);
@@ -68,7 +52,7 @@ function raiseSignal(signal: number): void {
 }
 
 function describeSignal(signal: number): Value {
-  return signal >= SIGRTMIN ? `Real-time signal ${signal - SIGRTMIN}` : (SIGNALS[signal - 1]?.[1] ?? None);
+  return signal >= SIGRTMIN ? `Real-time signal ${signal - SIGRTMIN}` : (descriptionOf(signal) ?? None);
 }
 
 function addHandlerFunctions(module: ModuleBuilder): void {
@@ -89,7 +73,8 @@ function addHandlerFunctions(module: ModuleBuilder): void {
       if (handler !== SIG_DFL && handler !== SIG_IGN && !isCallable(handler)) {
         throw typeError("signal handler must be signal.SIG_IGN, signal.SIG_DFL, or a callable object");
       }
-      if (signal === numberOf("KILL") || signal === numberOf("STOP")) throw new HostError("EINVAL");
+      if (signal === signalNumbers().KILL || signal === signalNumbers().STOP) throw new HostError("EINVAL");
+      if (interpreter().host.windows && descriptionOf(signal) === undefined) throw valueError("invalid signal value");
       if (signal !== SIGINT && isCallable(handler)) warnIfDeaf();
       const previous = handlerOf(signal);
       setSignalHandler(signal, signal === SIGINT && handler === interrupt ? undefined : handler);
@@ -101,7 +86,7 @@ function addHandlerFunctions(module: ModuleBuilder): void {
 /** No error, since most programs that set a handler are of use without it. */
 function warnIfDeaf(): void {
   if (interpreter().host.posix?.signals.isAvailable() !== false) return;
-  warn(RuntimeWarning, "catching signals from other processes needs the optional npm package koffi, on 64-bit Linux");
+  warn(RuntimeWarning, "catching signals from other processes needs the optional npm package koffi");
 }
 
 function checkMainThread(caller: string): void {
@@ -157,8 +142,7 @@ function addTimerFunctions(module: ModuleBuilder): void {
 }
 
 export default defineModule("_signal", "Handlers for signals.", (module) => {
-  for (const [name] of SIGNALS) module.value(`SIG${name}`, numberOf(name));
-  module.values({ SIGIOT: numberOf("ABRT"), SIGCLD: numberOf("CHLD"), SIGPOLL: numberOf("IO") });
+  for (const [name, signal] of Object.entries(signalNumbers())) module.value(`SIG${name}`, signal);
   module.values({ SIG_DFL, SIG_IGN, NSIG, SIGRTMIN, SIGRTMAX: NSIG - 1 });
   addHandlerFunctions(module);
   addTimerFunctions(module);
@@ -200,4 +184,5 @@ export default defineModule("_signal", "Handlers for signals.", (module) => {
     while (collectSignals().size === 0) signals.sleepUntilSignal(PAUSE_STEP_MS);
     checkSignals();
   });
+  fitToSystem(module);
 });

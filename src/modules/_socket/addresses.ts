@@ -1,5 +1,5 @@
 /** Between Python's addresses and `struct sockaddr`. */
-import { encodeOsText } from "../../host/index.ts";
+import { encodeOsText, forPlatform, PLATFORM } from "../../host/index.ts";
 import {
   callMethod,
   isBytesLike,
@@ -24,7 +24,9 @@ const { AF_UNIX, AF_INET, AF_INET6 } = CONSTANTS;
 
 /** Room for an address of any family. */
 export const ADDRESS_SIZE = 128;
-const UNIX_PATH_SIZE = 108;
+const UNIX_PATH_SIZE = forPlatform({ linux: 108, darwin: 104 });
+/** On macOS an address starts with a byte of length and a byte of family. */
+const STARTS_WITH_LENGTH = PLATFORM === "darwin";
 
 function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -32,12 +34,13 @@ function viewOf(bytes: Uint8Array): DataView {
 
 function emptyAddress(family: number, size: number): Uint8Array {
   const address = new Uint8Array(size);
-  viewOf(address).setUint16(0, family, true);
+  if (STARTS_WITH_LENGTH) address.set([size, family]);
+  else viewOf(address).setUint16(0, family, true);
   return address;
 }
 
 export function familyOf(address: Uint8Array): number {
-  return viewOf(address).getUint16(0, true);
+  return STARTS_WITH_LENGTH ? address[1] : viewOf(address).getUint16(0, true);
 }
 
 function ipIn(address: Uint8Array): Uint8Array {
@@ -121,5 +124,5 @@ export function unpackAddress(address: Uint8Array): Value {
     return new PyTuple([ipText(address), view.getUint16(2), view.getUint32(4), view.getUint32(24, true)]);
   const rest = address.slice(2);
   if (family !== AF_UNIX) return new PyTuple([family, new PyBytes(rest)]);
-  return rest[0] === 0 ? new PyBytes(rest) : strFromText(textIn(rest));
+  return rest[0] === 0 && !STARTS_WITH_LENGTH ? new PyBytes(rest) : strFromText(textIn(rest));
 }

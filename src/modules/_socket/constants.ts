@@ -1,5 +1,8 @@
+import { forPlatform } from "../../host/index.ts";
+import { DARWIN, WINDOWS } from "./other-constants.ts";
+
 // biome-ignore format: a table of Linux's numbers
-export const CONSTANTS = {
+const LINUX = {
   AF_INET: 2, AF_INET6: 10, AF_UNIX: 1, AF_UNSPEC: 0, AI_ADDRCONFIG: 32, AI_ALL: 16, AI_CANONNAME: 2,
   AI_NUMERICHOST: 4, AI_NUMERICSERV: 1024, AI_PASSIVE: 1, AI_V4MAPPED: 8, EAI_ADDRFAMILY: -9, EAI_AGAIN: -3,
   EAI_BADFLAGS: -1, EAI_FAIL: -4, EAI_FAMILY: -6, EAI_MEMORY: -10, EAI_NODATA: -5, EAI_NONAME: -2, EAI_OVERFLOW: -12,
@@ -33,3 +36,14 @@ export const CONSTANTS = {
   TCP_LINGER2: 8, TCP_MAXSEG: 2, TCP_NODELAY: 1, TCP_NOTSENT_LOWAT: 25, TCP_QUICKACK: 12, TCP_SYNCNT: 7,
   TCP_USER_TIMEOUT: 18, TCP_WINDOW_CLAMP: 10,
 };
+
+/** For calls. Where this system lacks a flag, such as `SOCK_CLOEXEC`, the host takes Linux's and does what it asks. */
+export const CONSTANTS: typeof LINUX = {
+  ...LINUX,
+  ...forPlatform<object>({ linux: {}, darwin: DARWIN, win32: WINDOWS }),
+};
+
+/** Those that Python sees. */
+export function constantsOf(platform: string): Readonly<Record<string, number>> {
+  return platform === "win32" ? WINDOWS : platform === "darwin" ? DARWIN : LINUX;
+}

@@ -12,12 +12,16 @@ import {
   type Value,
 } from "../../runtime/index.ts";
 import { posixCalls } from "../shared/os.ts";
-import { CONSTANTS } from "./constants.ts";
+import { CONSTANTS, constantsOf } from "./constants.ts";
 import { PySocket } from "./endpoint.ts";
 import { socketState } from "./errors.ts";
 import { controlLength, controlSpace } from "./messages.ts";
 import { addNameFunctions } from "./names.ts";
 import { adopt, closeDescriptor, socketType, timeoutArgument, timeoutValue } from "./socket.ts";
+
+export { packAddress, unpackAddress } from "./addresses.ts";
+export { CONSTANTS } from "./constants.ts";
+export { OutBuffer } from "./endpoint.ts";
 
 function openPair(family: number, kind: number, protocol: number): number[] {
   const { sandbox } = interpreter().host;
@@ -35,7 +39,7 @@ function socketPair(family: number, kind: number, protocol: number): Value {
 export default defineModule("_socket", "Sockets. Use them through the socket module.", (module) => {
   const { int32 } = arg;
   const state = socketState();
-  module.values(CONSTANTS);
+  module.values(constantsOf(interpreter().host.platform));
   module.values({ socket: socketType, SocketType: socketType, has_ipv6: true });
   module.values({ error: OSError, timeout: TimeoutError, gaierror: state.addressError, herror: state.hostError });
   module.function(

@@ -1,5 +1,5 @@
 /** The C library's resolver, and addresses in the binary form that it deals in. */
-import { bytesOf, decodeOsText } from "../../host/index.ts";
+import { bytesOf, decodeOsText, PLATFORM } from "../../host/index.ts";
 import { posixCalls } from "../shared/os.ts";
 import { CONSTANTS } from "./constants.ts";
 import { addressError } from "./errors.ts";
@@ -19,6 +19,8 @@ export interface AddressInfo extends Required<Omit<Hints, "flags">> {
 
 /** `struct addrinfo`: four ints, the address's length, and pointers to the address, the name and the next. */
 const ADDRINFO_SIZE = 48;
+/** Elsewhere than on Linux, the name comes before the address. */
+const [ADDRESS_OFFSET, NAME_OFFSET] = PLATFORM === "linux" ? [24, 32] : [32, 24];
 
 export function textIn(buffer: Uint8Array): string {
   const end = buffer.indexOf(0);
@@ -40,8 +42,8 @@ export function resolve(host: string | null, service: string | null, hints: Hint
       family: record.getInt32(4, true),
       type: record.getInt32(8, true),
       protocol: record.getInt32(12, true),
-      address: bytesOf(posix.readMemory(record.getBigUint64(24, true), record.getUint32(16, true))),
-      canonicalName: posix.readString(record.getBigUint64(32, true)),
+      address: bytesOf(posix.readMemory(record.getBigUint64(ADDRESS_OFFSET, true), record.getUint32(16, true))),
+      canonicalName: posix.readString(record.getBigUint64(NAME_OFFSET, true)),
     });
     link = record.getBigUint64(40, true);
   }

@@ -1,4 +1,14 @@
-import { bytesOf, errorNumber, HostError, isHostError, POLLIN, POLLOUT, S_IFMT, S_IFSOCK } from "../../host/index.ts";
+import {
+  bytesOf,
+  errorNumber,
+  HostError,
+  isHostError,
+  PLATFORM,
+  POLLIN,
+  POLLOUT,
+  S_IFMT,
+  S_IFSOCK,
+} from "../../host/index.ts";
 import { allocateBytes, trimmed } from "../../io/index.ts";
 import {
   addClaim,
@@ -248,14 +258,16 @@ function addTransfers(type: TypeBuilder<PySocket>): void {
       ]);
     },
   );
+  type.method("send(data, flags=0, /) -- Send; return how much was taken.", [arg.bytes, int32], send);
+  type.method("sendall(data, flags=0, /) -- Send all of the data.", [arg.bytes, int32], sendAll);
+  type.method("sendto(*args) -- sendto(data[, flags], address): send to an address.", [arg.rest], sendTo);
+  // Windows has no control data, and macOS lays it out otherwise. The library does without where these are absent.
+  if (PLATFORM !== "linux") return;
   type.method(
     "recvmsg(bufsize, ancbufsize=0, flags=0, /) -- Receive with control data.",
     [arg.size, arg.size, int32],
     receiveMessage,
   );
-  type.method("send(data, flags=0, /) -- Send; return how much was taken.", [arg.bytes, int32], send);
-  type.method("sendall(data, flags=0, /) -- Send all of the data.", [arg.bytes, int32], sendAll);
-  type.method("sendto(*args) -- sendto(data[, flags], address): send to an address.", [arg.rest], sendTo);
   type.method(
     "sendmsg(buffers, ancdata=?, flags=0, address=None, /) -- Send with control data.",
     [arg.any, arg.maybe, int32, arg.any],

@@ -2,6 +2,7 @@
 import {
   callMethod,
   importAttribute,
+  interpreter,
   isInstance,
   isStr,
   None,
@@ -114,7 +115,8 @@ function connect(context: Context, socket: SocketEndpoint | undefined, wrapping:
 
 export function wrapSocket(context: Context, socket: SocketEndpoint, wrapping: Wrapping): Connection {
   const connection = connect(context, socket, wrapping);
-  if (connection.handle !== undefined) check(c.SSL_set_fd(connection.ssl, socket.fd));
+  const systemSocket = interpreter().host.windows?.handleOf(socket.fd) ?? socket.fd;
+  if (connection.handle !== undefined) check(c.SSL_set_fd(connection.ssl, systemSocket));
   return connection;
 }
 

@@ -1,4 +1,5 @@
 /** A range of mapped addresses. JavaScript cannot revoke a view, so the range stays valid for as long as any exists. */
+import { forPlatform } from "../../host/index.ts";
 import { interpreterState, overflowError } from "../../runtime/index.ts";
 import { posixCalls } from "../shared/os.ts";
 
@@ -6,8 +7,8 @@ export const PROT_READ = 1;
 export const PROT_WRITE = 2;
 export const MAP_SHARED = 1;
 export const MAP_PRIVATE = 2;
-export const MAP_ANONYMOUS = 0x20;
-export const MAP_NORESERVE = 0x4000;
+export const MAP_ANONYMOUS: number = forPlatform({ linux: 0x20, darwin: 0x1000 });
+export const MAP_NORESERVE: number = forPlatform({ linux: 0x4000, darwin: 0x40 });
 const MAP_FIXED = 0x10;
 
 const MMAP = "long mmap(size_t, size_t, int, int, int, long)";

@@ -45,7 +45,8 @@ class DirEntry extends PyObject {
   private get pathText(): string {
     const { target } = this.directory;
     if (typeof target === "number") return this.entry.name;
-    return target.endsWith("/") ? target + this.entry.name : `${target}/${this.entry.name}`;
+    const [ending, separator] = this.host.platform === "win32" ? [/[\\/:]$/, "\\"] : [/\/$/, "/"];
+    return (ending.test(target) ? target : target + separator) + this.entry.name;
   }
 
   stat(follow: boolean): Value {

@@ -1,5 +1,6 @@
 import * as host from "../../host/index.ts";
-import { defineModule, interpreter, OSError, PyList } from "../../runtime/index.ts";
+import { defineModule, interpreter, type ModuleBuilder, OSError, PyList } from "../../runtime/index.ts";
+import { fitToDarwin } from "./darwin.ts";
 import { addDescriptorFunctions } from "./descriptors.ts";
 import { addDirectoryFunctions } from "./directories.ts";
 import { addEnvironmentFunctions } from "./environment.ts";
@@ -35,6 +36,18 @@ const SUPPORTED_WITH_DIRECTORIES =
   "FACCESSAT FCHDIR FCHMODAT FCHOWNAT FDOPENDIR FSTATAT LINKAT MKDIRAT MKFIFOAT MKNODAT OPENAT READLINKAT RENAMEAT " +
   "SYMLINKAT UNLINKAT UTIMENSAT";
 
+/** Those of which Windows has a part. */
+export function addCommonFunctions(module: ModuleBuilder, system: host.Host): void {
+  module.value("error", OSError);
+  module.type(statResult.type);
+  addPathFunctions(module, system);
+  addDirectoryFunctions(module, system);
+  addDescriptorFunctions(module, system);
+  addEnvironmentFunctions(module, system);
+  addProcessFunctions(module, system);
+  addSystemFunctions(module, system);
+}
+
 export default defineModule("posix", "The operating system's own calls. Use them through the os module.", (module) => {
   const system = interpreter().host;
   const supported = system.pathAt ? `${ALWAYS_SUPPORTED} ${SUPPORTED_WITH_DIRECTORIES}` : ALWAYS_SUPPORTED;
@@ -45,13 +58,7 @@ export default defineModule("posix", "The operating system's own calls. Use them
     addSchedulingFunctions(module, system.posix);
   }
   module.value("_have_functions", new PyList(supported.split(" ").map((name) => `HAVE_${name}`)));
-  module.value("error", OSError);
-  module.type(statResult.type);
-  addPathFunctions(module, system);
-  addDirectoryFunctions(module, system);
-  addDescriptorFunctions(module, system);
-  addEnvironmentFunctions(module, system);
-  addProcessFunctions(module, system);
+  addCommonFunctions(module, system);
   addWaitingFunctions(module);
-  addSystemFunctions(module, system);
+  if (system.platform === "darwin") fitToDarwin(module);
 });

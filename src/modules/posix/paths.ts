@@ -171,8 +171,10 @@ export function addPathFunctions(module: ModuleBuilder, host: Host): void {
       [pathArg, pathArg, dirFd, dirFd],
       (from, to, fromDirectory, toDirectory) => {
         audit("os.rename", from.given, to.given, fromDirectory ?? -1, toDirectory ?? -1);
-        const rename = () =>
+        const rename = () => {
+          if (name === "rename") checkNotReplacing(host, from.target, to.target);
           host.rename(locate(host, from.target, fromDirectory), locate(host, to.target, toDirectory));
+        };
         withFilename(from.given, rename, to.given);
       },
     );
@@ -184,7 +186,10 @@ export function addPathFunctions(module: ModuleBuilder, host: Host): void {
       audit("os.link", from.given, to.given, fromDirectory ?? -1, toDirectory ?? -1);
       const link = () => {
         const existing = locate(host, from.target, fromDirectory);
-        host.link(follow === false ? existing : followLinks(host, existing), locate(host, to.target, toDirectory));
+        host.link(
+          follow === false || host.windows ? existing : followLinks(host, existing),
+          locate(host, to.target, toDirectory),
+        );
       };
       withFilename(from.given, link, to.given);
     },
@@ -249,6 +254,14 @@ export function addPathFunctions(module: ModuleBuilder, host: Host): void {
       }
     });
   });
+}
+
+/** On Windows only `replace` takes the place of another file. */
+function checkNotReplacing(host: Host, from: string, to: string): void {
+  const ERROR_ALREADY_EXISTS = 183;
+  if (host.windows === undefined || host.modeOf(to, false) === 0) return;
+  const [source, target] = [host.stat(from, false), host.stat(to, false)];
+  if (source.inode !== target.inode || source.device !== target.device) throw host.windows.error(ERROR_ALREADY_EXISTS);
 }
 
 function checkIdsAreReal(host: Host): void {

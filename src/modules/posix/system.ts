@@ -2,6 +2,7 @@
 import {
   bytesOf,
   decodeOsText,
+  forPlatform,
   type Host,
   HostError,
   hostErrorFromNumber,
@@ -34,11 +35,12 @@ import {
   valueError,
 } from "../../runtime/index.ts";
 import { osArg, type Path, posixCalls, retrying, withFilename } from "../shared/os.ts";
+import { DARWIN_PATHCONF, DARWIN_SYSCONF } from "./darwin.ts";
 import { locate } from "./paths.ts";
 
 const { int32 } = arg;
 const { uid, gid } = osArg;
-const TIOCGWINSZ = 0x5413;
+const TIOCGWINSZ = forPlatform({ linux: 0x5413, darwin: 0x40087468 });
 const MAX_GROUPS = 65536;
 
 type IntegerCall = readonly [signature: string, converters: readonly Converter<number>[]];
@@ -77,18 +79,23 @@ const QUERIES: readonly IntegerCall[] = [
 ];
 
 // biome-ignore format: a table
-const SYSCONF_NAMES = {
+const LINUX_SYSCONF = {
   SC_ARG_MAX: 0, SC_CHILD_MAX: 1, SC_CLK_TCK: 2, SC_NGROUPS_MAX: 3, SC_OPEN_MAX: 4, SC_STREAM_MAX: 5, SC_VERSION: 29,
   SC_PAGESIZE: 30, SC_PAGE_SIZE: 30, SC_SEM_NSEMS_MAX: 32, SC_SEM_VALUE_MAX: 33, SC_LINE_MAX: 43, SC_IOV_MAX: 60,
   SC_LOGIN_NAME_MAX: 71, SC_TTY_NAME_MAX: 72, SC_THREAD_STACK_MIN: 75, SC_NPROCESSORS_CONF: 83,
   SC_NPROCESSORS_ONLN: 84, SC_PHYS_PAGES: 85, SC_AVPHYS_PAGES: 86, SC_HOST_NAME_MAX: 180,
 };
 // biome-ignore format: a table
-const PATHCONF_NAMES = {
+const LINUX_PATHCONF = {
   PC_LINK_MAX: 0, PC_MAX_CANON: 1, PC_MAX_INPUT: 2, PC_NAME_MAX: 3, PC_PATH_MAX: 4, PC_PIPE_BUF: 5,
   PC_CHOWN_RESTRICTED: 6, PC_NO_TRUNC: 7, PC_VDISABLE: 8, PC_FILESIZEBITS: 13, PC_SYMLINK_MAX: 19,
 };
-const CONFSTR_NAMES = { CS_PATH: 0, CS_GNU_LIBC_VERSION: 2, CS_GNU_LIBPTHREAD_VERSION: 3 };
+const LINUX_CONFSTR = { CS_PATH: 0, CS_GNU_LIBC_VERSION: 2, CS_GNU_LIBPTHREAD_VERSION: 3 };
+
+type Names = Readonly<Record<string, number>>;
+const SYSCONF_NAMES = forPlatform<Names>({ linux: LINUX_SYSCONF, darwin: DARWIN_SYSCONF });
+const PATHCONF_NAMES = forPlatform<Names>({ linux: LINUX_PATHCONF, darwin: DARWIN_PATHCONF });
+const CONFSTR_NAMES = forPlatform<Names>({ linux: LINUX_CONFSTR, darwin: { CS_PATH: 1 } });
 
 const terminalSize = defineStructSequence({
   name: "os.terminal_size",

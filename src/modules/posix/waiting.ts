@@ -1,6 +1,6 @@
 /** Waiting for children, and reading the status that they end with. */
 import { loadChunk } from "../../host/assets.ts";
-import { bytesOf } from "../../host/index.ts";
+import { bytesOf, forPlatform } from "../../host/index.ts";
 import {
   arg,
   defineStructSequence,
@@ -17,11 +17,16 @@ import { posixCalls, retrying } from "../shared/os.ts";
 
 // biome-ignore format: a table
 const CONSTANTS = {
-  WNOHANG: 1, WUNTRACED: 2, WSTOPPED: 2, WEXITED: 4, WCONTINUED: 8, WNOWAIT: 0x1000000,
+  WNOHANG: 1, WUNTRACED: 2, WEXITED: 4,
+  ...forPlatform({
+    linux: { WSTOPPED: 2, WCONTINUED: 8, WNOWAIT: 0x1000000 },
+    darwin: { WSTOPPED: 8, WCONTINUED: 0x10, WNOWAIT: 0x20 }, // sys/wait.h
+  }),
   P_ALL: 0, P_PID: 1, P_PGID: 2, P_PIDFD: 3,
   CLD_EXITED: 1, CLD_KILLED: 2, CLD_DUMPED: 3, CLD_TRAPPED: 4, CLD_STOPPED: 5, CLD_CONTINUED: 6,
 };
 
+const CONTINUED = forPlatform({ linux: 0xffff, darwin: 0x137f });
 const WAITID = "int waitid(int, int, void *, int)";
 
 const waitidResult = defineStructSequence({
@@ -34,7 +39,7 @@ const exitStatus = (status: number): number => (status >> 8) & 0xff;
 const endingSignal = (status: number): number => status & 0x7f;
 const hasExited = (status: number): boolean => endingSignal(status) === 0;
 const wasSignalled = (status: number): boolean => endingSignal(status) !== 0 && endingSignal(status) !== 0x7f;
-const isStopped = (status: number): boolean => (status & 0xff) === 0x7f;
+const isStopped = (status: number): boolean => (status & 0xff) === 0x7f && status !== CONTINUED;
 
 const STATUS_READERS: Readonly<Record<string, (status: number) => Value>> = {
   WEXITSTATUS: exitStatus,
@@ -43,7 +48,7 @@ const STATUS_READERS: Readonly<Record<string, (status: number) => Value>> = {
   WIFEXITED: hasExited,
   WIFSIGNALED: wasSignalled,
   WIFSTOPPED: isStopped,
-  WIFCONTINUED: (status) => status === 0xffff,
+  WIFCONTINUED: (status) => status === CONTINUED,
   WCOREDUMP: (status) => (status & 0x80) !== 0,
 };
 

@@ -3,6 +3,7 @@ import {
   arg,
   defineModule,
   defineType,
+  interpreter,
   isIterable,
   keyError,
   OSError,
@@ -96,21 +97,22 @@ defineType<PyPoll>({
 });
 
 export default defineModule("select", "Waiting for descriptors to become ready.", (module) => {
-  module.values({ POLLIN, POLLPRI, POLLOUT, POLLERR, POLLHUP, POLLNVAL, PIPE_BUF: 4096, error: OSError });
-  module.values({
-    POLLRDNORM: 0x40,
-    POLLRDBAND: 0x80,
-    POLLWRNORM: 0x100,
-    POLLWRBAND: 0x200,
-    POLLMSG: 0x400,
-    POLLRDHUP: 0x2000,
-  });
-  module.values(EPOLL_CONSTANTS);
-  module.type(epollType);
-  module.function("poll() -- A new, empty polling object.", [], () => new PyPoll());
+  const { platform } = interpreter().host;
+  module.value("error", OSError);
   module.function(
     "select(rlist, wlist, xlist, timeout=None, /) -- Wait so many seconds; return those ready from each list.",
     [arg.any, arg.any, arg.any, selectTimeout],
     select,
   );
+  if (platform === "win32") return;
+  module.values({ POLLIN, POLLPRI, POLLOUT, POLLERR, POLLHUP, POLLNVAL, POLLRDNORM: 0x40, POLLRDBAND: 0x80 });
+  module.function("poll() -- A new, empty polling object.", [], () => new PyPoll());
+  if (platform !== "linux") {
+    // sys/poll.h and sys/syslimits.h.
+    module.values({ POLLWRNORM: POLLOUT, POLLWRBAND: 0x100, PIPE_BUF: 512 });
+    return;
+  }
+  module.values({ POLLWRNORM: 0x100, POLLWRBAND: 0x200, POLLMSG: 0x400, POLLRDHUP: 0x2000, PIPE_BUF: 4096 });
+  module.values(EPOLL_CONSTANTS);
+  module.type(epollType);
 });

@@ -41,13 +41,14 @@ import {
   valueError,
   waitUntil,
   warn,
+  windowsErrorFrom,
 } from "../../runtime/index.ts";
 
 /** The `OSError` for a `HostError`, with the files that it is about. Anything else is returned as it is. */
 export function osErrorFromHost(thrown: unknown, filename?: Value, filename2?: Value): unknown {
   if (!(thrown instanceof HostError) || filename === undefined) return thrown;
   const names = filename2 === undefined ? [filename] : [filename, None, filename2];
-  return makeError(OSError, thrown.errno, thrown.reason, ...names);
+  return windowsErrorFrom(thrown, filename, filename2) ?? makeError(OSError, thrown.errno, thrown.reason, ...names);
 }
 
 /** Calls the host, again if a signal interrupts it, and names the files in any error. */

@@ -128,7 +128,7 @@ export function addConstants(module: ModuleBuilder): void {
     int_info: intInfo.create([30, 4, DEFAULT_MAX_STR_DIGITS, SMALLEST_MAX_STR_DIGITS]),
     hash_info: makeHashInfo(),
     thread_info: threadInfo.create(["pthread-stubs", None, None]),
-    builtin_module_names: new PyTuple(nativeModuleNames().toSorted()),
+    builtin_module_names: new PyTuple(nativeModuleNames(interpreter().host.platform).toSorted()),
     stdlib_module_names: standardModuleNames(),
     _jit: makeJitModule(),
   });

@@ -3,6 +3,7 @@ import { addConfiguration, addConstants } from "./attributes.ts";
 import { addFrameFunctions, addLimitFunctions, addObjectFunctions } from "./functions.ts";
 import { addAsyncHooks, addAuditFunctions, addReplaceableHooks } from "./hooks.ts";
 import { addTracing } from "./tracing.ts";
+import { addWindowsAttributes } from "./windows.ts";
 
 export default defineModule("sys", "The interpreter's own settings, hooks and state.", (module) => {
   addConstants(module);
@@ -14,4 +15,5 @@ export default defineModule("sys", "The interpreter's own settings, hooks and st
   addAuditFunctions(module);
   addAsyncHooks(module);
   addTracing(module);
+  addWindowsAttributes(module);
 });

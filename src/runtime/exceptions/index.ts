@@ -8,3 +8,4 @@ import "./unicode-errors.ts";
 export { addNote } from "./base.ts";
 export { combineExceptStar, matchExceptStar } from "./except-star.ts";
 export { exceptionGroupType } from "./groups.ts";
+export { windowsErrorFrom } from "./windows-errors.ts";

@@ -36,9 +36,11 @@ import {
   type Value,
 } from "../core/index.ts";
 import { addFields, argumentsText, fieldText, implementWithFields, reduction, refuseKeywords } from "./fields.ts";
+import { addWindowsError, hasWindowsError, withWindowsErrno } from "./windows-errors.ts";
 
 const SUBCLASSES: Partial<Record<ErrorCode, PyType>> = {
   EAGAIN: BlockingIOError,
+  EWOULDBLOCK: BlockingIOError,
   EALREADY: BlockingIOError,
   EINPROGRESS: BlockingIOError,
   ECHILD: ChildProcessError,
@@ -72,6 +74,7 @@ implementWithFields(OSError, {
     });
     type.method("__reduce__()", [], (self) => reduction(self, constructorArguments(self), instanceDictOf(self)));
     addFields(type, "errno", "strerror", "filename", "filename2");
+    addWindowsError(type);
     type.property(WRITTEN, {
       get: charactersWritten,
       set: (self, value) => self.setField(WRITTEN, toSize(value)),
@@ -102,18 +105,20 @@ function startsWithErrno(args: readonly Value[]): boolean {
 function create(type: PyType, args: Value[], names: KeywordNames): PyException {
   if (leavesArgumentsToInit(type)) return instantiate(type, PyException, EMPTY_TUPLE);
   refuseKeywords(type, names);
-  const errno = type === OSError && startsWithErrno(args) ? intValue(args[0]) : undefined;
+  const errno = type === OSError && startsWithErrno(args) ? intValue(withWindowsErrno(args)[0]) : undefined;
   const code = typeof errno === "number" ? errorCodeOf(errno) : undefined;
   const error = instantiate((code && SUBCLASSES[code]) ?? type, PyException, EMPTY_TUPLE);
   readArguments(error, args);
   return error;
 }
 
-function readArguments(self: PyException, args: Value[]): void {
+function readArguments(self: PyException, given: Value[]): void {
+  const args = withWindowsErrno(given);
   self.args = new PyTuple(args);
   if (!startsWithErrno(args)) return;
   const [errno, strerror, filename = None, , filename2 = None] = args;
   self.setField("errno", errno).setField("strerror", strerror);
+  if (hasWindowsError(args)) self.setField("winerror", args[3]);
   if (filename === None) return;
   if (self.type === BlockingIOError && (hasIndex(filename) || filename instanceof PyFloat)) {
     self.setField(WRITTEN, toSize(filename));
@@ -136,7 +141,8 @@ function message(self: PyException): Str {
   const filename = self.field("filename");
   const isDescribed = self.field("errno") !== undefined && self.field("strerror") !== undefined;
   if (filename === undefined && !isDescribed) return argumentsText(self);
-  let text = `[Errno ${fieldText(self, "errno")}] ${fieldText(self, "strerror")}`;
+  const [label, field] = self.field("winerror") === undefined ? ["Errno", "errno"] : ["WinError", "winerror"];
+  let text = `[${label} ${fieldText(self, field)}] ${fieldText(self, "strerror")}`;
   if (filename !== undefined) {
     const second = self.field("filename2");
     text += `: ${reprText(filename)}${second === undefined ? "" : ` -> ${reprText(second)}`}`;

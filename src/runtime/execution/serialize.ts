@@ -63,7 +63,7 @@ export function serializeCode(code: PyCode, { withSource }: { withSource: boolea
   // A tree can hold what JSON cannot, so code made from one comes back without a way to a faster form.
   const { text, path, tree: _, shownText: __, ...recipe } = programOf(code).source.recipe;
   const filename = textOf(code.filename);
-  const installedPath = (withSource ? path : filename)?.slice(installationPrefix().length);
+  const installedPath = (withSource ? path : filename)?.slice(installationPrefix().length).replaceAll("\\", "/");
   const pieces: string[] = [];
   const summary: Summary = { head: storeTemplate(code.template, pieces), recipe, filename, installedPath };
   return joinPieces([...pieces, JSON.stringify((withSource ? text : undefined) ?? null), JSON.stringify(summary)]);

@@ -157,6 +157,7 @@ export function guardHost(host: Host): Host {
       host.sleep(milliseconds);
     },
     posix: host.posix && guardSystem(host.posix),
+    windows: host.windows && { ...host.windows, ...guardCalls(host.windows, HANDING_OVER_CALLS, prepareToHandOver) },
   };
   bareHosts.set(guarded, host);
   return guarded;

@@ -4,8 +4,10 @@
  */
 import { concatBytes, stringFromUnits } from "../../codecs/index.ts";
 import { assets } from "../../host/assets.ts";
+import { nativePath, slashedPath } from "../../host/index.ts";
 import {
   installationPrefix,
+  interpreter,
   type PyCode,
   strFromText,
   suppress,
@@ -29,8 +31,13 @@ export function magicNumber(): number {
   return Number.parseInt(`0a0d${assets().compilerHash.slice(0, 4)}`, 16);
 }
 
+/** A path as Python is to see it: with backslashes on Windows. */
+export function shownPath(path: string): string {
+  return nativePath(interpreter().host.platform, path);
+}
+
 export function libraryFolder(): string {
-  return `${installationPrefix()}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`;
+  return shownPath(`${installationPrefix()}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`);
 }
 
 /**
@@ -55,10 +62,10 @@ export function unpackCode(bytes: Uint8Array, libraryName?: string): PyCode {
 }
 
 /** The path of a file inside the standard library, relative to it. */
-export function libraryPathOf(path: Value): string | undefined {
-  const folder = `${libraryFolder()}/`;
-  if (typeof path !== "string" || !path.startsWith(folder) || path.startsWith(`${folder}site-packages/`))
-    return undefined;
+export function libraryPathOf(given: Value): string | undefined {
+  if (typeof given !== "string") return undefined;
+  const [folder, path] = [`${libraryFolder()}/`, given].map((text) => slashedPath(interpreter().host.platform, text));
+  if (!path.startsWith(folder) || path.startsWith(`${folder}site-packages/`)) return undefined;
   // What is found in the library is trusted, so the path must not lead out of it again.
   return path.split("/").includes("..") ? undefined : path.slice(folder.length);
 }
@@ -71,7 +78,7 @@ function readCache(sourcePath: string): PyCode | undefined {
   const content = unlessHostFails(() => readFile(cachePathOf(sourcePath)));
   if (content === undefined || content[PYC_HEADER_SIZE] !== CODE_TAG) return undefined;
   const code = suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START), libraryPathOf(sourcePath)));
-  if (code !== undefined) renameCodeFile(code, strFromText(sourcePath));
+  if (code !== undefined) renameCodeFile(code, strFromText(shownPath(sourcePath)));
   return code;
 }
 
@@ -93,7 +100,7 @@ export function libraryCode(relativePath: string): PyCode {
   const path = `${libraryFolder()}/${relativePath}`;
   const cached = libraryPathOf(path) === undefined ? undefined : readCache(path);
   if (cached !== undefined) return cached;
-  const code = compileSource(readFile(path), path, "exec", { optimize: 0 });
+  const code = compileSource(readFile(path), shownPath(path), "exec", { optimize: 0 });
   writeCache(path, code);
   return code;
 }

@@ -1,5 +1,5 @@
 /** Makes modules from the chunks that the build made of `src/modules/`. */
-import { loadChunk, nativeModuleNames } from "../../host/assets.ts";
+import { hasNativeModule, loadChunk } from "../../host/assets.ts";
 import {
   interpreter,
   interpreterState,
@@ -14,7 +14,7 @@ import { newModule } from "./module-type.ts";
 const awaitingSetUp = interpreterState(() => new WeakMap<PyModule, NativeModule>());
 
 export function isNativeModule(name: string): boolean {
-  return nativeModuleNames().includes(name);
+  return hasNativeModule(interpreter().host.platform, name);
 }
 
 /** An empty module, for `setUpNativeModule` to fill. */

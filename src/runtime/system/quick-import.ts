@@ -24,7 +24,7 @@ import {
 } from "../core/index.ts";
 import { runCode } from "../execution/index.ts";
 import { makeNamespace } from "../typing/namespace.ts";
-import { cachePathOf, libraryCode, libraryFolder, libraryPathOf } from "./compiled-files.ts";
+import { cachePathOf, libraryCode, libraryFolder, libraryPathOf, shownPath } from "./compiled-files.ts";
 import { type FrozenModule, findFrozen, frozenCode } from "./frozen.ts";
 import { hooks } from "./hooks.ts";
 import { importError } from "./import-errors.ts";
@@ -145,24 +145,25 @@ function prepareNative(machinery: Machinery, name: string): Loadable {
 function prepareFrozen(machinery: Machinery, name: string, frozen: FrozenModule): Loadable {
   const module = newModule(name);
   const spec = specify(machinery, module, name, member(machinery.bootstrap, "FrozenImporter"), "frozen");
-  const filename = `${libraryFolder()}/${frozen.original.replaceAll(".", "/")}.py`;
+  const filename = shownPath(`${libraryFolder()}/${frozen.original.replaceAll(".", "/")}.py`);
   setAttribute(spec, "loader_state", makeNamespace({ filename, origname: frozen.original }));
   module.instanceDict.set("__file__", filename);
   module.instanceDict.set("__builtins__", interpreter().builtins);
   return { module, spec, execute: () => runCode(frozenCode(frozen), module.instanceDict) };
 }
 
-function prepareFile(machinery: Machinery, name: string, file: string): Loadable {
+function prepareFile(machinery: Machinery, name: string, path: string): Loadable {
+  const file = shownPath(path);
   const module = newModule(name);
   const namespace = module.instanceDict;
   const spec = specify(machinery, module, name, call(member(machinery.external, "SourceFileLoader"), name, file), file);
-  if (file.endsWith("/__init__.py")) {
-    const folders = new PyList([file.slice(0, file.lastIndexOf("/"))]);
+  if (path.endsWith("/__init__.py")) {
+    const folders = new PyList([file.slice(0, path.lastIndexOf("/"))]);
     setAttribute(spec, "submodule_search_locations", folders);
     namespace.set("__package__", name);
     namespace.set("__path__", folders);
   }
-  const cached = cachePathOf(file);
+  const cached = shownPath(cachePathOf(path));
   setAttribute(spec, "_set_fileattr", true);
   setAttribute(spec, "_cached", cached);
   namespace.set("__file__", file);

@@ -48,7 +48,7 @@ function mayHaveUserPackages(): boolean {
   const home = host.getEnv("HOME");
   const base = host.getEnv("PYTHONUSERBASE") || (home && `${home}/.local`);
   if (!base) return host.posix !== undefined;
-  return host.platform === "darwin" || isFolder(`${base}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`);
+  return isFolder(`${base}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`);
 }
 
 /** The folder of installed packages, if there is one. */
