@@ -98,6 +98,17 @@ class Digests(unittest.TestCase):
         self.assertEqual(hashlib.shake_128(b"abc").hexdigest(5), "5881092dd8")
         self.assertEqual(hmac.new(b"k", b"m", "md5").hexdigest(), "ed7e724d3a91554aaa2043041d9c5305")
 
+    def test_a_copy_goes_its_own_way(self):
+        for name in "sha1", "sha512_256", "sha3_384", "ripemd160":
+            with self.subTest(name):
+                original = hashlib.new(name)
+                untouched = original.copy()
+                original.update(memoryview(b"xab")[1:])
+                longer = original.copy()
+                longer.update(b"c")
+                digests = [state.digest() for state in (untouched, original, original, longer)]
+                self.assertEqual(digests, [hashlib.new(name, data).digest() for data in (b"", b"ab", b"ab", b"abc")])
+
     def test_blake2_tree_parameters(self):
         options = dict(digest_size=16, key=b"k", salt=b"s", fanout=2, depth=2, node_offset=5, last_node=True)
         self.assertEqual(hashlib.blake2b(b"x" * 200, **options).hexdigest(), "21ff310c924b0d10cac942dbc92aab58")

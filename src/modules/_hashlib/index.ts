@@ -1,6 +1,5 @@
-/** CPython's bridge to OpenSSL, which `hashlib` and `hmac` prefer. Here the same interface rests on `@noble/hashes`. */
+/** CPython's bridge to OpenSSL, which `hashlib` and `hmac` prefer. It rests on the host, and on `@noble/hashes`. */
 import { hmac } from "@noble/hashes/hmac.js";
-import type { CHash } from "@noble/hashes/utils.js";
 import {
   addressText,
   arg,
@@ -35,6 +34,7 @@ import {
   startHash,
 } from "../shared/hashes.ts";
 import { ALGORITHMS, COMMON_ALGORITHMS, canonicalName, isExtendable } from "./algorithms.ts";
+import { fastestAlgorithm } from "./host-digests.ts";
 import { derivePbkdf2, deriveScrypt } from "./key-derivation.ts";
 
 class FixedHash extends HashObject {}
@@ -85,7 +85,7 @@ function layoutFor(name: string): HashClass {
 }
 
 function addKeyedFunctions(module: ModuleBuilder, nameOf: (digest: Value) => string): void {
-  const hashNamed = (name: Value, label: string): CHash => ALGORITHMS[nameOf(arg.str(name, label))];
+  const hashNamed = (name: Value, label: string): string => nameOf(arg.str(name, label));
   module.function(
     "hmac_new(key, msg=None, digestmod=?) -- Start a keyed hash.",
     [arg.bytes, arg.any, arg.maybe],
@@ -118,8 +118,8 @@ function addKeyedFunctions(module: ModuleBuilder, nameOf: (digest: Value) => str
 export default defineModule("_hashlib", "Hashes, keyed hashes and key derivation.", (module) => {
   const unsupported = module.type(newExceptionClass("_hashlib.UnsupportedDigestmodError", [ValueError]));
   const constructors = new PyDict();
-  for (const [name, algorithm] of Object.entries(COMMON_ALGORITHMS)) {
-    constructors.set(addConstructor(module, `openssl_${name}`, name, layoutFor(name), algorithm), name);
+  for (const name of Object.keys(COMMON_ALGORITHMS)) {
+    constructors.set(addConstructor(module, `openssl_${name}`, name, layoutFor(name), fastestAlgorithm(name)), name);
   }
   const nameOf = (digest: Value, resolve: (name: string) => string | undefined): string => {
     const given = isStr(digest) ? digest : constructors.get(digest);
@@ -134,7 +134,7 @@ export default defineModule("_hashlib", "Hashes, keyed hashes and key derivation
     [arg.str, ...CONSTRUCTOR_ARGUMENTS],
     (given, data, _usedForSecurity, string) => {
       const name = nameOf(given, canonicalName);
-      return new (layoutFor(name))(name, startHash(ALGORITHMS[name].create(), data, string));
+      return new (layoutFor(name))(name, startHash(fastestAlgorithm(name).create(), data, string));
     },
   );
   addKeyedFunctions(module, (digest) => nameOf(digest, keyableName));

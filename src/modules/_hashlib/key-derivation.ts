@@ -1,23 +1,26 @@
 import { pbkdf2 } from "@noble/hashes/pbkdf2.js";
 import { scrypt } from "@noble/hashes/scrypt.js";
-import type { CHash } from "@noble/hashes/utils.js";
-import { type Int, overflowError, PyBytes, valueError } from "../../runtime/index.ts";
+import { type Int, interpreter, overflowError, PyBytes, valueError } from "../../runtime/index.ts";
+import { ALGORITHMS } from "./algorithms.ts";
+import { findOnHost } from "./host-digests.ts";
 
 const INT_MAX = 2 ** 31 - 1;
 const DEFAULT_MAX_MEMORY = 32 * 1024 * 1024;
 
 export function derivePbkdf2(
-  hash: CHash,
+  name: string,
   password: Uint8Array,
   salt: Uint8Array,
   rounds: number,
-  size = hash.outputLen,
+  size = ALGORITHMS[name].outputLen,
 ): PyBytes {
   if (rounds < 1) throw valueError("iteration value must be greater than 0.");
   if (rounds > INT_MAX) throw overflowError("iteration value is too great.");
   if (size < 1) throw valueError("key length must be greater than 0.");
   if (size > INT_MAX) throw overflowError("key length is too great.");
-  return new PyBytes(pbkdf2(hash, password, salt, { c: rounds, dkLen: size }));
+  const onHost = findOnHost(name);
+  if (onHost) return new PyBytes(onHost.crypto.pbkdf2(onHost.algorithm, password, salt, rounds, size));
+  return new PyBytes(pbkdf2(ALGORITHMS[name], password, salt, { c: rounds, dkLen: size }));
 }
 
 export function deriveScrypt(
@@ -37,5 +40,9 @@ export function deriveScrypt(
   if (r < 1 || p < 1 || N >= 2 ** (16 * r) || memory > (maxMemory || DEFAULT_MAX_MEMORY)) {
     throw valueError("Invalid parameter combination for n, r, p, maxmem.");
   }
-  return new PyBytes(scrypt(password, salt, { N, r, p, dkLen: size, maxmem: memory }));
+  const settings = { N, r, p, maxmem: memory };
+  const { crypto } = interpreter().host;
+  return new PyBytes(
+    crypto?.scrypt(password, salt, size, settings) ?? scrypt(password, salt, { ...settings, dkLen: size }),
+  );
 }

@@ -1,4 +1,4 @@
-/** What the hash modules have in common: Python's hash objects around those of `@noble/hashes`. */
+/** What the hash modules have in common: Python's hash objects around the state of a digest. */
 import {
   arg,
   bufferError,
