@@ -131,30 +131,44 @@ def _savings(kinds, offsets, is_summer):
     return [saving or (_HOUR if summer else 0) for saving, summer in zip(savings, is_summer)]
 
 
+# ZoneInfo's own shared instances. Each subclass has a `_weak_cache` instead.
+_shared = weakref.WeakValueDictionary()
+# Those that were asked for last, oldest first, which are kept alive.
+_recent = {}
+
+
+def _cache_of(cls):
+    return _shared if cls is ZoneInfo else cls._weak_cache
+
+
+def _note_use(key, zone):
+    _recent.pop(key, None)
+    _recent[key] = zone
+    if len(_recent) > _RECENT_LIMIT:
+        _recent.pop(next(iter(_recent)), None)
+
+
 class ZoneInfo(tzinfo):
     """A time zone from the IANA database."""
 
     __module__ = "zoneinfo"
-    _weak_cache = weakref.WeakValueDictionary()
-    _recent = {}
+    __slots__ = ("_key", "_file", "_is_shared", "_rule", "_history", "_is_fixed", "__weakref__")
 
     def __init_subclass__(cls, **options):
         super().__init_subclass__(**options)
         cls._weak_cache = weakref.WeakValueDictionary()
-        cls._recent = {}
 
     def __new__(cls, key):
-        zone = cls._weak_cache.get(key)
+        cache = _cache_of(cls)
+        zone = cache.get(key)
         if zone is None:
             # Another thread may load the same zone meanwhile, and both must get one object.
-            zone = cls._weak_cache.setdefault(key, cls.no_cache(key))
+            zone = cache.setdefault(key, cls.no_cache(key))
         if not isinstance(zone, cls):
             raise RuntimeError(f"Unexpected instance of {type(zone).__name__} in {cls.__name__} weak cache for key {key!r}")
         zone._is_shared = True
-        cls._recent.pop(key, None)
-        cls._recent[key] = zone
-        if len(cls._recent) > _RECENT_LIMIT:
-            del cls._recent[next(iter(cls._recent))]
+        if cls is ZoneInfo:
+            _note_use(key, zone)
         return zone
 
     @classmethod
@@ -191,9 +205,11 @@ class ZoneInfo(tzinfo):
     @classmethod
     def clear_cache(cls, *, only_keys=None):
         """Forget the shared instances, or those of some keys."""
-        for key in list(cls._weak_cache) if only_keys is None else only_keys:
-            cls._weak_cache.pop(key, None)
-            cls._recent.pop(key, None)
+        cache = _cache_of(cls)
+        for key in list(cache) if only_keys is None else only_keys:
+            cache.pop(key, None)
+            if cls is ZoneInfo:
+                _recent.pop(key, None)
 
     @property
     def key(self):

@@ -60,6 +60,23 @@ class Zones(unittest.TestCase):
         self.assertRaises(ValueError, zoneinfo.ZoneInfo.from_file, io.BytesIO(b"not a zone"))
         self.assertRaises(ValueError, zone, "CET-1CEST,M13.1.0,M10.5.0")
 
+    def test_a_subclass_shares_its_own_instances(self):
+        class Loaded(zoneinfo.ZoneInfo):
+            pass
+
+        self.addCleanup(zoneinfo.reset_tzpath)
+        self.addCleanup(zoneinfo.ZoneInfo.clear_cache)
+        with tempfile.TemporaryDirectory() as folder:
+            with open(os.path.join(folder, "Here"), "wb") as file:
+                file.write(zone_file("UTC0"))
+            zoneinfo.reset_tzpath([folder])
+            plain, own = zoneinfo.ZoneInfo("Here"), Loaded("Here")
+            self.assertIs(Loaded("Here"), own)
+            Loaded.clear_cache()
+            self.assertIsNot(Loaded("Here"), own)
+            self.assertIs(zoneinfo.ZoneInfo("Here"), plain)
+        self.assertRaises(AttributeError, setattr, plain, "note", 1)
+
 
 if __name__ == "__main__":
     unittest.main()
