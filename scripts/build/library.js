@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { dist, listFiles, root, stamp, writeFile } from "./files.js";
+import { applyChanges, LIBRARY_CHANGES } from "./library-changes.js";
 
 /** Where `sysconfig` and `site` expect the library of an installation whose prefix is dist/. */
 export const libraryFolder = path.join(dist, "lib/python3.14");
@@ -27,6 +28,21 @@ async function unpackArchive(archive) {
   }
 }
 
+/** A precompiled file is used without a look at its source, so it goes when the source changes. */
+function removeCompiled(name) {
+  const compiled = `${path.dirname(name)}/__pycache__/${path.basename(name, ".py")}.taipan-314.pyc`;
+  fs.rmSync(path.join(libraryFolder, compiled), { force: true });
+}
+
+async function writeChangedFiles(archive) {
+  const { unzipSync } = await import("fflate");
+  const filter = ({ name }) => Object.hasOwn(LIBRARY_CHANGES, name);
+  for (const [name, content] of Object.entries(unzipSync(fs.readFileSync(archive), { filter }))) {
+    removeCompiled(name);
+    writeFile(path.join(libraryFolder, name), applyChanges(name, Buffer.from(content).toString()));
+  }
+}
+
 function copyOwnFiles(copied) {
   const folder = path.join(root, "lib");
   const names = listFiles(folder).filter((name) => !name.includes("__pycache__"));
@@ -34,9 +50,7 @@ function copyOwnFiles(copied) {
   for (const name of new Set([...Object.keys(copied), ...names])) {
     if (copied[name] === stamps[name]) continue;
     const target = path.join(libraryFolder, name);
-    // A precompiled file is used without a look at its source, so it goes when the source changes.
-    const compiled = path.join(path.dirname(target), "__pycache__", `${path.basename(name, ".py")}.taipan-314.pyc`);
-    fs.rmSync(compiled, { force: true });
+    removeCompiled(name);
     if (name in stamps) writeFile(target, fs.readFileSync(path.join(folder, name)));
     else fs.rmSync(target, { force: true });
   }
@@ -51,5 +65,8 @@ export async function buildLibrary(state) {
     writeFile(path.join(libraryFolder, "LICENSE.txt"), fs.readFileSync(path.join(root, "LICENSE")));
     state.library = { archiveSize, copied: {} };
   }
+  const changes = JSON.stringify(LIBRARY_CHANGES);
+  if (state.library.changes !== changes) await writeChangedFiles(archive);
+  state.library.changes = changes;
   state.library.copied = copyOwnFiles(state.library.copied);
 }

@@ -71,6 +71,18 @@ class Sockets(unittest.TestCase):
             self.assertEqual(data, b"ab")
             self.assertTrue(os.path.sameopenfile(descriptor, file.fileno()))
 
+    def test_a_message_into_several_buffers(self):
+        sender, receiver = self.pair()
+        rights = (socket.SOL_SOCKET, socket.SCM_RIGHTS, sender.fileno().to_bytes(4, sys.byteorder))
+        sender.sendmsg([b"abcdef"], [rights])
+        first, second = bytearray(b"--"), bytearray(b"--------")
+        buffers = iter([first, bytearray(), memoryview(second)[1:]])
+        count, [(_, kind, descriptor)], flags, _ = receiver.recvmsg_into(buffers, socket.CMSG_LEN(4))
+        os.close(int.from_bytes(descriptor, sys.byteorder))
+        self.assertEqual((count, first, second, kind, flags), (6, b"ab", b"-cdef---", socket.SCM_RIGHTS, 0))
+        self.assertRaises(TypeError, receiver.recvmsg_into, [b"read-only"])
+        self.assertRaises(ValueError, receiver.recvmsg_into, [first], -1)
+
     def test_options_and_adoption(self):
         original = self.open(socket.AF_INET, socket.SOCK_DGRAM)
         original.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

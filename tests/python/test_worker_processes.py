@@ -1,5 +1,7 @@
 """multiprocessing and ProcessPoolExecutor, from a script that leaves the start method to the default."""
 
+import multiprocessing
+import os
 import pathlib
 import subprocess
 import sys
@@ -22,6 +24,9 @@ def report(queue, shared):
     shared["child"] = os.getpid()
     queue.put(bytes(100_000))
 
+def answer(connection):
+    connection.send("through a pipe sent later")
+
 class Manager(multiprocessing.managers.SyncManager):
     pass
 
@@ -38,6 +43,8 @@ if __name__ == "__main__":
         print(len(queue.get()), child.join(), child.exitcode, shared["child"] == child.pid)
     with concurrent.futures.ProcessPoolExecutor(1, initializer=set_greeting, initargs=["hi"]) as pool:
         print(list(pool.map(greet, "ab")), repr(pool.submit(int, "x").exception())[:10])
+        ours, theirs = multiprocessing.Pipe()
+        print(pool.submit(answer, theirs).result() or ours.recv())
         print(type(pool.submit(os._exit, 1).exception()).__name__)
 """
 
@@ -48,5 +55,10 @@ class Workers(unittest.TestCase):
         script = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()), "work.py")
         script.write_text(SCRIPT)
         result = subprocess.run([sys.executable, script], capture_output=True, text=True)
-        lines = ["hello manager", "100000 None 0 True", "['hi a', 'hi b'] ValueError", "BrokenProcessPool"]
+        lines = ["hello manager", "100000 None 0 True", "['hi a', 'hi b'] ValueError"]
+        lines += ["through a pipe sent later", "BrokenProcessPool"]
         self.assertEqual((result.stderr, result.stdout.splitlines()), ("", lines))
+
+    def test_only_start_methods_that_work_are_offered(self):
+        expected = ["forkserver", "fork", "spawn"] if hasattr(os, "fork") else ["spawn"]
+        self.assertEqual(multiprocessing.get_all_start_methods(), expected)

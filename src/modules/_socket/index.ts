@@ -6,7 +6,6 @@ import {
   interpreter,
   OSError,
   overflowError,
-  PyList,
   PyTuple,
   TimeoutError,
   type Value,
@@ -60,8 +59,4 @@ export default defineModule("_socket", "Sockets. Use them through the socket mod
     });
   }
   addNameFunctions(module);
-  // The library takes `socket.CMSG_LEN` to mean that it can run a fork server, and would make that the default.
-  const isExported = (name: Value | undefined): name is string =>
-    typeof name === "string" && !name.startsWith("_") && name !== "CMSG_LEN";
-  module.value("__all__", new PyList(module.module.instanceDict.keys.filter(isExported)));
 });

@@ -3,6 +3,7 @@ import { bytesOf, POLLIN, POLLOUT } from "../../host/index.ts";
 import { allocateBytes, joinBytes, trimmed } from "../../io/index.ts";
 import {
   arg,
+  callProgress,
   None,
   PyBytes,
   PyList,
@@ -19,6 +20,7 @@ import type { PySocket } from "./endpoint.ts";
 
 /** `struct cmsghdr`: a length of eight bytes, a level and a type. */
 const CONTROL_HEADER = 16;
+const MAX_CONTROL_SIZE = 0x7fffffff;
 const [NAME_LENGTH, CONTROL_LENGTH, FLAGS] = [1, 5, 6];
 
 export const controlLength = (size: number): number => CONTROL_HEADER + size;
@@ -82,17 +84,44 @@ export function sendMessage(
   return self.whenReady(POLLOUT, () => self.invoke("long sendmsg(int, void *, int)", bytesOf(message.header), flags));
 }
 
-export function receiveMessage(self: PySocket, size: number, controlSize: number, flags: number): Value {
-  if (size < 0) throw valueError("negative buffer size in recvmsg()");
-  if (controlSize < 0) throw valueError("invalid ancillary data buffer length");
-  const message = new Message(new Uint8Array(ADDRESS_SIZE), allocateBytes(size), allocateBytes(controlSize));
-  const count = self.whenReady(POLLIN, () =>
-    self.invoke("long recvmsg(int, void *, int)", bytesOf(message.header), flags),
-  );
-  return new PyTuple([
-    new PyBytes(trimmed(message.data, Math.min(count, size))),
+/** Returns the length of the message, which under `MSG_TRUNC` may exceed `data`, and the rest of the call's result. */
+function receive(self: PySocket, data: Uint8Array, controlSize: number, flags: number): [number, ...Value[]] {
+  if (controlSize < 0 || controlSize > MAX_CONTROL_SIZE) throw valueError("invalid ancillary data buffer length");
+  const message = new Message(new Uint8Array(ADDRESS_SIZE), data, allocateBytes(controlSize));
+  const attempt = () => self.invoke("long recvmsg(int, void *, int)", bytesOf(message.header), flags);
+  return [
+    self.whenReady(POLLIN, attempt, flags),
     unpackControl(message.control, message.field(CONTROL_LENGTH)),
     message.field(FLAGS),
     unpackAddress(message.name.subarray(0, message.field(NAME_LENGTH))),
-  ]);
+  ];
+}
+
+export function receiveMessage(self: PySocket, size: number, controlSize: number, flags: number): Value {
+  if (size < 0) throw valueError("negative buffer size in recvmsg()");
+  const data = allocateBytes(size);
+  const [count, ...details] = receive(self, data, controlSize, flags);
+  return new PyTuple([new PyBytes(trimmed(data, Math.min(count, size))), ...details]);
+}
+
+/** The buffers of calls that may be made again after a wait, since an iterator gives them only once. */
+const listedBuffers = new WeakMap<object, Value[]>();
+
+function listBuffers(buffers: Value): Value[] {
+  const call = callProgress();
+  const listed = listedBuffers.get(call) ?? toArray(buffers);
+  listedBuffers.set(call, listed);
+  return listed;
+}
+
+export function receiveMessageInto(self: PySocket, buffers: Value, controlSize: number, flags: number): Value {
+  const targets = listBuffers(buffers).map((buffer) => arg.writableBytes(buffer, "recvmsg_into() argument 1"));
+  const data = allocateBytes(targets.reduce((size, target) => size + target.length, 0));
+  const result = receive(self, data, controlSize, flags);
+  let rest = data.subarray(0, result[0]);
+  for (const target of targets) {
+    target.set(rest.subarray(0, target.length));
+    rest = rest.subarray(target.length);
+  }
+  return new PyTuple(result);
 }

@@ -43,7 +43,7 @@ import { familyOf, packAddress, unpackAddress } from "./addresses.ts";
 import { CONSTANTS } from "./constants.ts";
 import { CLOSED, OutBuffer, PySocket } from "./endpoint.ts";
 import { osError, socketState } from "./errors.ts";
-import { receiveMessage, sendMessage } from "./messages.ts";
+import { receiveMessage, receiveMessageInto, sendMessage } from "./messages.ts";
 
 const { SOCK_CLOEXEC, SOCK_NONBLOCK, SOL_SOCKET } = CONSTANTS;
 const { int32 } = arg;
@@ -267,6 +267,11 @@ function addTransfers(type: TypeBuilder<PySocket>): void {
     "recvmsg(bufsize, ancbufsize=0, flags=0, /) -- Receive with control data.",
     [arg.size, arg.size, int32],
     receiveMessage,
+  );
+  type.method(
+    "recvmsg_into(buffers, ancbufsize=0, flags=0, /) -- As recvmsg, filling each buffer in turn.",
+    [arg.any, arg.size, int32],
+    receiveMessageInto,
   );
   type.method(
     "sendmsg(buffers, ancdata=?, flags=0, address=None, /) -- Send with control data.",
