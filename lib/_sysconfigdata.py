@@ -7,7 +7,7 @@ _library = f"{sys.base_prefix}/lib/python{_version}"
 
 build_time_vars = {
     "ABIFLAGS": "",
-    "BINDIR": sys.executable.rpartition("/")[0],
+    "BINDIR": sys._base_executable.rpartition("/")[0],
     "BINLIBDEST": _library,
     "EXE": "",
     "EXT_SUFFIX": f".{sys.implementation.cache_tag}.so",

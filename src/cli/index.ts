@@ -28,6 +28,7 @@ import { ConfigError, configure } from "./configure.ts";
 import { helpText, USAGE } from "./help.ts";
 import { INTERRUPTED } from "./outcome.ts";
 import { runProgram } from "./program.ts";
+import { enterVirtualEnvironment } from "./virtual-environment.ts";
 import { watchProgram } from "./watch.ts";
 
 const STDOUT = 1;
@@ -65,7 +66,8 @@ function runCommand(host: Host, args: readonly string[], executable: string): nu
   const config = configure(line, (name) => host.getEnv(name));
   if (config.hashSeed !== undefined) setHashSeed(config.hashSeed);
   config.executable = executable;
-  config.originalArgv = [executable, ...args];
+  enterVirtualEnvironment(config, host, process.argv[1]);
+  config.originalArgv = [config.executable, ...args];
   return runInterpreter(line, config);
 }
 

@@ -186,12 +186,12 @@ function isInteractive(): boolean {
   return config().flags.interactive > 0 || interpreter().host.isTerminal(STDIN);
 }
 
-/** An active virtual environment lends its packages, whichever Python 3 made it. */
+/** An active virtual environment lends its packages, whichever Python 3 made it, unless Taipan is in its own. */
 function addVirtualEnvironment(): void {
   const { host } = interpreter();
   const { no_site, ignore_environment } = config().flags;
   const root = no_site || ignore_environment ? undefined : host.getEnv("VIRTUAL_ENV");
-  if (!root) return;
+  if (!root || config().virtualEnvironment) return;
   if (host.windows) call(importAttribute("site", "addsitedir"), strFromText(join(root, "Lib", "site-packages")));
   for (const { name } of unlessHostFails(() => host.listDirectory(`${root}/lib`)) ?? []) {
     if (!name.startsWith("python3")) continue;

@@ -149,15 +149,17 @@ function makeXOptions(options: readonly string[]): PyDict {
 
 export function addConfiguration(module: ModuleBuilder): void {
   const { flags, argv, originalArgv, executable, searchPath, warnOptions, xOptions, cachePrefix } = config();
-  for (const name of ["prefix", "base_prefix", "exec_prefix", "base_exec_prefix"]) {
-    module.value(name, strFromText(installationPrefix()));
+  const { virtualEnvironment } = config();
+  for (const name of ["prefix", "exec_prefix"]) {
+    module.value(name, strFromText(virtualEnvironment?.prefix ?? installationPrefix()));
+    module.value(`base_${name}`, strFromText(installationPrefix()));
   }
   module.values({
     flags: makeFlags(flags),
     argv: textList(argv),
     orig_argv: textList(originalArgv),
     executable: strFromText(executable),
-    _base_executable: strFromText(executable),
+    _base_executable: strFromText(virtualEnvironment?.baseExecutable ?? executable),
     warnoptions: textList(warnOptions),
     _xoptions: makeXOptions(xOptions),
     dont_write_bytecode: flags.dont_write_bytecode > 0,

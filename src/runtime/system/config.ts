@@ -36,6 +36,8 @@ export interface Config {
   originalArgv: string[];
   /** `sys.executable`; empty when no command starts this interpreter. */
   executable: string;
+  /** Present if that is the `python` of a virtual environment. */
+  virtualEnvironment?: { prefix: string; baseExecutable: string };
   /** Folders searched before the standard library. */
   searchPath: string[];
   warnOptions: string[];
