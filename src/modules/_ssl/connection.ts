@@ -8,6 +8,7 @@ import {
   monotonicMs,
   None,
   PyObject,
+  prepareToActOutward,
   runtimeError,
   TimeoutError,
   type Value,
@@ -68,7 +69,10 @@ export class Connection extends PyObject {
   perform(operation: Operation): number {
     const { socket, ssl } = this;
     const deadline = socket?.deadline();
-    if (socket !== undefined) catchInterrupts();
+    if (socket !== undefined) {
+      catchInterrupts();
+      prepareToActOutward();
+    }
     for (;;) {
       const outcome = this.attemptWithoutHoldingUpThreads(operation);
       if (typeof outcome === "number") return outcome;

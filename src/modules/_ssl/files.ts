@@ -1,17 +1,11 @@
 /** The files that OpenSSL opens by itself. */
-import { S_IFMT, S_IFREG } from "../../host/index.ts";
 import {
-  call,
-  callMethod,
   caught,
-  importAttribute,
   interpreter,
-  OSError,
   PyTypeError,
-  strFromText,
-  suppress,
   thread,
   typeError,
+  unlessHostFails,
   type Value,
 } from "../../runtime/index.ts";
 import { osText } from "../shared/os.ts";
@@ -28,11 +22,9 @@ export function pathArgument(value: Value, parameter: string): string {
   }
 }
 
-/** A path for OpenSSL. Opening the file as Python does first writes out what a dropped writer still holds for it. */
+/** A path for OpenSSL. Looking at the file through the host writes out what a dropped writer still holds for it. */
 export function fileForOpenSsl(path: string): Uint8Array {
-  if ((interpreter().host.modeOf(path, true) & S_IFMT) === S_IFREG) {
-    suppress(OSError, () => callMethod(call(importAttribute("_io", "open"), strFromText(path), "rb", 0), "close"));
-  }
+  unlessHostFails(() => checkExists(path));
   return cString(path);
 }
 
