@@ -49,6 +49,8 @@ export interface SystemFile {
 export interface Collector {
   /** A full collection, after which every `WeakRef` to an unreachable object is clear. */
   collect(): void;
+  /** Takes over the caller's reference to a plain object, and gives it back if anything else still leads to it. */
+  keepIfReachable<Token extends object>(giveUp: () => Token): Token | undefined;
   /** The bytes in use, garbage included. */
   heapSize(): number;
 }

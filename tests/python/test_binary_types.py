@@ -73,6 +73,24 @@ class Mutation(unittest.TestCase):
 
 
 class Exports(unittest.TestCase):
+    def test_a_live_view_stops_a_resize_after_any_number_of_dropped_ones(self):
+        data = bytearray(b"a")
+
+        def grow():
+            data.extend(b"x" * 99)
+
+        def look():
+            return memoryview(data)[0]
+
+        for _ in range(20):
+            look()
+            grow()
+        view = memoryview(data)
+        for _ in range(2):
+            self.assertRaises(BufferError, grow)
+        view[0] = 0
+        self.assertEqual(data[0], 0)
+
     def test_a_live_view_forbids_resizing(self):
         for owner in bytearray(b"abc"), array.array("B", b"abc"):
             with memoryview(owner) as view:
