@@ -11,7 +11,8 @@ const COLUMNS = ["ms", `${GROWTH}x: ms`, "growth", "MB", `${GROWTH}x: MB`];
 
 export const WORKLOADS = `
   int_list float_list tuple_list nested_list queue_list int_dict str_dict tuple_dict records int_set str_set
-  str_append str_join str_buffer bytes_list deque_queue sort_ints sort_strs sort_by_key`
+  str_append str_join str_buffer bytes_list deque_queue sort_ints sort_strs sort_by_key
+  finalized_buffers referenced_buffers short_slices string_ids long_keys`
   .trim()
   .split(/\s+/);
 

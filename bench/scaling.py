@@ -143,6 +143,49 @@ def sort_by_key(count):
     return rows[count // 4][1]
 
 
+def page(number):
+    return b"%d" % number + b"x" * 1_000_000
+
+
+def finalized_buffers(count):
+    class Holder:
+        def __del__(self):
+            pass
+
+    for n in range(count // 5000):
+        holder = Holder()
+        holder.data = page(n)
+    return len(holder.data)
+
+
+def referenced_buffers(count):
+    from weakref import ref
+
+    class Holder:
+        pass
+
+    references = []
+    for n in range(count // 5000):
+        holder = Holder()
+        holder.data = page(n)
+        references.append(ref(holder))
+    return len(references)
+
+
+def short_slices(count):
+    titles = [page(n).decode()[:20] for n in range(count // 5000)]
+    return len(set(titles))
+
+
+def string_ids(count):
+    return sum(id(page(n).decode()) > 0 for n in range(count // 50_000)) + sum(id(str(n)) > 0 for n in range(count))
+
+
+def long_keys(count):
+    prefix = "x" * 20_000
+    return len({f"{prefix}{n:08}": n for n in range(count // 1000)})
+
+
 def empty(count):
     return 0
 

@@ -13,6 +13,7 @@ export * from "./lookup.ts";
 export { allocateBytes, borrowUnits, claimBytes, MAX_POOLED, returnUnits } from "./memory.ts";
 export * from "./multibyte/families.ts";
 export { MultibyteEncoder, type Scheme, type Shift } from "./multibyte/scheme.ts";
+export * from "./pieces.ts";
 export * from "./text.ts";
 export type * from "./types.ts";
 export * from "./utf7.ts";

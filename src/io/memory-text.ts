@@ -1,4 +1,12 @@
-import { flattened, holdsSurrogate, isSurrogate, stringFromUnits, type Text, toCodePoints } from "../codecs/index.ts";
+import {
+  flattened,
+  holdsSurrogate,
+  isSurrogate,
+  pieceOf,
+  stringFromUnits,
+  type Text,
+  toCodePoints,
+} from "../codecs/index.ts";
 import { SEEK_END, SEEK_SET } from "../host/index.ts";
 import { allocateBytes } from "./bytes.ts";
 import { badState, closedError, invalidValue } from "./errors.ts";
@@ -143,7 +151,7 @@ export class MemoryText {
   }
 
   private slice(start: number, end: number): Text {
-    return this.codes === null ? this.text.slice(start, end) : toText(this.codes.subarray(start, end));
+    return this.codes === null ? pieceOf(this.text, start, end) : toText(this.codes.subarray(start, end));
   }
 
   private takeUpTo(end: number): Text {

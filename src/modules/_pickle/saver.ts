@@ -14,6 +14,7 @@ import {
   importAttribute,
   isTrue,
   listType,
+  MAX_ENGINE_HASHED,
   None,
   type PyByteArray,
   PyBytes,
@@ -52,12 +53,18 @@ import { fullTypeName, picklingError } from "./state.ts";
 /** Below the engine's limit on the size of a `Map`. */
 const MAX_PAGE = 2 ** 23;
 
+function isLongText(object: Value): boolean {
+  return typeof object === "string" && object.length > MAX_ENGINE_HASHED;
+}
+
 /** The objects written so far, by identity, with their indices. Equal plain strings are one object. */
 export class Memo {
   size = 0;
   private readonly pages = [new Map<Value, number>()];
+  private readonly longTexts = new PyDict();
 
   get(object: Value): number | undefined {
+    if (isLongText(object)) return this.longTexts.get(object) as number | undefined;
     let index: number | undefined;
     for (let i = 0; index === undefined && i < this.pages.length; i++) index = this.pages[i].get(object);
     return index;
@@ -65,11 +72,14 @@ export class Memo {
 
   add(object: Value, index: number): void {
     if (++this.size % MAX_PAGE === 0) this.pages.push(new Map());
-    this.pages[this.pages.length - 1].set(object, index);
+    if (isLongText(object)) this.longTexts.set(object, index);
+    else this.pages[this.pages.length - 1].set(object, index);
   }
 
   entries(): [Value, number][] {
-    return this.pages.flatMap((page) => Array.from(page));
+    const entries = this.pages.flatMap((page) => Array.from(page));
+    this.longTexts.forEach((text, index) => void entries.push([text, index as number]));
+    return entries;
   }
 }
 

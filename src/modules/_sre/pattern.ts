@@ -1,3 +1,4 @@
+import { detachAll } from "../../codecs/index.ts";
 import {
   arg,
   call,
@@ -40,7 +41,8 @@ function piecesInBulk(
 ): PyList | undefined {
   const isSimple = pattern.groupCount === 0 && end - start === subject.characters.length;
   const pieces = isSimple ? pattern.regex.inBulk(subject, cut) : undefined;
-  return pieces && new PyList(subject.isBytes ? pieces.map((piece) => subject.fromText(piece)) : pieces);
+  if (pieces === undefined) return undefined;
+  return new PyList(subject.isBytes ? pieces.map((piece) => subject.fromText(piece)) : detachAll(pieces, end));
 }
 
 function findAll(cursor: Cursor): PyList {

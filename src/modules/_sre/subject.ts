@@ -1,4 +1,4 @@
-import { decodeLatin1 } from "../../codecs/index.ts";
+import { decodeLatin1, detached, pieceOf } from "../../codecs/index.ts";
 import {
   bytesFromLatin1,
   bytesOfRange,
@@ -46,7 +46,7 @@ export class Subject implements Input {
 
   slice(start: number, end: number): Value {
     const { characters, object } = this;
-    if (typeof characters === "string") return characters.slice(start, end);
+    if (typeof characters === "string") return pieceOf(characters, start, end);
     if (characters instanceof Uint32Array) return strFromCodePoints(characters.subarray(start, end));
     // A mutable subject may have changed since the match.
     const bytes = readableBytes(object);
@@ -60,7 +60,8 @@ export class Subject implements Input {
       return start < 0 ? undefined : this.slice(start, captures.spans[2 * group + 1]);
     }
     const text = captures.texts[group];
-    return text === undefined ? undefined : this.fromText(text);
+    if (text === undefined) return undefined;
+    return this.isBytes ? this.fromText(text) : detached(text, this.characters.length);
   }
 
   /** A value of the subject's kind, from text that a `RegExp` gave. */

@@ -1,3 +1,4 @@
+import { pieceOf } from "../../codecs/index.ts";
 import type { Entity } from "./doctype.ts";
 import { XmlFault } from "./errors.ts";
 
@@ -54,7 +55,7 @@ export class Cursor {
     pattern.lastIndex = start;
     if (!pattern.test(this.text)) return "";
     this.pos = pattern.lastIndex;
-    return this.text.slice(start, this.pos);
+    return pieceOf(this.text, start, this.pos);
   }
 
   /** Consumes a match that must be there, and that must be seen to end. */
@@ -79,7 +80,7 @@ export class Cursor {
   /** Consumes text and its terminator, and returns the text. */
   until(terminator: string): string {
     const end = this.text.indexOf(terminator, this.pos);
-    const content = this.text.slice(this.pos, end < 0 ? undefined : end);
+    const content = pieceOf(this.text, this.pos, end < 0 ? this.text.length : end);
     const forbidden = content.search(FORBIDDEN_CHARACTER);
     if (forbidden >= 0) throw new XmlFault("INVALID_TOKEN", this.pos + forbidden);
     if (end < 0) throw INCOMPLETE;

@@ -1,4 +1,5 @@
 /** Start and end tags. */
+import { pieceOf } from "../../codecs/index.ts";
 import { PyDict, PyList, strFromText, type Value } from "../../runtime/index.ts";
 import { type Cursor, FORBIDDEN, SPACE } from "./cursor.ts";
 import { XmlFault } from "./errors.ts";
@@ -64,7 +65,7 @@ function readAttribute(reader: Reader, cursor: Cursor): Attribute {
     if (cursor.peek() === "&") cursor.reference();
     else cursor.expect(quote === '"' ? "'" : '"');
   }
-  return { name, value: cursor.text.slice(valueIndex, cursor.pos - 1), index, valueIndex };
+  return { name, value: pieceOf(cursor.text, valueIndex, cursor.pos - 1), index, valueIndex };
 }
 
 /** Normalizes the values, and adds the defaults that the document type gives. */

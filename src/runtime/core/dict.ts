@@ -19,6 +19,8 @@ const MAX_SEARCHED = 8;
 /** A larger `Map` misses the processor's cache so often that hashing a short string anew is quicker. */
 const MAX_MAPPED = 4096;
 const MAX_SHORT_KEY = 40;
+/** The engine hashes a longer string by its length alone. */
+export const MAX_ENGINE_HASHED = 16383;
 /** For long keys: half of what the engine allows, since deleted entries count against its limit. */
 const MAX_MAPPED_LONG = 2 ** 23;
 /** The part of a table's slot that holds an index. The bits above tell most other keys apart without a look at them. */
@@ -374,8 +376,8 @@ export class PyDict extends PyObject {
   private makePlainRoom(key: string | number): boolean {
     if (this.keys.length > 2 * this.size) this.rebuild(0);
     if (this.keys.length < MAX_SEARCHED) return true;
-    if (typeof key !== "string" || this.size >= (key.length > MAX_SHORT_KEY ? MAX_MAPPED_LONG : MAX_MAPPED))
-      return false;
+    if (typeof key !== "string" || key.length > MAX_ENGINE_HASHED) return false;
+    if (this.size >= (key.length > MAX_SHORT_KEY ? MAX_MAPPED_LONG : MAX_MAPPED)) return false;
     return this.positions !== undefined || this.mapPositions();
   }
 

@@ -27,8 +27,8 @@ import { unpinHandles } from "./weak-handle.ts";
  */
 export type CollectionWatcher = () => () => (() => void)[] | void;
 
-const MIN_GROWTH = 64 * 2 ** 20;
-const CHECK_INTERVAL_MS = 20;
+const MIN_GROWTH = 48 * 2 ** 20;
+const CHECK_INTERVAL_MS = 5;
 /** Watched objects are dealt with in batches, big enough to pay for a collection of the heap around them. */
 const MIN_BATCH = 20_000;
 const HEAP_BYTES_PER_WATCHED_OBJECT = 500;
@@ -51,7 +51,8 @@ export class CollectorState {
   finalizers: CollectionWatcher | undefined = undefined;
   /** Gives a clean-up for each weak reference whose callback is due. */
   sweepWeakReferences: (() => (() => void)[]) | undefined = undefined;
-  heapLimit = 2 * MIN_GROWTH;
+  /** The least that the heap has measured since the last collection, whose garbage is freed only gradually. */
+  liveSize = MIN_GROWTH / 2;
   /** How many more objects may be taken under watch before a collection is due. */
   allowance = 4 * MIN_BATCH;
   lastCheck = Date.now();
@@ -101,7 +102,7 @@ function collectOnce(state: CollectorState): number {
   unpinHandles();
   collector?.collect();
   const heapSize = collector?.heapSize() ?? 0;
-  state.heapLimit = heapSize + Math.max(heapSize, MIN_GROWTH);
+  state.liveSize = heapSize;
   state.allowance = Math.max(MIN_BATCH, Math.floor(heapSize / HEAP_BYTES_PER_WATCHED_OBJECT));
   const finalizations = afterFinalizers?.() ?? [];
   const others = afterwards.flatMap((after) => after() ?? []);
@@ -130,7 +131,19 @@ export function collectIfDue(): void {
 }
 
 export function collectIfHeapHasGrown(): void {
-  if ((interpreter().host.collector?.heapSize() ?? 0) > collectorState().heapLimit) collectGarbage(1, true);
+  const state = collectorState();
+  const { collector } = interpreter().host;
+  if (collector === undefined || state.isCollecting) return;
+  const size = collector.heapSize();
+  const before = Math.min(state.liveSize, size || Infinity);
+  state.liveSize = before;
+  if (size <= before + Math.max(before, MIN_GROWTH)) return;
+  const cleanUps = collectGarbage(1, true);
+  // What the finalized objects held was measured as alive, and would double the next limit.
+  if (cleanUps > 0 && state.liveSize > (before + size) / 2) {
+    collector.collect();
+    state.liveSize = collector.heapSize();
+  }
 }
 
 function notify(phase: string, generation: number, collected: number): void {

@@ -1,23 +1,12 @@
 /** `id()`. Floats, and values that are no objects, have no identity but their value, so equal ones share an id. */
-import {
-  addressOf,
-  floatType,
-  type Int,
-  interpreterState,
-  normalizeInt,
-  PyFloat,
-  type PyObject,
-  type Value,
-} from "../core/index.ts";
+import { addressOf, floatType, type Int, normalizeInt, PyFloat, type PyObject, type Value } from "../core/index.ts";
+import { numberOfText } from "../text/identity.ts";
 
 /** Ids of objects are multiples of 16, which leaves the low bits to tell the other kinds by. */
 const INT_TAG = 1n;
-const TEXT_TAG = 2;
+const TEXT_TAG = 2n;
 const BOOL_TAG = 4;
 const FLOAT_TAG = 8n;
-
-/** Strings are numbered as they are asked about, since no fixed-size digest could keep them apart. */
-const textNumbers = interpreterState(() => new Map<string, number>());
 
 function isValueFloat(value: PyObject): value is PyFloat {
   return value instanceof PyFloat && value.type === floatType && !Number.isNaN(value.value);
@@ -31,11 +20,7 @@ function floatId(value: number): Int {
 export function idOf(value: Value): Int {
   if (typeof value === "object") return isValueFloat(value) ? floatId(value.value) : addressOf(value);
   if (typeof value === "boolean") return (value ? 32 : 16) + BOOL_TAG;
-  if (typeof value === "string") {
-    const numbers = textNumbers();
-    if (!numbers.has(value)) numbers.set(value, numbers.size + 1);
-    return (numbers.get(value) as number) * 16 + TEXT_TAG;
-  }
+  if (typeof value === "string") return normalizeInt(numberOfText(value) * 4n + TEXT_TAG);
   if (typeof value === "number" && value >= 0 && value < 2 ** 47) return value * 32 + Number(INT_TAG);
   const int = BigInt(value);
   return normalizeInt((int < 0n ? -int * 2n - 1n : int * 2n) * 16n + INT_TAG);

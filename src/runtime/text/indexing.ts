@@ -3,7 +3,7 @@
  * a skeleton: a plain string as long as it is, with U+FFFD for each astral character and surrogate. Searches and
  * parsers run on the skeleton, and the positions that they find cut the real text.
  */
-import { borrowUnits, returnUnits, stringFromUnits } from "../../codecs/index.ts";
+import { borrowUnits, pieceOf, returnUnits, stringFromUnits } from "../../codecs/index.ts";
 import { arePlainBounds, forwardBound, resolveSlice } from "../containers/slice.ts";
 import {
   codePointsOf,
@@ -92,14 +92,14 @@ export function strFromCodePoint(code: number): Str {
 
 /** An exact `str`. The bounds must not be negative. */
 export function substring(value: Str, start: number, end: number): Str {
-  return typeof value === "string" ? value.slice(start, end) : wideSubstring(value, start, end);
+  return typeof value === "string" ? pieceOf(value, start, end) : wideSubstring(value, start, end);
 }
 
 function wideSubstring(value: PyStr, start: number, end: number): Str {
   const skeleton = skeletonOf(value);
   if (start === 0 && end >= skeleton.length) return exactStr(value);
-  const text = value.text.slice(offsetOf(value, start), offsetOf(value, end));
-  return hasSurrogates(text) ? new PyStr(text, value.points?.subarray(start, end)) : text;
+  const text = pieceOf(value.text, offsetOf(value, start), offsetOf(value, end));
+  return hasSurrogates(text) ? new PyStr(text, value.points?.slice(start, end)) : text;
 }
 
 export function strSlice(value: Str, slice: PySlice): Str {
@@ -118,8 +118,9 @@ export function strSlice(value: Str, slice: PySlice): Str {
 
 export function sliceText(text: string, start: Value, stop: Value, step: Value): Str {
   if (step !== None || !arePlainBounds(start, stop, None)) return strSlice(text, new PySlice(start, stop, step));
-  if (stop === None && typeof start === "number" && start < 0) return endOfText(text, -start).slice(start);
-  return text.slice(forwardBound(start, text.length, 0), forwardBound(stop, text.length, text.length));
+  if (stop === None && typeof start === "number" && start < 0)
+    return pieceOf(endOfText(text, -start), start, text.length);
+  return pieceOf(text, forwardBound(start, text.length, 0), forwardBound(stop, text.length, text.length));
 }
 
 export function strGetItem(value: Str, key: Value): Str {

@@ -1,4 +1,5 @@
 /** Cutting text at separators, at white space and at line ends. */
+import { splitDetached } from "../../codecs/index.ts";
 import { isLineBreak, isSpace } from "../../unicode/index.ts";
 import {
   ArrayBuilder,
@@ -56,7 +57,7 @@ export function split(text: Str, separator: Str | undefined, limit: number): Str
   if (separator === undefined) return splitWords(text, limit);
   checkSeparator(separator);
   if (limit < 0 && suitsEngine(text) && typeof separator === "string" && separator.length <= LONG_NEEDLE)
-    return text.split(separator);
+    return splitDetached(text, separator);
   return splitAt(text, separator, limit);
 }
 
@@ -77,7 +78,7 @@ export function splitFromRight(text: Str, separator: Str | undefined, limit: num
 
 export function splitLines(text: Str, keepEnds: boolean): Str[] {
   if (!keepEnds && suitsEngine(text) && !LINE_BREAK_BUT_LINE_FEED.test(text)) {
-    return (text.endsWith("\n") ? text.slice(0, -1) : text).split("\n");
+    return splitDetached(text.endsWith("\n") ? text.slice(0, -1) : text, "\n");
   }
   const units = skeletonOf(text);
   const lines = new ArrayBuilder<Str>();
