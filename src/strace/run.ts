@@ -51,7 +51,7 @@ const PYTHON_RUNNER = `
 import os, sys
 def mark(name):
     try:
-        os.write(1 << 30, ("${SECTION_MARKER}" + name).encode())
+        os.write(1 << 28, ("${SECTION_MARKER}" + name).encode())
     except OSError:
         pass
 code = compile(sys.argv.pop(1), "<string>", "exec")
