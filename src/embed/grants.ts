@@ -51,6 +51,20 @@ function closedHost(options: PythonOptions, supervisor: Supervisor): Sandbox {
   });
 }
 
+/** An environment of the interpreter's own, which its child processes inherit. */
+function withEnvironment({ posix }: Host, variables: Readonly<Record<string, string>>): Partial<Host> {
+  const own = privateEnvironment(new Map(Object.entries(variables)));
+  const entries = (): string[] => Array.from(own.environment(), ([name, value]) => `${name}=${value}`);
+  return {
+    ...own,
+    posix: posix && {
+      ...posix,
+      spawn: (request) => posix.spawn({ ...request, environment: request.environment ?? entries() }),
+      exec: (path, args, environment) => posix.exec(path, args, environment ?? entries()),
+    },
+  };
+}
+
 /** The real system, but for the streams and the environment that the options replace. */
 function openHost(options: PythonOptions, supervisor: Supervisor): Host {
   if (options.mounts || options.files) throw new TypeError("host: true cannot be combined with mounts or files");
@@ -63,7 +77,7 @@ function openHost(options: PythonOptions, supervisor: Supervisor): Host {
   };
   return {
     ...system,
-    ...(options.env && privateEnvironment(new Map(Object.entries(options.env)))),
+    ...(options.env && withEnvironment(system, options.env)),
     read: (fd, target, start, length, position) =>
       at(fd)?.read(target.subarray(start, start + length), 0) ?? system.read(fd, target, start, length, position),
     write: (fd, source, start, length, position) =>

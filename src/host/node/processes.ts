@@ -4,6 +4,7 @@ import { forPlatform } from "../platform.ts";
 import type { CArgument, Processes, SpawnAction, SpawnRequest } from "../posix.ts";
 import { bytesOf } from "../posix.ts";
 import { attempt } from "./errors.ts";
+import { lazyRequire } from "./lazy-require.ts";
 import { call, environmentAddress, findFunction, invoke, stringArray } from "./libc.ts";
 
 const POSIX_SPAWN_RESETIDS = 0x01;
@@ -61,7 +62,11 @@ function setAttributes(attributes: Uint8Array, request: SpawnRequest): void {
 }
 
 function environmentArgument(entries: readonly string[] | undefined): CArgument {
-  return entries === undefined ? environmentAddress() : stringArray(entries);
+  if (entries !== undefined) return stringArray(entries);
+  // A worker thread has a copy of the environment, which C's does not follow.
+  if (lazyRequire<typeof import("node:worker_threads")>("node:worker_threads").isMainThread)
+    return environmentAddress();
+  return stringArray(Object.entries(process.env).map(([name, value]) => `${name}=${value}`));
 }
 
 function spawn(request: SpawnRequest): number {
