@@ -29,7 +29,7 @@ import { helpText, USAGE } from "./help.ts";
 import { INTERRUPTED } from "./outcome.ts";
 import { runProgram } from "./program.ts";
 import { enterVirtualEnvironment } from "./virtual-environment.ts";
-import { watchProgram } from "./watch.ts";
+import { takeOverProcess, watchProgram } from "./watch.ts";
 
 const STDOUT = 1;
 const USAGE_ERROR = 2;
@@ -45,6 +45,7 @@ function printAndSucceed(text: string): number {
 }
 
 function runInterpreter(line: CommandLine, config: Config): number {
+  takeOverProcess();
   const failure = errorFrom(() => beginInterpreter(config));
   if (failure !== undefined) {
     writeRawError(`Fatal Python error: the interpreter could not start\n\n${formatExceptionPlainly(failure)}`);

@@ -9,6 +9,7 @@ import { attempt, hostErrorFrom } from "./errors.ts";
 import { lazyRequire } from "./lazy-require.ts";
 import { call, F_GETFD, F_SETFD, FCNTL, FD_CLOEXEC, hasLibc } from "./libc.ts";
 import { TrackedOffset } from "./offsets.ts";
+import { isCatchingSignals } from "./signals.ts";
 import { fileStatus } from "./status.ts";
 
 const F_GETFL = 3;
@@ -26,6 +27,10 @@ const deliberatelyNonBlocking = new Set<number>();
 
 export function noteOpened(fd: number, flags: number): void {
   offsets[fd] = new TrackedOffset((flags & O_APPEND) !== 0);
+}
+
+export function wasOpenedByPath(fd: number): boolean {
+  return offsets[fd] !== undefined;
 }
 
 /** Throws the error, unless it is EAGAIN from a standard stream that a parent left non-blocking: then waits. */
@@ -50,12 +55,18 @@ function read(fd: number, target: Uint8Array, start: number, length: number, pos
   }
 }
 
+/** Node's own call goes on after a signal, so the program's handler would have to wait for the reader. */
+function writeOnce(fd: number, source: Uint8Array, start: number, length: number, at: number | null): number {
+  if (at !== null || length === 0 || !isCatchingSignals()) return fs.writeSync(fd, source, start, length, at);
+  return call("long write(int, void *, size_t)", fd, source.subarray(start, start + length), length);
+}
+
 function write(fd: number, source: Uint8Array, start: number, length: number, position?: number): number {
   const offset = position === undefined ? offsets[fd] : undefined;
   const at = offset?.hasMoved ? offset.position : (position ?? null);
   for (;;) {
     try {
-      const count = fs.writeSync(fd, source, start, Math.min(length, MAX_TRANSFER), at);
+      const count = writeOnce(fd, source, start, Math.min(length, MAX_TRANSFER), at);
       if (offset?.hasMoved && offset.appends) offset.position = fs.fstatSync(fd).size;
       else if (offset !== undefined) offset.position += count;
       return count;

@@ -4,12 +4,16 @@
 
 import { readFileSync } from "node:fs";
 import { PLATFORM } from "../platform.ts";
+import { bytesOf } from "../posix.ts";
 import { findFunction, hasLibc, invoke } from "./libc.ts";
 
 const CURRENT_ISOLATE = "void *_ZN2v87Isolate10GetCurrentEv()";
 const SET_STACK_LIMIT = "void _ZN2v87Isolate13SetStackLimitEm(void *, size_t)";
 const ADD_NEAR_HEAP_LIMIT_CALLBACK =
   "void _ZN2v87Isolate24AddNearHeapLimitCallbackEPFmPvmmES1_(void *, void *, size_t)";
+
+const GET_LIMIT = "int getrlimit(int, void *)";
+const SET_LIMIT = "int setrlimit(int, void *)";
 
 const RLIMIT_STACK = 3;
 const MEBIBYTE = 2 ** 20;
@@ -45,15 +49,24 @@ function findStack(): { top: number; room: number } | undefined {
   return { top, room: top - Number.parseInt(ends[1], 16) };
 }
 
-/** Raises the system's limit on the stack towards `size`, and returns the limit that holds. */
-function raiseSystemLimit(size: number): number {
+/**
+ * Extends the stack towards `size` bytes, and returns its size. The system checks its limit only as the stack grows, so
+ * that is raised just for the moment, and children inherit it as it was.
+ */
+function growStack(top: number, size: number): number {
   const limits = new BigUint64Array(2);
-  const bytes = new Uint8Array(limits.buffer);
-  if (invoke("int getrlimit(int, void *)", RLIMIT_STACK, bytes) !== 0) return 0;
+  if (invoke(GET_LIMIT, RLIMIT_STACK, bytesOf(limits)) !== 0) return 0;
   const [soft, hard] = [Number(limits[0]), Number(limits[1])];
-  if (soft >= size) return size;
-  limits[0] = BigInt(Math.min(size, hard));
-  return invoke("int setrlimit(int, void *)", RLIMIT_STACK, bytes) === 0 ? Number(limits[0]) : soft;
+  const granted = Math.min(size, hard);
+  if (soft >= granted) return granted;
+  // Its far end might be in use, and must not be written to.
+  if (granted <= reservedStack + STACK_MARGIN) return 0;
+  if (invoke(SET_LIMIT, RLIMIT_STACK, bytesOf(BigUint64Array.of(BigInt(granted), limits[1]))) !== 0) return soft;
+  // Having the kernel write at the far end maps all between, and fails with an error rather than a fault.
+  const farEnd = top - granted + STACK_MARGIN / 2;
+  const hasGrown = invoke(GET_LIMIT, RLIMIT_STACK, BigInt(farEnd)) === 0;
+  invoke(SET_LIMIT, RLIMIT_STACK, bytesOf(limits));
+  return hasGrown ? granted : soft;
 }
 
 /** Lets the main thread's stack grow to `size` bytes, or as near as the system allows. Pages cost only once used. */
@@ -61,7 +74,7 @@ export function reserveStack(size: number): void {
   if (size <= reservedStack || !canCall(CURRENT_ISOLATE, SET_STACK_LIMIT)) return;
   const stack = findStack();
   if (stack === undefined) return;
-  const usable = raiseSystemLimit(Math.min(size + STACK_MARGIN, stack.room, LARGEST_STACK)) - STACK_MARGIN;
+  const usable = growStack(stack.top, Math.min(size + STACK_MARGIN, stack.room, LARGEST_STACK)) - STACK_MARGIN;
   if (usable <= reservedStack) return;
   invoke(SET_STACK_LIMIT, invoke(CURRENT_ISOLATE) as bigint, stack.top - usable);
   reservedStack = usable;

@@ -19,6 +19,7 @@ import { runWithin } from "./watchdog.ts";
 
 export { liftHeapLimit, reserveStack } from "./engine-limits.ts";
 export { attempt } from "./errors.ts";
+export { disarmDebugger, honourNohup, passOnDescriptors, SIGHUP } from "./inheritance.ts";
 export { lazyRequire } from "./lazy-require.ts";
 export * from "./libc.ts";
 export { exitQuietlyIfUncaught } from "./quiet-exit.ts";

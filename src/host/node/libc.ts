@@ -27,6 +27,7 @@ export const FD_CLOEXEC = 1;
 
 /** Undefined until the first need; null if it cannot be had. */
 let library: Library | null | undefined;
+const loadActions = [letChildrenInheritStandardStreams];
 
 /** Gives `undefined` for any failure but an overflow of the stack, which says nothing about the next attempt. */
 export function unlessMissing<T>(find: () => T): T | undefined {
@@ -58,9 +59,14 @@ function loadLibrary(): Library | null {
 export function hasFfi(): boolean {
   if (library === undefined) {
     library = loadLibrary();
-    if (hasLibc()) letChildrenInheritStandardStreams();
+    if (hasLibc()) for (const action of loadActions) action();
   }
   return library !== null;
+}
+
+/** Has `action` run if and when the C library is first used. */
+export function onLibcLoad(action: () => void): void {
+  loadActions.push(action);
 }
 
 /** Whether there is a POSIX C library to call. */

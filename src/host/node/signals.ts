@@ -52,6 +52,10 @@ function takeCaught(): number[] {
   return caught;
 }
 
+export function isCatchingSignals(): boolean {
+  return catching.size > 0;
+}
+
 function sleepUntilSignal(milliseconds: number): void {
   const nanoseconds = BigInt(Math.ceil(milliseconds * 1e6));
   const duration = BigInt64Array.of(nanoseconds / 1_000_000_000n, nanoseconds % 1_000_000_000n);

@@ -28,7 +28,11 @@ const OUTWARD_CALLS = [
   "close", "read", "write", "seek", "truncate", "sync", "pipe", "dup", "dup2",
 ];
 /** The system's calls are all taken to be outward, but for these. */
-const INWARD_SYSTEM_CALLS = ["lastError", "addressOf", "readMemory", "readString", "identity", "parentPid"];
+// biome-ignore format: a table
+const INWARD_SYSTEM_CALLS = [
+  "lastError", "error", "isAvailable", "addressOf", "readMemory", "readString", "identity", "parentPid", "handleOf",
+  "fullPath",
+];
 
 const STDIN = 0;
 
@@ -157,7 +161,7 @@ export function guardHost(host: Host): Host {
       host.sleep(milliseconds);
     },
     posix: host.posix && guardSystem(host.posix),
-    windows: host.windows && { ...host.windows, ...guardCalls(host.windows, HANDING_OVER_CALLS, prepareToHandOver) },
+    windows: host.windows && guardSystem(host.windows),
   };
   bareHosts.set(guarded, host);
   return guarded;

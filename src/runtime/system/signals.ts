@@ -30,6 +30,10 @@ const LONGEST_NAP_MS = 200;
 /** A shorter sleep is not worth loading the FFI for. */
 const SHORTEST_WATCHED_SLEEP_MS = 50;
 
+const PIPE_CAPACITY = 65536;
+/** A look for signals would double the system calls of a program that flushes each line. */
+const SHORTEST_WATCHED_WRITE = 4096;
+
 export class SignalState {
   /** SIGINT has no entry while its handler is the one that raises `KeyboardInterrupt`. */
   readonly handlers = new Map<number, Value>([
@@ -44,6 +48,8 @@ export class SignalState {
   handledCount = 0;
   /** Whether Ctrl-C is this interpreter's to handle, but not yet being caught. */
   awaitsInterrupts = false;
+  /** To what can block. */
+  bytesWritten = 0;
   /** The host's signals, once any is being caught. */
   catcher: Signals | undefined = undefined;
 }
@@ -145,6 +151,15 @@ export function checkSignals(): void {
 export function prepareToWait(): void {
   catchInterrupts();
   checkSignals();
+}
+
+/** Call before a write to a pipe, a socket or a terminal. None blocks until the program has filled one. */
+export function prepareToWrite(length: number): void {
+  const state = signalState();
+  state.bytesWritten += length;
+  if (state.bytesWritten <= PIPE_CAPACITY) return;
+  catchInterrupts();
+  if (length >= SHORTEST_WATCHED_WRITE) checkSignals();
 }
 
 /** Sleeps for the whole time, running signal handlers on the way. */

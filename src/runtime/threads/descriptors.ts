@@ -2,7 +2,7 @@
 import { type Host, POLLIN, POLLOUT, S_IFCHR, S_IFIFO, S_IFMT, S_IFSOCK } from "../../host/index.ts";
 import { interpreter, interpreterState } from "../core/index.ts";
 import { prepareToBlockOn } from "../lifetimes/guarded-host.ts";
-import { prepareToWait } from "../system/signals.ts";
+import { prepareToWait, prepareToWrite } from "../system/signals.ts";
 import { hasThreads } from "./state.ts";
 import { callProgress, waitUntil } from "./waiting.ts";
 
@@ -35,6 +35,7 @@ export const redirectedStreams: () => Set<number> = interpreterState(() => new S
 /** Inherited standard streams are written in one go, since every thread shares their buffers. */
 function write(fd: number, source: Uint8Array, start: number, length: number): number {
   const { host } = interpreter();
+  prepareToWrite(length);
   const room = length > 0 ? roomAmongThreads(host, fd) : undefined;
   if (room === undefined) return host.write(fd, source, start, length);
   const call = callProgress();
