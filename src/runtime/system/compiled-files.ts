@@ -23,6 +23,8 @@ export const CACHE_TAG = `taipan-${PYTHON_VERSION.major}${PYTHON_VERSION.minor}`
 export const PYC_HEADER_SIZE = 16;
 
 const CODE_TAG = 0x63;
+/** `marshal` sets it, as in the compiled files of an embedder's packages. */
+const REFERENCE_FLAG = 0x80;
 const PAYLOAD_START = PYC_HEADER_SIZE + 5;
 const UNCHECKED_HASH = 1;
 
@@ -76,7 +78,7 @@ export function cachePathOf(sourcePath: string): string {
 
 function readCache(sourcePath: string): PyCode | undefined {
   const content = unlessHostFails(() => readFile(cachePathOf(sourcePath)));
-  if (content === undefined || content[PYC_HEADER_SIZE] !== CODE_TAG) return undefined;
+  if (content === undefined || (content[PYC_HEADER_SIZE] & ~REFERENCE_FLAG) !== CODE_TAG) return undefined;
   const code = suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START), libraryPathOf(sourcePath)));
   if (code !== undefined) renameCodeFile(code, strFromText(shownPath(sourcePath)));
   return code;
