@@ -12,7 +12,16 @@ const FOLDER = path.join(dist, "browser");
 
 /** With what they import, these run `print(1)` without a further request. */
 const CORE_CHUNKS = ["embed", "host/browser", "syntax", "compiler", "modules/builtins", "modules/sys", "modules/_io"];
-const NODE_CHUNKS = ["cli", "host/darwin", "host/node", "host/windows", "host/worker-process", "io/public"];
+const NODE_CHUNKS = [
+  "cli",
+  "cli/pack",
+  "host/darwin",
+  "host/node",
+  "host/package-cache",
+  "host/windows",
+  "host/worker-process",
+  "io/public",
+];
 
 /** Smaller groups share a pack, since bundlers would inline a pack of a few kilobytes into the first download. */
 const SMALLEST_PACK = 32_000;
@@ -119,10 +128,13 @@ export async function buildBrowser({ chunks }, exported) {
     loader: await bundleLoader(),
     chunks: Object.fromEntries(code.filter(([name]) => core.has(name))),
     packs: packs.map(({ sizes }) => sizes),
+    id: digest(...code.map(([, text]) => text), ...packs.map(({ file }) => file)),
     nativeModules: names.filter((name) => name.startsWith("modules/")).map((name) => path.basename(name)),
     compilerHash: readJson(path.join(dist, "manifest.json")).compilerHash,
   };
   writeFile(path.join(FOLDER, "image.js"), `export const image = ${JSON.stringify(image)};\n`);
+  // For taipan-pack, which runs this build on Node.
+  writeFile(path.join(FOLDER, "packs.json"), JSON.stringify(packs.map(({ file }) => file)));
   const linked = packs.map(({ file }) => `{ url: new URL("./${file}", import.meta.url).href }`);
   const inline = packs.map(({ content }) => `{ base64: "${content.toString("base64")}" }`);
   writeEntry("index.js", linked, exported);

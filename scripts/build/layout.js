@@ -12,10 +12,12 @@ const SPLIT_CHUNKS = [
   "host/browser",
   "host/darwin",
   "host/node",
+  "host/package-cache",
   "host/sandbox",
   "host/windows",
   "host/worker-process",
   "io/public",
+  "cli/pack",
 ];
 
 /** Stateless helpers, copied into each chunk that imports them. */

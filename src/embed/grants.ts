@@ -9,6 +9,7 @@ import {
   type Sandbox,
   type Volume,
 } from "../host/sandbox/index.ts";
+import { libraryVolume } from "./packages/index.ts";
 import { inputStream, outputStream, type Supervisor } from "./streams.ts";
 import type { Mount, PythonOptions } from "./types.ts";
 
@@ -38,7 +39,7 @@ function mountedVolume(mount: string | Mount): Volume {
 function closedHost(options: PythonOptions, supervisor: Supervisor): Sandbox {
   const system = assets().system?.();
   return createSandbox({
-    library: assets().library ?? folderVolume(systemHost("The library"), `${assets().prefix}/lib/.`, false),
+    library: libraryVolume(options, supervisor),
     mounts: new Map(Object.entries(options.mounts ?? {}).map(([path, mount]) => [path, mountedVolume(mount)])),
     maxFileBytes: options.maxFileBytes ?? DEFAULT_MAX_FILE_BYTES,
     streams: [
@@ -99,17 +100,12 @@ export function grantedHost(options: PythonOptions, supervisor: Supervisor): San
     : closedHost(options, supervisor);
   const untilDeadline = (milliseconds: number): number =>
     Math.max(0, Math.min(milliseconds, Math.ceil(supervisor.limits?.remainingMs ?? Infinity) + 1));
-  const idly = <T>(wait: () => T): T => {
-    const result = supervisor.limits === undefined ? wait() : supervisor.limits.timing(false, wait);
-    supervisor.checkLimits();
-    return result;
-  };
   const sleep: Host["sleep"] = (milliseconds) => {
     for (let left = milliseconds; left > 0; left -= LONGEST_SLEEP_MS) {
-      idly(() => host.sleep(untilDeadline(Math.min(left, LONGEST_SLEEP_MS))));
+      supervisor.idly(() => host.sleep(untilDeadline(Math.min(left, LONGEST_SLEEP_MS))));
     }
   };
   const poll: Host["poll"] = (requests, timeoutMs) =>
-    idly(() => host.poll(requests, timeoutMs < 0 ? timeoutMs : untilDeadline(timeoutMs)));
+    supervisor.idly(() => host.poll(requests, timeoutMs < 0 ? timeoutMs : untilDeadline(timeoutMs)));
   return { host: { ...host, sleep, poll }, closeFiles };
 }

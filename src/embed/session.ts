@@ -21,6 +21,7 @@ import {
   prepareToActOutward,
   recoverThreads,
   stopInterpreter,
+  strFromText,
   Termination,
   thread,
   type Value,
@@ -32,6 +33,7 @@ import { exceptionFromThrown, pythonErrorFrom } from "./exceptions.ts";
 import { OpenIterators } from "./foreign/open-iterators.ts";
 import { grantedHost, searchPathOf } from "./grants.ts";
 import { type LimitSettings, Limits } from "./limits.ts";
+import { packageEntries } from "./packages/index.ts";
 import { runningPositions, withTraceback } from "./positions.ts";
 import type { Supervisor } from "./streams.ts";
 import type { AsyncRunOptions, PythonOptions } from "./types.ts";
@@ -89,7 +91,9 @@ export class Session implements Supervisor {
     sessions().session = this;
     beginInterpreter(config);
     installTaipanModule();
-    (this.interpreter.sys.get("path") as PyList).items.unshift("");
+    const path = (this.interpreter.sys.get("path") as PyList).items;
+    path.unshift("");
+    path.push(...packageEntries(this.options, this.sandbox.host).map(strFromText));
     const stdout = this.interpreter.sys.get("stdout") ?? None;
     if (stdout !== None) callVector(getAttribute(stdout, "reconfigure"), [true], ["line_buffering"]);
   }
@@ -112,6 +116,12 @@ export class Session implements Supervisor {
       this.noteStop();
       throw thrown;
     }
+  }
+
+  idly<T>(action: () => T): T {
+    const result = this.limits === undefined ? action() : this.limits.timing(false, action);
+    this.checkLimits();
+    return result;
   }
 
   noteStop(): void {
@@ -227,7 +237,8 @@ export class Session implements Supervisor {
         this.withinDeadline(this.limits as Limits, undefined, () => {
           recoverThreads();
           modules.copy().forEach((name, module) => {
-            if (isUnfinished(module)) modules.delete(name);
+            // Looking into `site` would run it, for which there is no time.
+            if (name !== "site" && isUnfinished(module)) modules.delete(name);
           });
           setRunningLoop(None);
           flushEverything();

@@ -11,7 +11,8 @@ import { writeFully } from "./whole-files.ts";
 /** What the streams need of the running interpreter. */
 export interface Supervisor {
   readonly limits: Limits | undefined;
-  checkLimits(): void;
+  /** Does something that is not the guest's own computing, and then checks its limits. */
+  idly<T>(action: () => T): T;
   /** Records where Python is, since a limit has just been passed. */
   noteStop(): void;
   /** Runs the embedder's code, and turns what it throws into a Python exception. */

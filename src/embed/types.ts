@@ -32,6 +32,8 @@ export interface PythonOptions {
   readonly files?: Readonly<Record<string, string | Uint8Array>>;
   /** Host folders, by the path at which Python sees them. A plain string is a read-only mount. */
   readonly mounts?: Readonly<Record<string, string | Mount>>;
+  /** Folders, wheels, zips and files from `taipan-pack`, by path or as bytes. Python can import and read them. */
+  readonly packages?: readonly (string | Uint8Array | ArrayBuffer)[];
   /** Grants the whole system, as the `taipan` command has it: files, environment, processes and network. */
   readonly host?: boolean;
   readonly modules?: readonly ExtensionModule[];

@@ -24,8 +24,18 @@ export interface Assets {
   readonly system?: () => System;
   /** The installation's `lib` folder, where there is no system to read it from. */
   readonly library?: Volume;
+  readonly browserBuild?: BrowserBuild;
   /** Starts another copy of Taipan, apart from this one, that serves its link. */
   startWorker(settings: WorkerSettings): WorkerLink;
+}
+
+/** How a packed file spares a browser its requests. The maps are of chunks and tables, by their paths in dist/. */
+export interface BrowserBuild {
+  readonly id: string;
+  /** Read in place of the build's own packs. */
+  readonly copies: Map<string, { content(): Uint8Array }>;
+  /** Those that have been needed so far. */
+  readonly fetched: Map<string, Uint8Array>;
 }
 
 /** Numbered JavaScript functions that share their free variables. */

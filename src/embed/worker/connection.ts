@@ -80,7 +80,8 @@ export class Connection extends Peer {
     };
     const abort = (): void => {
       this.send({ kind: "abort", id: call.id });
-      endAfter(ABORT_GRACE_MS, () => signal?.reason);
+      // A turn can notice an abort while it is busy, so it is worth waiting for longer.
+      endAfter(name === "execute" ? TIMEOUT_GRACE_MS : ABORT_GRACE_MS, () => signal?.reason);
     };
     // The clocks do not run while the call waits its turn.
     const startClocks = (): void => {
@@ -120,7 +121,11 @@ export class Connection extends Peer {
         writersErrors[0] ??= thrown;
       }
     };
-    const args = [String(source), { globals: { ...globals }, filename, timeoutMs, computeMs }, signal !== undefined];
+    const args = [
+      String(source),
+      { globals: { ...globals }, filename, timeoutMs, computeMs },
+      signal && (() => signal.aborted),
+    ];
     const outcome = await this.call("execute", args, options, print).catch((thrown) => {
       if (thrown instanceof LimitError && !signal?.aborted) return failure(thrown);
       throw thrown;

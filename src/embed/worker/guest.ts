@@ -1,4 +1,5 @@
 /** The worker's side: an ordinary `Python`, driven by messages. */
+import { assets } from "../../host/assets.ts";
 import type { ParentLink } from "../../host/index.ts";
 import { defineHandle, type HandleType } from "../extensions.ts";
 import { fromPython } from "../from-python.ts";
@@ -129,16 +130,28 @@ class Guest extends Peer {
     if (collects) collector?.collect();
   }
 
-  private async execute(python: Python, id: number, source: string, options: ExecuteOptions): Promise<Outcome> {
+  /** `isAborted` asks the program about the turn's signal, if it has one. */
+  private async execute(
+    python: Python,
+    id: number,
+    source: string,
+    given: ExecuteOptions,
+    isAborted?: () => boolean,
+  ): Promise<Outcome> {
     const session = sessionOf(python);
+    const controller = this.running.get(id) as AbortController;
+    const options = { ...given, signal: isAborted && controller.signal };
+    // Asking stops even code that cannot be put aside. A page soon answers, whereas a program on Node may be blocked.
+    const asks = isAborted !== undefined && this.link.nextAnswer !== undefined && assets().system === undefined;
     let lastBeat = performance.now();
     const beat = (): void => {
       if (performance.now() - lastBeat < HEARTBEAT_MS) return;
       lastBeat = performance.now();
       this.send({ kind: "alive", id });
+      if (asks && isAborted()) controller.abort(new Error("aborted"));
     };
     const timer = options.computeMs === undefined ? undefined : setInterval(beat, HEARTBEAT_MS);
-    session.onCheck = timer === undefined ? undefined : beat;
+    session.onCheck = asks || timer !== undefined ? beat : undefined;
     const listener: OutputListener = (fd, text) => this.send({ kind: "output", id, fd, text });
     try {
       // Sending a proxy runs Python, for its JSON, so that too is done under the turn's limits.
@@ -159,7 +172,7 @@ class Guest extends Peer {
       case "run":
         return python.runAsync(args[0], { ...args[1], signal });
       case "execute":
-        return this.execute(python, id, args[0], { ...args[1], signal: args[2] ? signal : undefined });
+        return this.execute(python, id, args[0], args[1], args[2]);
       case "await":
         return args[0];
       case "get":

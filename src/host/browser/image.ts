@@ -7,6 +7,8 @@ export interface Image {
   readonly packs: readonly Pack[];
   /** For each pack, its URL or else its content in base 64. */
   readonly sources: readonly ({ readonly url: string } | { readonly base64: string })[];
+  /** A hash of all of the build. */
+  readonly id: string;
   readonly nativeModules: readonly string[];
   readonly compilerHash: string;
 }

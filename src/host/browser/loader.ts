@@ -1,4 +1,5 @@
 /** Loads chunks in a page or a worker. It is built on its own, and is the counterpart of ../loader.ts. */
+import type { BrowserBuild } from "../assets.ts";
 import type { Image } from "./image.ts";
 import { packedFiles } from "./packs.ts";
 
@@ -12,10 +13,12 @@ function refuseNodeModule(name: string): never {
 export function boot(image: Image): LoadChunk {
   const files = packedFiles(image);
   const loaded = new Map<string, unknown>();
+  const browserBuild: BrowserBuild = { id: image.id, copies: new Map(), fetched: new Map() };
 
   function read(path: string): Uint8Array {
-    const file = files.get(path);
+    const file = browserBuild.copies.get(path) ?? files.get(path);
     if (file === undefined) throw new Error(`${path} is not in Taipan's browser build`);
+    browserBuild.fetched.set(path, file.content());
     return file.content();
   }
 
@@ -36,6 +39,7 @@ export function boot(image: Image): LoadChunk {
     compilerHash: image.compilerHash,
     prefix: "/usr",
     library: browser.packedVolume(files, "lib"),
+    browserBuild,
     startWorker: (settings) => browser.startWebWorker(image, settings),
   });
   return loadChunk;

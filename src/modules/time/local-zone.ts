@@ -22,7 +22,9 @@ export function forgetLocalZone(): void {
 function findZone(host: Host): Zone {
   const setting = host.getEnv("TZ")?.replace(/^:/, "") ?? "/etc/localtime";
   const path = setting.startsWith("/") ? setting : `${host.getEnv("TZDIR") ?? "/usr/share/zoneinfo"}/${setting}`;
-  const file = setting === "" ? undefined : readFile(host, path);
+  const readBuiltIn = () =>
+    host.sandbox && path !== setting ? readFile(host, `${host.sandbox.prefix}/lib/zoneinfo/${setting}`) : undefined;
+  const file = setting === "" ? undefined : (readFile(host, path) ?? readBuiltIn());
   const utc = { offset: 0, isDaylight: false, name: /^[A-Za-z]{3,}/.exec(setting)?.[0] ?? "UTC" };
   return (file && parseZoneFile(file)) ?? parseZoneRule(setting) ?? (() => utc);
 }
