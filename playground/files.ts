@@ -4,11 +4,31 @@ import type { PythonWorker } from "taipan";
 const MOST_FILES = 100;
 const PREVIEW_CHARACTERS = 4000;
 
+const HOME = "/home/python/";
+/** Python cannot write here. */
+const SYSTEM_FOLDERS = ["/dev/", "/usr/lib/"];
+
+export interface WrittenFile {
+  readonly path: string;
+  readonly content: Uint8Array;
+}
+
 async function* walk(python: PythonWorker, folder: string): AsyncGenerator<string> {
-  for (const name of await python.listFiles(folder || ".")) {
-    if (name.endsWith("/")) yield* walk(python, folder + name);
-    else yield folder + name;
+  for (const name of await python.listFiles(folder)) {
+    if (!name.endsWith("/")) yield folder + name;
+    else if (!SYSTEM_FOLDERS.includes(folder + name)) yield* walk(python, folder + name);
   }
+}
+
+/** It stops once there are more than can be shown. */
+export async function readFiles(python: PythonWorker): Promise<WrittenFile[]> {
+  const files: WrittenFile[] = [];
+  for await (const path of walk(python, "/")) {
+    // A symbolic link may lead nowhere.
+    const content = await python.readFile(path).catch(() => undefined);
+    if (content !== undefined && files.push({ path, content }) > MOST_FILES + 1) break;
+  }
+  return files;
 }
 
 function preview(content: Uint8Array): string {
@@ -20,12 +40,12 @@ function preview(content: Uint8Array): string {
   }
 }
 
-function describeFile(path: string, content: Uint8Array): HTMLElement {
+function describeFile({ path, content }: WrittenFile): HTMLElement {
   // With this type, even an HTML file is saved and never shown as a page.
   const href = URL.createObjectURL(new Blob([content.slice()], { type: "application/octet-stream" }));
   const link = Object.assign(document.createElement("a"), { href, download: path.split("/").at(-1), text: "save" });
   const summary = document.createElement("summary");
-  summary.append(`${path} (${content.length} bytes)`, link);
+  summary.append(`${path.startsWith(HOME) ? path.slice(HOME.length) : path} (${content.length} bytes)`, link);
   const details = document.createElement("details");
   details.append(summary, Object.assign(document.createElement("pre"), { textContent: preview(content) }));
   return details;
@@ -36,14 +56,8 @@ export function clearFiles(pane: HTMLElement): void {
   pane.replaceChildren();
 }
 
-export async function showFiles(pane: HTMLElement, python: PythonWorker): Promise<void> {
-  for (const folder of ["", "/tmp/"]) {
-    for await (const path of walk(python, folder)) {
-      if (pane.childElementCount === MOST_FILES) return pane.append("…and more");
-      // A symbolic link may lead nowhere.
-      const content = await python.readFile(path).catch(() => undefined);
-      if (content !== undefined) pane.append(describeFile(path, content));
-      pane.querySelector("details")?.setAttribute("open", "");
-    }
-  }
+export function showFiles(pane: HTMLElement, files: WrittenFile[]): void {
+  pane.append(...files.slice(0, MOST_FILES).map(describeFile));
+  if (files.length > MOST_FILES) pane.append("…and more");
+  pane.querySelector("details")?.setAttribute("open", "");
 }

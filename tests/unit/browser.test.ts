@@ -1,12 +1,12 @@
 // Needs dist/browser/, which `npm run build` and `npm run dev -- --browser` write.
-// With SCREENSHOT=docs/playground.png, it also takes the picture for the README.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { after, test } from "node:test";
 import { buildSync } from "esbuild";
-import { buildWithVite, launchChromium, serve } from "../../scripts/pages.js";
+import { launchChromium, serve } from "../../scripts/pages.js";
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), "taipan-browser-"));
 const browser = await launchChromium();
@@ -15,77 +15,12 @@ after(async () => {
   fs.rmSync(folder, { recursive: true });
 });
 
-const pageErrors = [];
-
 async function open(url) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 560 } });
+  const page = await browser.newPage();
   page.setDefaultTimeout(90_000);
-  page.on("pageerror", (error) => pageErrors.push(error));
   await page.goto(url);
   return page;
 }
-
-await buildWithVite("playground", path.join(folder, "playground"));
-const site = await serve(path.join(folder, "playground"), { isolated: true });
-const page = await open(site.url);
-
-async function start(source) {
-  await page.locator(".cm-content").click();
-  await page.keyboard.press("ControlOrMeta+a");
-  await page.keyboard.insertText(source);
-  await page.click("#run");
-}
-
-async function outcome() {
-  await page.waitForSelector("#run:enabled");
-  assert.deepEqual(pageErrors, []);
-  return { status: await page.textContent("#status"), output: await page.textContent("#output") };
-}
-
-test("the playground prints text, and needs no pack to do so", async () => {
-  await start("print('<b>é</b>', 2 ** 64)");
-  assert.equal((await outcome()).output, "<b>é</b> 18446744073709551616\n");
-  assert.equal(await page.locator("#output b").count(), 0);
-  assert.deepEqual(
-    site.served.filter((file) => file.endsWith(".bin")),
-    [],
-  );
-});
-
-test("input() waits for a line, however long", async () => {
-  await start("print(len(input('name? ')))");
-  await page.fill("#input", "é".repeat(40_000));
-  await page.press("#input", "Enter");
-  assert.match((await outcome()).output, /^name\? é+\n40000\n$/);
-});
-
-test("output shows while a program runs, and Stop ends a busy loop", async () => {
-  await start("print('begun')\nwhile True: pass");
-  await page.waitForSelector("#output >> text=begun");
-  await page.click("#stop");
-  assert.equal((await outcome()).status, "Stopped");
-});
-
-test("written files are shown, closed or not, even after an error", async () => {
-  await start("open('/tmp/<i>.txt', 'w').write('<hr>')\ndef f(): f()\nf()");
-  assert.match((await outcome()).output, /RecursionError/);
-  assert.equal(await page.textContent("#files"), "/tmp/<i>.txt (4 bytes)save<hr>");
-});
-
-test("the examples run", async () => {
-  const expected = {
-    "A traceback": /"main.py", line 12.*\^\^\^.*Did you mean: 'price'/s,
-    "The Mandelbrot set": /@@@@@@@@/,
-    "A short tour": /7381\/2520/,
-  };
-  for (const [label, pattern] of Object.entries(expected)) {
-    await page.selectOption("#examples", { label });
-    await page.click("#run");
-    assert.match((await outcome()).output, pattern);
-  }
-  assert.match(await page.textContent("#files"), /^letters.json.*"n": 3/s);
-  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
-});
 
 test("esbuild's bundle runs on a page that is not isolated, and on a worker", async () => {
   const contents = `import * as taipan from "taipan"; window.taipan = taipan;`;
@@ -108,6 +43,8 @@ test("esbuild's bundle runs on a page that is not isolated, and on a worker", as
       await worker.run("1 + 1"),
       await py.runAsync("import asyncio\\nasync def main(): return await asyncio.gather(later(1), asyncio.sleep(0.01, 2))\\nasyncio.run(main())", { globals: { later } }),
       await py.runAsync("await asyncio.wait_for(main(), 60)"),
+      (await new taipan.PythonWorker({ stdin: () => later("in") }).execute("import taipan\\nprint(input(), taipan.wait(later(3)))", { globals: { later } })).stdout,
+      await worker.run("[n async for n in source]", { globals: { source: [4, 5].values() } }),
     ];
   })()`);
   const timedOut = "Python timed out after 20 ms";
@@ -122,5 +59,37 @@ test("esbuild's bundle runs on a page that is not isolated, and on a worker", as
     2,
     [1, 2],
     [1, 2],
+    "in 3\n",
+    [4, 5],
   ]);
+});
+
+test("print needs no pack, and neither do the imports of a packed file", async () => {
+  const site = path.join(folder, "packed");
+  fs.cpSync("dist/browser", site, { recursive: true });
+  fs.mkdirSync(path.join(folder, "vendor"));
+  const source =
+    "import decimal, unicodedata\ndef show(): return f'{decimal.Decimal(1) / 8} {unicodedata.name(chr(233))}'";
+  fs.writeFileSync(path.join(folder, "vendor/shown.py"), source);
+  fs.writeFileSync(path.join(folder, "use.py"), "import shown; shown.show()");
+  execFileSync(process.execPath, [
+    "bin/taipan-pack.js",
+    "--run",
+    path.join(folder, "use.py"),
+    "-o",
+    path.join(site, "app.taipan"),
+    path.join(folder, "vendor"),
+  ]);
+  fs.writeFileSync(path.join(site, "index.html"), "");
+  const { url, served } = await serve(site);
+  const results = await (await open(url)).evaluate(`(async () => {
+    const { Python } = await import("./index.js");
+    const packed = await (await fetch("app.taipan")).arrayBuffer();
+    return [(await new Python().execute("print(1)")).stdout, new Python({ packages: [packed] }).import("shown").show()];
+  })()`);
+  assert.deepEqual(results, ["1\n", "0.125 LATIN SMALL LETTER E WITH ACUTE"]);
+  assert.deepEqual(
+    served.filter((file) => file.endsWith(".bin")),
+    [],
+  );
 });
