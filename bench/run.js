@@ -26,6 +26,7 @@ const { values: options, positionals } = parseArgs({
     pyperformance: { type: "string" },
     cpython: { type: "string", default: fs.existsSync("/usr/bin/python3") ? "/usr/bin/python3" : "python3" },
     pypy: { type: "string", default: "pypy3" },
+    packages: { type: "string" },
     seconds: { type: "string", default: "1" },
     cpu: { type: "boolean" },
     timeout: { type: "string", default: "300" },
@@ -105,4 +106,4 @@ const workloads = WORKLOADS.filter((name) => selected.includes(name) || selected
 if (workloads.length > 0 && !(await measureScaling(commands, workloads, settings))) process.exitCode = 1;
 if (selected.includes("lines")) await measureLines();
 if (selected.includes("start-up")) measureStartUp(commands);
-if (selected.includes("embedding")) await measureEmbedding();
+if (selected.includes("embedding")) await measureEmbedding(options);
