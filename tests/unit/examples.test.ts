@@ -32,3 +32,11 @@ test("log-filter.js", () => {
   const log = Buffer.from("ok\r\nERROR \xff\rok\nERROR two\n", "latin1");
   assert.deepEqual(lines(["examples/log-filter.js", "^ERROR"], log), ["2: ERROR \ufffd", "4: ERROR two"]);
 });
+
+test("code-tool.js", () => {
+  const replies = lines(["examples/code-tool.js"]).join("\n");
+  assert.match(
+    replies,
+    /^2\nTraceback.*KeyError: 'price'\n.*while orders.*\nTimeoutError.*\nMonday: 450\nSaturday: 900$/s,
+  );
+});
