@@ -1,4 +1,4 @@
-import type { HostCrypto } from "./crypto.ts";
+import type { CLibrary, HostCrypto } from "./crypto.ts";
 import type { PosixCalls, User } from "./posix.ts";
 import type { RangeLocks } from "./range-locks.ts";
 import type { WindowsCalls } from "./windows-calls.ts";
@@ -27,6 +27,8 @@ export interface Host extends FileSystem, Descriptors, Environment, Clocks {
   readonly crypto?: HostCrypto;
   /** Absent if Python is confined; see `Confinement.systemFile`. */
   readonly rangeLocks?: RangeLocks;
+  /** Gives `undefined` if the library is not there. Absent unless the whole system is granted. */
+  readonly loadLibrary?: (path: string) => CLibrary | undefined;
 }
 
 /** What a confined interpreter has in place of the system's own. */

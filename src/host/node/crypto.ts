@@ -23,7 +23,7 @@ function errorFromErrno(errno: number): HostError {
   return new HostError(names.map(([name]) => name).find(isErrorCode) ?? "EIO");
 }
 
-function wrapLibrary(koffi: Koffi, handle: ReturnType<Koffi["load"]>): CLibrary {
+export function wrapLibrary(koffi: Koffi, handle: ReturnType<Koffi["load"]>): CLibrary {
   return {
     bind: (name, result, parameters) => handle.func(name, result, [...parameters]),
     callback: (result, parameters, body) =>

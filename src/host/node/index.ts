@@ -11,6 +11,7 @@ import { nodeFileSystem } from "./file-system.ts";
 import { nodeForeignCalls } from "./foreign.ts";
 import { lazyRequire } from "./lazy-require.ts";
 import { addressOf, call, callForAddress, hasFfi, invoke, lastError, readMemory, readString } from "./libc.ts";
+import { loadLibrary } from "./libraries.ts";
 import { withMemorySockets } from "./memory-sockets.ts";
 import { nodeProcesses } from "./processes.ts";
 import { nodeRangeLocks } from "./range-locks.ts";
@@ -44,6 +45,7 @@ function createPosixHost(): Host {
     collector: nodeCollector,
     crypto: nodeCrypto,
     rangeLocks: nodeRangeLocks,
+    loadLibrary,
     platform: PLATFORM,
     pid: process.pid,
     randomBytes: (target) => void lazyRequire<typeof import("node:crypto")>("node:crypto").randomFillSync(target),
