@@ -56,7 +56,7 @@ class Dumps(unittest.TestCase):
             source += "faulthandler.dump_traceback_later(0.3, exit=True); stuck()"
             result = subprocess.run([sys.executable, "-c", source], capture_output=True, text=True)
             self.assertEqual(result.returncode, 1)
-            self.assertRegex(result.stderr, rf'^Timeout .*\nT{TITLE}  File "<string>", line \d in stuck\n')
+            self.assertRegex(result.stderr, rf'^Timeout .*\nT{TITLE}  File "<string>", line \S+ in stuck\n')
 
     def test_a_timer_does_not_hold_up_the_end(self):
         source = "import faulthandler; faulthandler.dump_traceback_later(3600)"

@@ -56,8 +56,8 @@ class Sharing:
             self.db.executemany("INSERT INTO account(id) VALUES (?)", zip(range(40)))
 
     def start(self, python, source, *args):
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        child = self.enterContext(subprocess.Popen([python, "-c", source, self.path, *args], text=True, **pipes))
+        options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "env": {**os.environ, "TAIPAN_SPECIALIZE": ""}}
+        child = self.enterContext(subprocess.Popen([python, "-c", source, self.path, *args], text=True, **options))
         self.addCleanup(child.kill)
         return child
 

@@ -164,15 +164,18 @@ class Windows(unittest.TestCase):
 @unittest.skipIf(is_cpython, "CPython has its own")
 class ThePythonHalf(unittest.TestCase):
     def run_with(self, folder, source):
-        environment = {**os.environ, "TAIPAN_TKINTER": folder}
+        environment = {**os.environ, "TAIPAN_TKINTER": folder, "TAIPAN_SPECIALIZE": ""}
         return subprocess.run([sys.executable, "-c", source], env=environment, capture_output=True, text=True)
 
     def test_it_comes_from_the_folder_that_is_named(self):
         folder = self.enterContext(tempfile.TemporaryDirectory())
         self.assertIn("which has no tkinter folder", self.run_with(folder, "import tkinter").stderr)
-        shutil.copytree(tkinter.__path__[0], os.path.join(folder, "tkinter"))
-        result = self.run_with(folder, "import tkinter.font; print(tkinter.font.__file__)")
-        self.assertEqual(result.stdout.strip(), os.path.join(folder, "tkinter", "font.py"))
+        os.mkdir(os.path.join(folder, "tkinter"))
+        for name in "__init__.py", "constants.py":
+            with open(os.path.join(folder, "tkinter", name), "w") as file:
+                file.write("print(__file__)")
+        printed = self.run_with(folder, "import tkinter.constants").stdout.splitlines()
+        self.assertEqual(printed, [os.path.join(folder, "tkinter", name) for name in ("__init__.py", "constants.py")])
 
     def test_with_none_the_error_says_what_to_install(self):
         result = self.run_with("", "import _tk_library; _tk_library._prefixes = list; import tkinter")

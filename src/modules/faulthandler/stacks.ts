@@ -28,7 +28,7 @@ function ascii(text: Str): string {
 }
 
 function formatFrame({ code, line }: PyFrame): string {
-  return `  File "${ascii(code.filename)}", line ${line} in ${ascii(code.name)}\n`;
+  return `  File "${ascii(code.filename)}", line ${line >= 0 ? line : "???"} in ${ascii(code.name)}\n`;
 }
 
 export function formatStack(title: string, owner: GreenThread): string {
