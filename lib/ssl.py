@@ -445,6 +445,7 @@ class SSLObject(_Endpoint):
 
     @classmethod
     def _create(cls, incoming, outgoing, server_side=False, server_hostname=None, session=None, context=None):
+        _check_role(context, server_side, server_hostname, session)
         self = cls.__new__(cls)
         hostname = _ascii_hostname(server_hostname)
         self._sslobj = context._wrap_bio(incoming, outgoing, server_side, hostname, owner=self, session=session)
@@ -596,13 +597,14 @@ class SSLSocket(_Endpoint, socket):
         self._attach()
         try:
             failure = connect(address)
-            if not failure:
-                self._connected = True
-                if self.do_handshake_on_connect:
-                    self.do_handshake()
         except (OSError, ValueError):
             self._sslobj = None
             raise
+        if not failure:
+            self._connected = True
+            # If this fails the socket stays under TLS, so that nothing can be sent in the clear by mistake.
+            if self.do_handshake_on_connect:
+                self.do_handshake()
         return failure
 
     def connect(self, addr):

@@ -172,8 +172,9 @@ class Verification(unittest.TestCase):
         self.assertEqual(self.failure(hostname="127.0.0.2").verify_code, 64)
 
     def test_names_that_are_refused(self):
-        for name, error in ("", ValueError), (".wild.test", ValueError), ("localhost\0.test", TypeError):
-            self.assertRaises(error, Pair, hostname=name)
+        for name in None, "", ".wild.test":
+            self.assertRaises(ValueError, Pair, hostname=name)
+        self.assertRaises(TypeError, Pair, hostname="localhost\0.test")
 
     def test_an_unknown_authority(self):
         error = self.failure(ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT))

@@ -10,6 +10,7 @@ import signal
 import smtplib
 import socket
 import ssl
+import sys
 import threading
 import unittest
 import urllib.error
@@ -132,6 +133,13 @@ class Sockets(unittest.TestCase):
 
         with serving(handle) as port, socket.create_connection((LOOPBACK, port)) as plain:
             self.assertRaises(ssl.SSLError, client_context().wrap_socket, plain, server_hostname="localhost")
+
+    @unittest.skipUnless(sys.implementation.name == "taipan", "CPython goes on without TLS")
+    def test_nothing_is_sent_after_a_failed_check(self):
+        with serving(lambda plain: self.assertRaises(OSError, secure, plain)) as port:
+            with client_context().wrap_socket(socket.socket(), server_hostname="other.test") as client:
+                self.assertRaises(ssl.SSLCertVerificationError, client.connect, (LOOPBACK, port))
+                self.assertRaises(ssl.SSLError, client.sendall, b"secret")
 
     def test_what_would_bypass_tls_is_refused(self):
         with serving(echo) as port, connect(port) as client:

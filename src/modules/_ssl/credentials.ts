@@ -76,7 +76,8 @@ export function loadCertificateChain(context: Context, certfile: Value, keyfile:
     if (!isLoaded) throw asked?.thrown ?? lastError();
   } finally {
     takeErrorCode();
-    c.SSL_CTX_set_default_passwd_cb(address, 0);
+    // Using the context here keeps it alive through any collection that the password's callback runs.
+    c.SSL_CTX_set_default_passwd_cb(context.address, 0);
     request = outer;
   }
 }
