@@ -123,7 +123,7 @@ export class Connection extends PyObject {
   }
 
   private describeFailure(result: number): Failure {
-    const errno = library().takeErrno();
+    const errno = interpreter().host.windows?.lastError() ?? library().takeErrno();
     const kind = c.SSL_get_error(this.ssl, result);
     return { kind, errno, code: takeErrorCode() };
   }

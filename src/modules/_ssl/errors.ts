@@ -1,6 +1,7 @@
 /** The module's exceptions, and how OpenSSL's queue of errors becomes one. */
 import {
   defineType,
+  interpreter,
   interpreterState,
   isStr,
   makeError,
@@ -77,12 +78,8 @@ export function takeErrorCode(): number {
   return code;
 }
 
-export function isSystemError(code: number): boolean {
+function isSystemError(code: number): boolean {
   return code >= SYSTEM_FLAG;
-}
-
-export function systemErrorOf(code: number): Error {
-  return library().errorFromErrno(code - SYSTEM_FLAG);
 }
 
 interface Description {
@@ -116,7 +113,7 @@ export function lastError(): PyException | Error {
     if (isSystemError(code)) system ||= code;
     last = code;
   }
-  return system === 0 ? errorFromCode(last) : systemErrorOf(system);
+  return system === 0 ? errorFromCode(last) : library().errorFromErrno(system - SYSTEM_FLAG);
 }
 
 /** For the many functions that give 1 on success. */
@@ -148,7 +145,12 @@ export interface Failure {
   /** The result of `SSL_get_error`. */
   readonly kind: number;
   readonly code: number;
+  /** On Windows, Winsock's error. */
   readonly errno: number;
+}
+
+function socketError(number: number): Error {
+  return interpreter().host.windows?.error(number) ?? library().errorFromErrno(number);
 }
 
 export function connectionError(failure: Failure, ssl: number, hostname: string | undefined): PyException | Error {
@@ -159,10 +161,10 @@ export function connectionError(failure: Failure, ssl: number, hostname: string 
   if (kind === ERRORS.SSL_ERROR_WANT_WRITE) return ofType(types.wantWrite, "The operation did not complete (write)");
   if (kind === ERRORS.SSL_ERROR_ZERO_RETURN)
     return ofType(types.zeroReturn, "TLS/SSL connection has been closed (EOF)");
-  if (isSystemError(code)) return systemErrorOf(code);
+  if (isSystemError(code)) return socketError(code - SYSTEM_FLAG);
   if (code === Reason.CERTIFICATE_VERIFY_FAILED) return verificationError(code, ssl, hostname);
   const isBareSystemFailure = kind === ERRORS.SSL_ERROR_SYSCALL && code === 0;
-  if (isBareSystemFailure && errno !== 0) return library().errorFromErrno(errno);
+  if (isBareSystemFailure && errno !== 0) return socketError(errno);
   if (isBareSystemFailure || code === Reason.UNEXPECTED_EOF) {
     const message = "EOF occurred in violation of protocol";
     return errorFromCode(code, { type: types.eof, errno: ERRORS.SSL_ERROR_EOF, message });
