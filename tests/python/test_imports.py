@@ -171,3 +171,10 @@ class StandardModuleTest(unittest.TestCase):
             open(os.path.join(folder, "speedy.cpython-314-x86_64-linux-gnu.so"), "w").close()
             with self.assertRaisesRegex(ModuleNotFoundError, "speedy.cpython.* is a compiled extension"):
                 import speedy
+            os.mkdir(package := os.path.join(folder, "hasty"))
+            open(os.path.join(package, "_ext.abi3.so"), "w").close()
+            with open(os.path.join(package, "__init__.py"), "w") as file:
+                file.write("from . import _ext")
+            importlib.invalidate_caches()
+            with self.assertRaisesRegex(ImportError, "name '_ext' from 'hasty': .*_ext.abi3.so is a compiled extension"):
+                import hasty

@@ -74,6 +74,8 @@ export function cannotImportName(module: Value, moduleName: Str | undefined, nam
     const where = location === undefined ? "" : ` (${textOf(location)})`;
     detail = `partially initialized module ${source} (most likely due to a circular import)${where}`;
   }
+  const extension = moduleName && findCompiledExtension(`${textOf(moduleName)}.${textOf(name)}`);
+  if (extension) detail = `${source}: ${describeCompiledExtension(extension)}`;
   const error = importError(`cannot import name ${reprText(name)} from ${detail}`, moduleName, location);
   return error.setField("name_from", name);
 }
@@ -81,7 +83,8 @@ export function cannotImportName(module: Value, moduleName: Str | undefined, nam
 function findCompiledExtension(name: string): string | undefined {
   const dot = name.lastIndexOf(".");
   const parent = dot < 0 ? undefined : interpreter().modules.getName(name.slice(0, dot));
-  const folders = parent instanceof PyModule ? parent.instanceDict.getName("__path__") : sysValue("path");
+  const packagePath = parent instanceof PyModule ? parent.instanceDict.getName("__path__") : undefined;
+  const folders = dot < 0 ? sysValue("path") : packagePath;
   for (const folder of folders instanceof PyList ? folders.items : []) {
     if (typeof folder !== "string" || libraryPathOf(`${folder}/`) !== undefined) continue;
     const entries = unlessHostFails(() => interpreter().host.listDirectory(folder || ".")) ?? [];
