@@ -250,5 +250,18 @@ class Callbacks(unittest.TestCase):
         self.assertEqual(kept(), -1)
 
 
+class ThreadIdentifiers(unittest.TestCase):
+    def test_they_can_be_given_to_c(self):
+        get_name = CFUNCTYPE(c_int, c_void_p, c_char_p, c_size_t)(("pthread_getname_np", libc))
+        name, results = create_string_buffer(16), []
+        self.assertEqual(get_name(threading.get_ident(), name, len(name)), 0)
+        with open("/proc/thread-self/comm", "rb") as file:
+            self.assertEqual(name.value, file.read().strip())
+        other = threading.Thread(target=lambda: results.append(get_name(threading.get_ident(), name, len(name))))
+        other.start()
+        other.join()
+        self.assertEqual(results, [errno.ESRCH if sys.implementation.name == "taipan" else 0])
+
+
 if __name__ == "__main__":
     unittest.main()

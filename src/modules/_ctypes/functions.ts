@@ -31,6 +31,7 @@ import { findSymbol, handleOfLibrary } from "./libraries.ts";
 import { POINTER_SIZE, readPointer, writePointer } from "./memory.ts";
 import { CData, type CType, isCType, type MaybeCType, newData, requireCType } from "./model.ts";
 import { bindParameters, collectOutputs, type Parameter, parseParameters } from "./parameter-flags.ts";
+import { takesThread, translateThread } from "./thread-ids.ts";
 
 interface ArgumentTypes {
   readonly declared: Value;
@@ -49,6 +50,7 @@ class FunctionPointer extends CData {
   argtypes: ArgumentTypes | undefined = undefined;
   restype: Value | undefined = undefined;
   errcheck: Value | undefined = undefined;
+  takesThread = false;
   paramflags: Value = None;
   parameters: readonly Parameter[] | undefined = undefined;
   readonly site = new CallSite();
@@ -101,6 +103,7 @@ function bindSymbol(self: FunctionPointer, { items }: PyTuple, paramflags: Value
     throw typeError("function name must be string, bytes object or integer");
   audit("ctypes.dlsym", library, name);
   writePointer(self, findSymbol(handleOfLibrary(library), osText(name)));
+  self.takesThread = takesThread(osText(name));
   self.paramflags = paramflags;
   setArgumentTypes(self, undefined);
   self.keep(0, library);
@@ -139,7 +142,8 @@ function callPointer(self: FunctionPointer, args: readonly Value[]): Value {
   const intrinsic = intrinsicAt(address);
   if (intrinsic) return intrinsic(args, convert);
   const converted = args.map((_, index) => convert(index));
-  return self.site.call(address, converted, self.restype ?? prototype.restype, prototype.flags);
+  const refusal = self.takesThread ? translateThread(converted) : undefined;
+  return refusal ?? self.site.call(address, converted, self.restype ?? prototype.restype, prototype.flags);
 }
 
 function callFunction(self: FunctionPointer, args: Value[], names: KeywordNames): Value {
