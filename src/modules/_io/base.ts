@@ -27,7 +27,7 @@ import {
   valueError,
 } from "../../runtime/index.ts";
 import { finallyDo, osError, unsupported } from "./errors.ts";
-import { noteEntry } from "./layer.ts";
+import { noteEntry, PyLayer } from "./layer.ts";
 import { finalize } from "./lifetime.ts";
 import { callUninterrupted, sizeOrNone } from "./support.ts";
 
@@ -39,6 +39,7 @@ function hasClosedFlag(self: PyObject): boolean {
 }
 
 export function checkNotClosed(self: Value): void {
+  if (self instanceof PyLayer && !self.type.isHeapType && self.isOpen) return;
   if (isTrue(findAttribute(self, "closed") ?? false)) throw valueError(CLOSED_MESSAGE);
 }
 
@@ -53,6 +54,10 @@ function closeBase(self: PyObject): void {
     () => callMethod(self, "flush"),
     () => setAttribute(self, CLOSED_FLAG, true),
   );
+}
+
+function exit(self: PyObject): Value {
+  return self instanceof PyLayer && !self.writesFile && self.closeIfIdle() ? None : callMethod(self, "close");
 }
 
 function checkBaseIsOpen(self: PyObject): void {
@@ -137,7 +142,7 @@ export const ioBaseType: PyType = defineType<PyObject>({
       noteEntry(self);
       return self;
     });
-    type.method("__exit__(*args)", [arg.rest], (self) => callMethod(self, "close"));
+    type.method("__exit__(*args)", [arg.rest], exit);
     type.method("close() -- Flush and close. Closing again does nothing.", [], closeBase);
     type.method("flush() -- Write out what is buffered.", [], checkBaseIsOpen);
     type.method("seek(offset, whence=0, /) -- Move to a position.", [arg.int32, arg.int32], refuse("seek"));

@@ -54,7 +54,13 @@ export abstract class PyLayer extends PyObject implements Finalizable, OpenFile,
   /** The file at the bottom, if only native layers lead there. */
   get bottom(): RawFile | undefined {
     const { below } = this;
-    return below instanceof PyLayer && below.usesOwnMethod("write") ? below.bottom : undefined;
+    return below instanceof PyLayer && below.writesNatively ? below.bottom : undefined;
+  }
+
+  /** As `usesOwnMethod("write")`, which is asked often. */
+  private get writesNatively(): boolean {
+    if (this.instanceDict !== undefined) return this.usesOwnMethod("write");
+    return !this.type.isHeapType && storeOf(this).$write === undefined;
   }
 
   get isOpen(): boolean {

@@ -68,7 +68,7 @@ export function open(
     if (mode.binary) return outermost;
     const text = new PyTextIO();
     const lineBuffering = buffering === 1 || (buffering < 0 && raw.openFile.wasOpenedOnTerminal());
-    initTextIO(text, outermost, encoding, errors, newline, lineBuffering, false);
+    initTextIO(text, outermost, encoding, errors, newline, lineBuffering, false, mode);
     storeOf(text).$mode = modeText;
     return text;
   };

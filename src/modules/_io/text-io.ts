@@ -1,11 +1,12 @@
 import { encodeUtf8 } from "../../codecs/index.ts";
-import { HostError, lineSeparator } from "../../host/index.ts";
-import { isNewline, type Newline, TextStream } from "../../io/index.ts";
+import { lineSeparator } from "../../host/index.ts";
+import { type FileMode, isNewline, type Newline, TextStream } from "../../io/index.ts";
 import {
   arg,
   attributeError,
   call,
   callMethod,
+  caught,
   config,
   defineType,
   EncodingWarning,
@@ -23,6 +24,8 @@ import {
   type KeywordNames,
   None,
   normalizeInt,
+  OSError,
+  type PyException,
   PyFloat,
   reprText,
   type Steps,
@@ -30,6 +33,7 @@ import {
   strFromText,
   suppress,
   textOf,
+  thread,
   toIndex,
   toSize,
   typeError,
@@ -57,7 +61,7 @@ export class PyTextIO extends PyLayer {
   /** `None` once detached. */
   buffer: Value = None;
   settings: TextSettings | undefined = undefined;
-  private earlyFailure: HostError | undefined = undefined;
+  private earlyFailure: PyException | undefined = undefined;
 
   get hasUnwrittenData(): boolean {
     const { stream, buffer } = this;
@@ -73,11 +77,11 @@ export class PyTextIO extends PyLayer {
     const buffered = buffer instanceof PyBuffered ? buffer : undefined;
     if (buffered?.stream?.isBusy) return false;
     if (stream === undefined || !this.writesFile) return true;
+    const depth = thread.depth;
     try {
       stream.drain();
     } catch (thrown) {
-      if (!(thrown instanceof HostError)) throw thrown;
-      this.earlyFailure = thrown;
+      this.earlyFailure = caught(thrown, depth, OSError);
     }
     buffered?.flushEarly();
     return true;
@@ -201,12 +205,13 @@ export function initTextIO(
   newline: string | undefined,
   lineBuffering: boolean,
   writeThrough: boolean,
+  knownMode?: FileMode,
 ): void {
   self.stream = undefined;
   const settings = { encoding: resolveEncoding(encoding), errors: errors ?? "strict", newline: checkNewline(newline) };
   if (errors !== undefined && config().flags.dev_mode) call(importAttribute("_codecs", "lookup_error"), errors);
-  const canRead = can(buffer, "readable");
-  const canWrite = can(buffer, "writable");
+  const canRead = knownMode?.readable ?? can(buffer, "readable");
+  const canWrite = knownMode?.writable ?? can(buffer, "writable");
   const format = formatFor(settings, canRead, canWrite);
   const stream = new TextStream(new BytesAdapter(buffer), format, lineSeparator(interpreter().host.platform));
   stream.lineBuffering = lineBuffering;

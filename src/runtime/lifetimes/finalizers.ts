@@ -93,7 +93,10 @@ export function registerFinalizer(object: Finalizable): void {
 /** As `registerFinalizer`, at less cost, for an object that will most likely have nothing left to clean up. */
 export function issueTicket(object: Finalizable): FinalizerTicket {
   const state = awaiting();
-  if (state.tickets.length % UPKEEP_INTERVAL === 0) collectIfDue();
+  // The usual ticket is cancelled before the next is issued, and then leaves nothing to look after.
+  const latest = state.tickets.at(-1);
+  if (latest !== undefined && !isLive(latest)) state.tickets.pop();
+  else if (state.tickets.length % UPKEEP_INTERVAL === 0) collectIfDue();
   if (state.tickets.length >= state.pruneAt) {
     state.tickets = state.tickets.filter(isLive);
     if (interpreter().host.collector === undefined) state.tickets.splice(MAX_HELD_WITHOUT_COLLECTOR);
