@@ -11,6 +11,7 @@ import type {
 } from "../types.ts";
 import { Connection, checkWorkerOptions } from "./connection.ts";
 
+/** Each call's first overload keeps a type from being inferred from the context, which would pick the second. */
 type Callable = (...args: never[]) => unknown;
 
 const dropped = new FinalizationRegistry<Connection>((connection) => connection.end(undefined));
@@ -31,7 +32,8 @@ export class PythonWorker {
   }
 
   /** Runs statements, which may `await`, and gives the value of the last one if that is an expression. */
-  run<T extends Callable = PythonValue>(source: string, options?: AsyncRunOptions): Promise<Remote<T>>;
+  run(source: string, options?: AsyncRunOptions): Promise<PythonValue>;
+  run<T extends Callable>(source: string, options?: AsyncRunOptions): Promise<Remote<T>>;
   run<T = PythonValue>(source: string, options?: AsyncRunOptions): Promise<T>;
   run(source: string, options: AsyncRunOptions = {}): Promise<PythonValue> {
     const { globals, filename, timeoutMs } = options;
@@ -42,7 +44,8 @@ export class PythonWorker {
   }
 
   /** The same as `run`. */
-  runAsync<T extends Callable = PythonValue>(source: string, options?: AsyncRunOptions): Promise<Remote<T>>;
+  runAsync(source: string, options?: AsyncRunOptions): Promise<PythonValue>;
+  runAsync<T extends Callable>(source: string, options?: AsyncRunOptions): Promise<Remote<T>>;
   runAsync<T = PythonValue>(source: string, options?: AsyncRunOptions): Promise<T>;
   runAsync(source: string, options?: AsyncRunOptions): Promise<PythonValue> {
     return this.run(source, options);
@@ -54,7 +57,8 @@ export class PythonWorker {
   }
 
   /** Imports a module by its full name, and gives a proxy whose calls and attributes are awaited. */
-  import<T extends object = PythonValue>(name: string): Promise<Remote<T>>;
+  import(name: string): Promise<PythonValue>;
+  import<T extends object>(name: string): Promise<Remote<T>>;
   import<T = PythonValue>(name: string): Promise<T>;
   import(name: string): Promise<PythonValue> {
     return this.#call("import", [name]);
