@@ -147,6 +147,9 @@ found`;
   for (const { value } of await Promise.all([pool.execute(source), pool.execute(source)])) {
     assert.deepEqual(value, [[], false, false, [], {}, "/home/python", 1]);
   }
+  await pool.execute(
+    "import types\n@types.coroutine\ndef rest(): yield\nasync def linger():\n  await rest()\n  while True: pass\nlinger()",
+  );
   assert.equal((await pool.execute("import time; time.sleep(0.02)")).stdout, "");
   const { value } = await pool.execute("import datetime\ndatetime.date(2024, 1, 2)");
   assert.equal(JSON.stringify(value), '"2024-01-02"');

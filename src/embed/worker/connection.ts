@@ -108,8 +108,11 @@ export class Connection extends Peer {
     }
   }
 
-  /** The output is gathered here, so that it outlives a worker that has to be ended. */
-  async execute(source: string, options: ExecuteOptions): Promise<Turn> {
+  /**
+   * The output is gathered here, so that it outlives a worker that has to be ended. After a turn that `isLast`, nothing of the
+   * interpreter runs again.
+   */
+  async execute(source: string, options: ExecuteOptions, isLast = false): Promise<Turn> {
     const { globals, filename, timeoutMs, computeMs, signal } = options;
     const transcript = new Transcript();
     const writersErrors: unknown[] = [];
@@ -125,6 +128,7 @@ export class Connection extends Peer {
       String(source),
       { globals: { ...globals }, filename, timeoutMs, computeMs },
       signal && (() => signal.aborted),
+      isLast,
     ];
     const outcome = await this.call("execute", args, options, print).catch((thrown) => {
       if (thrown instanceof LimitError && !signal?.aborted) return failure(thrown);

@@ -172,7 +172,9 @@ class Guest extends Peer {
       case "run":
         return python.runAsync(args[0], { ...args[1], signal });
       case "execute":
-        return this.execute(python, id, args[0], args[1], args[2]);
+        return this.execute(python, id, args[0], args[1], args[2]).finally(
+          () => args[3] && sessionOf(python).abandon(),
+        );
       case "await":
         return args[0];
       case "get":

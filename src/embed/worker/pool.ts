@@ -36,7 +36,7 @@ class Slot {
   }
 
   execute(source: string, options: ExecuteOptions): Promise<Turn> {
-    return this.connection.execute(source, options);
+    return this.connection.execute(source, options, true);
   }
 
   renew(): void {
