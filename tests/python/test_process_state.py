@@ -10,6 +10,9 @@ import textwrap
 import time
 import unittest
 
+# Children would spend seconds compiling their imports, to no purpose here.
+os.environ.pop("TAIPAN_SPECIALIZE", None)
+
 
 def command(source):
     return [sys.executable, "-c", textwrap.dedent(source)]

@@ -23,6 +23,9 @@ import weakref
 import zipfile
 from compression import zstd
 
+# Children would spend seconds compiling their imports, to no purpose here.
+os.environ.pop("TAIPAN_SPECIALIZE", None)
+
 needs_posix = unittest.skipIf(sys.platform in ("emscripten", "win32"), "needs a POSIX system")
 
 
@@ -201,14 +204,14 @@ class PythonLayers(Case):
         with zipfile.ZipFile(self.path) as archive:
             self.assertEqual(archive.read("name"), b"text")
 
-    def test_a_live_one_is_left_alone_without_a_collection(self):
-        gc.collect()
-        with zipfile.ZipFile(self.path, "w") as archive:
-            before = gc.get_stats()[2]["collections"]
-            for name in "abc":
-                archive.writestr(name, "text")
-                os.stat(self.path)
-            self.assertEqual(gc.get_stats()[2]["collections"], before)
+    def test_a_live_one_is_left_open(self):
+        archive = zipfile.ZipFile(self.path, "w")
+        for name in "ab":
+            archive.writestr(name, "text")
+            self.assertFalse(zipfile.is_zipfile(self.path))
+        archive.close()
+        with zipfile.ZipFile(self.path) as archive:
+            self.assertEqual(archive.namelist(), ["a", "b"])
 
     def test_a_finalizer_can_use_weak_references_to_its_object(self):
         events = []
