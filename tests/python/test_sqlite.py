@@ -179,6 +179,27 @@ class Locks(Case):
             db.execute(sql)
         self.assertEqual(self.one("SELECT count(*) FROM sqlite_master"), 0)
 
+    def test_a_dropped_cursor_does_not_put_off_commits(self):
+        self.db.autocommit = True
+        self.db.execute("PRAGMA journal_mode = truncate")
+        self.db.execute("INSERT INTO t VALUES (4) RETURNING n")
+        self.db.execute("INSERT INTO t VALUES (5)")
+        with open(self.path, "rb") as file:
+            copy = self.connect(":memory:")
+            copy.deserialize(file.read())
+        self.assertEqual(copy.execute("SELECT count(*) FROM t").fetchall(), [(5,)])
+
+    def test_a_dropped_blob_does_not_put_off_commits(self):
+        self.db.executescript("UPDATE t SET n = x'00'")
+        self.db.blobopen("t", "n", 1).write(b"a")
+        self.db.commit()
+        self.assertEqual(self.connect(timeout=0).execute("SELECT max(n) FROM t").fetchall(), [(b"a",)])
+
+    def test_rows_that_a_change_returns(self):
+        cursor = self.db.execute("UPDATE t SET n = n * 2 RETURNING n")
+        self.assertEqual((cursor.fetchone(), cursor.rowcount), ((2,), 0))
+        self.assertEqual((cursor.fetchall(), cursor.rowcount), ([(4,), (6,)], 3))
+
     @unittest.skipIf(sys.platform == "emscripten", "needs shared memory")
     def test_a_dropped_cursor_does_not_keep_an_old_snapshot(self):
         self.db.execute("PRAGMA journal_mode = wal")

@@ -88,6 +88,15 @@ class Sharing:
         self.assertEqual((ask("INSERT INTO log VALUES (2)"), ask("COMMIT")), ("[]", "[]"))
         self.assertEqual(self.check_whole(), 2)
 
+    def test_a_dropped_cursor_does_not_keep_the_other_out(self):
+        def peek():
+            self.db.execute("SELECT * FROM account").fetchone()
+
+        peek()
+        ask = self.serve()
+        self.assertEqual(ask("DELETE FROM account"), "[]")
+        self.assertRegex(ask("PRAGMA wal_checkpoint(truncate)"), r"^\[\(0, ")
+
     def test_writers_side_by_side(self):
         children = [self.start(python, TRANSFER, "150") for python in (sys.executable, peer(), sys.executable)]
         self.assertEqual([child.wait() for child in children], [0, 0, 0])

@@ -1,6 +1,7 @@
 // Locks on parts of files, through koffi: "open file description" locks on Unix, and `LockFileEx` on Windows.
 
 import { errorNumber, HostError } from "../errno.ts";
+import { ARCHITECTURE, PLATFORM } from "../platform.ts";
 import type { ByteRange, LockKind, RangeLocks } from "../range-locks.ts";
 import { lazyRequire } from "./lazy-require.ts";
 
@@ -93,12 +94,12 @@ function windowsBackend(koffi: Koffi): Backend {
 }
 
 function loadBackend(): Backend | null {
-  if (!process.arch.endsWith("64")) return null;
+  if (!ARCHITECTURE.endsWith("64")) return null;
   try {
     const koffi = lazyRequire<Koffi>("koffi");
-    if (process.platform === "linux") return unixBackend(koffi, LINUX);
-    if (process.platform === "darwin") return unixBackend(koffi, DARWIN);
-    return process.platform === "win32" ? windowsBackend(koffi) : null;
+    if (PLATFORM === "linux") return unixBackend(koffi, LINUX);
+    if (PLATFORM === "darwin") return unixBackend(koffi, DARWIN);
+    return PLATFORM === "win32" ? windowsBackend(koffi) : null;
   } catch (error) {
     if (error instanceof RangeError) throw error;
     return null;

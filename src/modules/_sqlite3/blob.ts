@@ -43,7 +43,8 @@ export class Blob extends PyObject implements Holder {
   /** The connection's counts of changes when the copy was last known to be right. */
   private seen = { all: 0, hidden: 0 };
   private isExpired = false;
-  private readonly ticket: FinalizerTicket;
+  private isChanged = false;
+  private ticket: FinalizerTicket;
 
   constructor(
     private readonly connection: Connection,
@@ -56,6 +57,7 @@ export class Blob extends PyObject implements Holder {
     this.content = this.cell.open(isWritable);
     this.noteChanges();
     this.database.addReading(this);
+    if (isWritable) connection.unsavedBlob = this;
     this.ticket = issueTicket(this);
   }
 
@@ -91,12 +93,20 @@ export class Blob extends PyObject implements Holder {
     const bytes = this.bytes();
     if (!this.isWritable) throw errorForCode(Code.READONLY, "attempt to write a readonly database");
     this.connection.unsavedBlob = this;
+    this.isChanged = true;
     return bytes;
   }
 
+  /** It gives up a writer's lock too, since it may have been dropped, and would keep all else from committing. */
   save(): void {
+    const { isChanged } = this;
     this.connection.unsavedBlob = undefined;
-    this.cell?.write(this.content);
+    this.isChanged = false;
+    try {
+      if (isChanged) this.cell?.write(this.content);
+    } finally {
+      this.cell?.close();
+    }
     this.noteChanges();
   }
 
@@ -114,6 +124,12 @@ export class Blob extends PyObject implements Holder {
       database.removeReading(this);
       cell.close();
     }
+  }
+
+  /** As `Reading.finalize`. */
+  finalize(): void {
+    if (this.database.isOpen && this.database.isRunning) this.ticket = issueTicket(this);
+    else this.close();
   }
 
   checkConnection(): void {
@@ -186,7 +202,7 @@ function addMethods(type: TypeBuilder<Blob>): void {
     self.checkConnection();
     self.close();
   });
-  type.method("__del__()", [], (self) => self.close());
+  type.method("__del__()", [], (self) => self.finalize());
   type.method("__enter__() -- Return the blob.", [], (self) => {
     self.usableLength();
     return self;

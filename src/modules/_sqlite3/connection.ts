@@ -33,7 +33,7 @@ export class Connection extends PyObject implements Suspensible {
   threadId: number | undefined = undefined;
   rowFactory: Value = None;
   textFactory: Value = strType;
-  /** The blob, if any, that has changes which SQLite has not been given. */
+  /** The blob, if any, that has a writer's lock, or changes that SQLite has not been given. */
   unsavedBlob: Blob | undefined = undefined;
 
   checkThread(): void {

@@ -114,7 +114,7 @@ export class Cursor extends PyIterator implements Suspensible {
         const converters = findConverters(database, statement, connection.detectTypes);
         this.reading = new Reading(database, statement, converters, connection.textFactory);
         statement = undefined;
-        this.reading.watch();
+        this.reading.begin();
       } else {
         for (let batch = batches.next(); batch !== undefined; batch = batches.next()) {
           tick();

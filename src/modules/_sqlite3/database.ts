@@ -1,6 +1,6 @@
 /** One open `sqlite3 *`. Every call that can reach a file or call back goes through `run`. */
 import { encodeOsText } from "../../host/index.ts";
-import { encodeText, type PyException, type Str, strFromText, textOf } from "../../runtime/index.ts";
+import { encodeText, flushLooseWriters, type PyException, type Str, strFromText, textOf } from "../../runtime/index.ts";
 import { Code, Open, SWITCHES } from "./constants.ts";
 import type { Address, Api } from "./engine/api.ts";
 import type { Engine } from "./engine/engine.ts";
@@ -100,6 +100,12 @@ export class Database {
     return Number(this.api.total_changes64(this.handle));
   }
 
+  /** Whether other programs can see any of its files. */
+  get isPublic(): boolean {
+    for (const { storage } of this.files) if (storage.isPublic) return true;
+    return false;
+  }
+
   run(action: () => number): number {
     const { library, isClosed: wasClosed } = this;
     const outer = library.caller;
@@ -175,6 +181,8 @@ export class Database {
 
   /** Call before starting a statement. */
   catchUp(): void {
+    // A commit may tell another process to look at a file.
+    if (this.isPublic) flushLooseWriters();
     // SQLite reads the header before its first barrier, and would take the writer's lock to repair a stale one.
     for (const { walIndex } of this.files) if (walIndex?.exchange()) this.isHeldBack = true;
     if (this.readings === 0) this.isHeldBack = false;

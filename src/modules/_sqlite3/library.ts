@@ -1,5 +1,5 @@
 /** SQLite as one interpreter has it: the engine, its files, and the C functions that lead back to Python. */
-import { interpreter, interpreterState } from "../../runtime/index.ts";
+import { bareHost, interpreterState } from "../../runtime/index.ts";
 import type { Database } from "./database.ts";
 import { Engine } from "./engine/engine.ts";
 import { FileSystem } from "./files/file-system.ts";
@@ -14,7 +14,7 @@ export class Library {
   readonly leftovers = new Leftovers();
   /** The connection that is calling SQLite. Nothing else here refers to one, so a dropped one can be collected. */
   caller: Database | undefined = undefined;
-  private readonly files = new FileSystem(this.engine, interpreter().host);
+  private readonly files = new FileSystem(this.engine, bareHost());
 
   constructor() {
     const caller = (): Database => this.caller as Database;

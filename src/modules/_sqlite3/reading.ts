@@ -1,5 +1,6 @@
 /** A statement that has rows left, and so may hold a lock. It lets go when its cursor is collected. */
 import {
+  addClaim,
   caught,
   defineType,
   type FinalizerTicket,
@@ -39,8 +40,26 @@ export class Reading extends PyObject implements Holder {
   }
 
   /** Apart from the constructor, since it may start a collection. */
-  watch(): void {
+  begin(): void {
+    const { handle, isPragma } = this.statement as Statement;
+    // Nothing commits until a statement that writes has ended, and programs drop these unread: `PRAGMA journal_mode`.
+    if (isPragma || !this.database.api.stmt_readonly(handle)) this.setAside(Infinity);
+    else this.watch();
+  }
+
+  private watch(): void {
+    if (this.database.isPublic) addClaim(this, "lock");
     this.ticket = issueTicket(this);
+  }
+
+  get isOpen(): boolean {
+    return this.statement !== undefined && this.database.isOpen;
+  }
+
+  /** A collection can come in the middle of another statement, which SQLite does not expect, so it waits for the next. */
+  finalize(): void {
+    if (this.isOpen && this.database.isRunning) this.watch();
+    else this.end();
   }
 
   get hasRows(): boolean {
@@ -73,13 +92,13 @@ export class Reading extends PyObject implements Holder {
     return row;
   }
 
-  setAside(): void {
+  setAside(limit = MAX_ROWS_SET_ASIDE): void {
     if (!this.database.isOpen) return this.end();
     if (this.isStepping || this.early.length > 0) return;
     const rows: Value[][] = [];
     const depth = thread.depth;
     try {
-      while (this.statement !== undefined && rows.length < MAX_ROWS_SET_ASIDE) rows.push(this.step(this.statement));
+      while (this.statement !== undefined && rows.length < limit) rows.push(this.step(this.statement));
     } catch (thrown) {
       this.failure = caught(thrown, depth);
       this.end();
@@ -104,5 +123,5 @@ export class Reading extends PyObject implements Holder {
 defineType<Reading>({
   name: "sqlite3._Reading",
   layout: Reading,
-  members: (type) => type.method("__del__()", [], (self) => self.end()),
+  members: (type) => type.method("__del__()", [], (self) => self.finalize()),
 });

@@ -1,6 +1,6 @@
 /** An open file, of the host's or in memory, and the locks on it. */
 import type { ByteRange, Host, LockKind, RangeLocks, SystemFile } from "../../../host/index.ts";
-import { openCooperatively } from "../../_io/index.ts";
+import { interpreter } from "../../../runtime/index.ts";
 
 /** As `RangeLocks`, for one opening of a file. */
 export interface Locks {
@@ -11,6 +11,8 @@ export interface Locks {
 
 export interface Storage {
   readonly locks: Locks;
+  /** Whether other programs can see it. */
+  readonly isPublic: boolean;
   /** Fills `target`, unless the file ends first, and returns the count. */
   read(target: Uint8Array, position: number): number;
   write(source: Uint8Array, position: number): void;
@@ -76,7 +78,8 @@ export class HostStorage implements Storage {
     flags: number,
     mode: number,
   ) {
-    this.fd = openCooperatively(host, path, flags, mode);
+    // Only this call may start a collection, as when descriptors run out. The others are given SQLite's memory.
+    this.fd = interpreter().host.open(path, flags, mode);
     this.inode = host.fstat(this.fd).inode;
     this.systemFile = host.sandbox ? host.sandbox.systemFile(this.fd) : { system: host, fd: this.fd };
     if (this.systemFile === undefined) {
@@ -86,6 +89,10 @@ export class HostStorage implements Storage {
     } else {
       this.locks = systemLocks(this.systemFile.system.rangeLocks as RangeLocks, this.systemFile.fd);
     }
+  }
+
+  get isPublic(): boolean {
+    return this.systemFile !== undefined;
   }
 
   get canLock(): boolean {
@@ -140,6 +147,7 @@ export class MemoryFile {
 
 export class MemoryStorage implements Storage {
   readonly locks: PrivateLocks;
+  readonly isPublic = false;
 
   constructor(
     private readonly file: MemoryFile,

@@ -20,6 +20,7 @@ const ATTEMPTED_BACKFILL = 32;
 const TABLES_START = 34;
 
 const FIRST_LOCK_BYTE = 120;
+const SLOTS = [0, 1, 2, 3, 4, 5, 6, 7];
 const WRITER_LOCK = 0;
 /** Every user of the file shares this byte, so whoever can have it alone knows that the content is stale. */
 const IN_USE: ByteRange = { start: 128, length: 1 };
@@ -42,6 +43,7 @@ function lockByte(slot: number): ByteRange {
 export class WalIndex {
   private readonly regions: Region[] = [];
   private readonly freshHeader = new Int32Array(MARKS_END);
+  private readonly freshBytes = new Uint8Array(this.freshHeader.buffer);
   private isWriter = false;
 
   constructor(
@@ -84,7 +86,7 @@ export class WalIndex {
 
   /** Tells whether it succeeded. */
   lock(firstSlot: number, count: number, flags: number): boolean {
-    const slots = Array.from({ length: count }, (_, index) => firstSlot + index);
+    const slots = SLOTS.slice(firstSlot, firstSlot + count);
     if (flags & ShmLock.UNLOCK) {
       try {
         this.publish();
@@ -162,8 +164,9 @@ export class WalIndex {
   private readHeader(): boolean {
     const [{ address, exchanged }] = this.regions;
     const fresh = this.freshHeader;
-    this.storage.read(new Uint8Array(fresh.buffer), 0);
-    const hasChanged = fresh.some((word, index) => index < HEADERS_END && word !== exchanged[index]);
+    this.storage.read(this.freshBytes, 0);
+    let hasChanged = false;
+    for (let word = 0; word < HEADERS_END; word++) hasChanged ||= fresh[word] !== exchanged[word];
     exchanged.set(fresh);
     this.engine.words.set(fresh, address / 4);
     return hasChanged;
