@@ -15,7 +15,7 @@ const STATE_FILE = path.join(dist, "build-state.json");
 /** The shape is `Manifest` in src/host/loader.ts. */
 function writeManifest({ chunks }) {
   const hashes = Object.fromEntries(Object.entries(chunks).map(([name, { hash }]) => [name, hash]));
-  const compilerHash = digest(hashes.syntax ?? "", hashes.compiler ?? "");
+  const compilerHash = digest(...["syntax", "bytecode", "bytecode/compiler"].map((name) => hashes[name] ?? ""));
   writeFile(path.join(dist, "manifest.json"), JSON.stringify({ chunks: hashes, compilerHash }));
 }
 

@@ -11,7 +11,16 @@ import { digest, dist, listFiles, readJson, root, writeFile } from "./files.js";
 const FOLDER = path.join(dist, "browser");
 
 /** With what they import, these run `print(1)` without a further request. */
-const CORE_CHUNKS = ["embed", "host/browser", "syntax", "compiler", "modules/builtins", "modules/sys", "modules/_io"];
+const CORE_CHUNKS = [
+  "embed",
+  "host/browser",
+  "syntax",
+  "bytecode/compiler",
+  "interpreter",
+  "modules/builtins",
+  "modules/sys",
+  "modules/_io",
+];
 const NODE_CHUNKS = [
   "cli",
   "cli/pack",

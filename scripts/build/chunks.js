@@ -11,7 +11,7 @@ const LOADER_SOURCE = "src/host/loader.ts";
 const BUILD_SCRIPTS = ["chunks", "flatten", "layout", "link"].map((name) => `scripts/build/${name}.js`);
 
 /** The others hold classes and errors that JavaScript programs see, so their names and lines stay readable. */
-const INNER_CHUNK = /^(runtime|syntax|compiler|modules\/.*)$/;
+const INNER_CHUNK = /^(runtime|interpreter|jit|syntax|bytecode|bytecode\/compiler|modules\/.*)$/;
 
 const COMMON_OPTIONS = {
   absWorkingDir: root,

@@ -4,10 +4,24 @@ import path from "node:path";
 import { root } from "./files.js";
 
 /** Each layer imports only from those before it. */
-export const LAYERS = ["host", "unicode", "codecs", "io", "syntax", "compiler", "runtime", "modules", "embed", "cli"];
+export const LAYERS = [
+  "host",
+  "unicode",
+  "codecs",
+  "io",
+  "syntax",
+  "bytecode",
+  "runtime",
+  "interpreter",
+  "jit",
+  "modules",
+  "embed",
+  "cli",
+];
 
 /** Parts of a layer that load apart from the rest of it. */
 const SPLIT_CHUNKS = [
+  "bytecode/compiler",
   "host/assets",
   "host/browser",
   "host/darwin",
@@ -23,9 +37,12 @@ const SPLIT_CHUNKS = [
 /** Stateless helpers, copied into each chunk that imports them. */
 const SHARED = "modules/shared";
 
+/** Constants, copied too, so that the bundler can write their values in. */
+const CONSTANTS = ["bytecode/opcodes", "runtime/core/access", "runtime/system/marshal-format", "interpreter/signals"];
+
 /** The chunk that holds a file (a path from the project's root), or undefined if each importer bundles a copy. */
 export function chunkOf(file) {
-  if (!file.startsWith("src/")) return undefined;
+  if (!file.startsWith("src/") || CONSTANTS.some((name) => file === `src/${name}.ts`)) return undefined;
   const [layer, part] = file.slice("src/".length).replace(/\.ts$/, "").split("/");
   const inner = `${layer}/${part}`;
   if (inner === SHARED) return undefined;

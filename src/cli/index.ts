@@ -2,6 +2,7 @@
 
 import { decodeOsText, encodeOsText, type Host, PLATFORM } from "../host/index.ts";
 import { createNodeHost, reserveStack } from "../host/node/index.ts";
+import { specializeEagerly } from "../interpreter/index.ts";
 import {
   beginInterpreter,
   type Config,
@@ -16,7 +17,6 @@ import {
   SIGINT,
   setHashSeed,
   signalState,
-  specializeEagerly,
   stopInterpreter,
   unlessHostFails,
   versionText,

@@ -3,16 +3,12 @@ import {
   config,
   interpreter,
   type PyCode,
-  packCode,
+  packKeyedCode,
   readFile,
-  renameCodeFile,
   replaceFile,
   type Str,
-  sourceOf,
-  suppress,
   unlessHostFails,
-  unpackCode,
-  ValueError,
+  unpackKeyedCode,
 } from "../runtime/index.ts";
 
 const DEFAULT_MAX_INT_DIGITS = 4300;
@@ -41,17 +37,15 @@ function isPrivate(folder: string): boolean {
   return status !== undefined && status.uid === process.geteuid?.() && (status.mode & ACCESS_BY_OTHERS) === 0;
 }
 
-function load(path: string, text: string): PyCode | undefined {
+function load(path: string, key: string): PyCode | undefined {
   const content = interpreter().host.modeOf(path, false) ? unlessHostFails(() => readFile(path)) : undefined;
-  const code = content && suppress(ValueError, () => unpackCode(content));
-  const recipe = code && sourceOf(code).recipe;
-  return recipe?.text === text && recipe.optimize === interpreter().optimize ? code : undefined;
+  return content && unpackKeyedCode(key, content);
 }
 
-function save(home: string, path: string, code: PyCode): void {
+function save(home: string, path: string, content: Uint8Array): void {
   const folder = `${home}/taipan`;
   for (const needed of [home, folder]) unlessHostFails(() => interpreter().host.mkdir(needed, PRIVATE_FOLDER));
-  if (isPrivate(folder)) unlessHostFails(() => replaceFile(path, packCode(code, true)));
+  if (isPrivate(folder)) unlessHostFails(() => replaceFile(path, content));
 }
 
 /** Compiles the text, or finds that done, and gives the code to `run`. */
@@ -60,22 +54,15 @@ export function withCompiled(text: string, filename: Str, run: (code: PyCode) =>
   const home = isUsual ? cacheHome() : undefined;
   if (home === undefined) return run(compileSource(text, filename, "exec"));
   const path = `${home}/taipan/${fileNumber(text)}`;
-  const cached = isPrivate(`${home}/taipan`) ? load(path, text) : undefined;
-  if (cached !== undefined) renameCodeFile(cached, filename);
+  const key = `${interpreter().optimize} ${text}`;
+  const cached = isPrivate(`${home}/taipan`) ? load(path, key) : undefined;
+  cached?.renameFile(filename);
   let hasWarned = false;
-  const code =
-    cached ??
-    compileSource(text, filename, "exec", {
-      beforeWarning: () => {
-        hasWarned = true;
-      },
-    });
-  try {
-    run(code);
-  } finally {
-    // A program that gets hot needs its tree anyway, and one with warnings must give them each time.
-    const isWorthKeeping = !sourceOf(code).hasBeenSpecialized && !hasWarned;
-    if (isWorthKeeping && cached === undefined) save(home, path, code);
-    else if (cached !== undefined && !isWorthKeeping) unlessHostFails(() => interpreter().host.unlink(path));
-  }
+  const beforeWarning = (): void => {
+    hasWarned = true;
+  };
+  const code = cached ?? compileSource(text, filename, "exec", { beforeWarning });
+  // A program with warnings must give them each time.
+  if (cached === undefined && !hasWarned) save(home, path, packKeyedCode(key, code));
+  run(code);
 }

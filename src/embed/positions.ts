@@ -27,7 +27,7 @@ export function positionOf({ code, line }: PyFrame): Position {
 
 export function runningPositions(): Position[] {
   const positions: Position[] = [];
-  for (let frame = frameAt(0); frame !== undefined; frame = frame.caller) positions.push(positionOf(frame));
+  for (let frame = frameAt(0); frame !== undefined; frame = frame.back) positions.push(positionOf(frame));
   return positions.reverse();
 }
 

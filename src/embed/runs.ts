@@ -1,6 +1,6 @@
 /** From source text to its result. */
+import { CodeFlags } from "../bytecode/opcodes.ts";
 import {
-  CodeFlags,
   type Coroutine,
   compileSnippet,
   None,

@@ -12,8 +12,6 @@ export interface Assets {
   loadChunk(name: string): unknown;
   /** The content of a table that a generator in scripts/tables/ wrote. */
   loadData(name: string): Uint8Array;
-  /** Absent where the engine's compiled code cannot be kept between runs. */
-  readonly openFunctionCache?: (set: FunctionSet) => FunctionCache;
   /** The Python names of the modules in src/modules/. */
   readonly nativeModules: readonly string[];
   /** Hexadecimal digits that change whenever the parser or the compiler does. */
@@ -38,24 +36,6 @@ export interface BrowserBuild {
   readonly fetched: Map<string, Uint8Array>;
 }
 
-/** Numbered JavaScript functions that share their free variables. */
-export interface FunctionSet {
-  readonly name: string;
-  /** Changes with any of the sources. */
-  readonly version: string;
-  /** The names of the free variables, and their values. */
-  readonly parameters: string;
-  readonly arguments: readonly unknown[];
-  readonly sourceOf: (index: number) => string;
-}
-
-export interface FunctionCache {
-  /** Those that earlier runs kept. */
-  readonly functions: Readonly<Record<number, unknown>>;
-  /** Asks for one more to be there in later runs. */
-  keep(index: number): void;
-}
-
 export interface System {
   readonly host: Host;
   /** Runs `action`, or abandons it after so long and gives `undefined`. */
@@ -73,7 +53,7 @@ export function assets(): Assets {
   return installed;
 }
 
-/** Loads a layer ("syntax", "compiler") or a native module ("modules/_ast"). `T` is `typeof import(...)` of its entry. */
+/** Loads a layer ("syntax", "jit") or a native module ("modules/_ast"). `T` is `typeof import(...)` of its entry. */
 export function loadChunk<T>(name: string): T {
   return assets().loadChunk(name) as T;
 }

@@ -5,7 +5,6 @@ import { readFileSync } from "node:fs";
 import { Script } from "node:vm";
 import type { Assets } from "./assets.ts";
 import { readAsciiFile, readCacheFile, writeCacheFile } from "./cache-files.ts";
-import { openFunctionCache, saveFunctionCaches } from "./function-cache.ts";
 
 interface Manifest {
   /** A hash of each chunk's code, by name. */
@@ -41,7 +40,6 @@ export function saveCodeCaches(): void {
     if (cachedBreadth >= breadth) continue;
     writeCacheFile(name, manifest.chunks[name], () => [Buffer.alloc(BREADTH_SIZE, breadth), script.createCachedData()]);
   }
-  saveFunctionCaches();
 }
 
 function evaluateChunk(name: string): unknown {
@@ -77,7 +75,6 @@ function loadData(name: string): Uint8Array {
 export const nodeAssets: Assets = {
   loadChunk,
   loadData,
-  openFunctionCache,
   nativeModules: Object.keys(manifest.chunks)
     .filter((name) => name.startsWith(MODULE_PREFIX))
     .map((name) => name.slice(MODULE_PREFIX.length)),

@@ -25,7 +25,6 @@ import {
   PyList,
   PyModule,
   PyTuple,
-  renameCodeFile,
   reprText,
   runtimeError,
   type Str,
@@ -118,7 +117,7 @@ export default defineModule("_imp", "What importlib needs from the interpreter."
   module.function("create_dynamic(spec, file=?, /)", [arg.any, arg.maybe], refuseExtension);
   module.function("exec_dynamic(mod, /)", [arg.any], () => 0);
   module.function("_fix_co_filename(code, path, /)", [arg.instance(codeType, PyCode), arg.str], (code, path) =>
-    renameCodeFile(code, path),
+    code.renameFile(path),
   );
   module.function("source_hash(key, source)", [arg.int, arg.bytes], hashSource);
 });

@@ -1,15 +1,16 @@
-/** There is no bytecode here. This describes CPython's instruction set, which `opcode` and `dis` read on import. */
+/** Facts about the instruction set, which `opcode` and `dis` read on import. */
+import { stackEffect } from "../bytecode/index.ts";
 import {
   arg,
   defineModule,
   importAttribute,
   None,
-  notImplementedError,
   type PyDict,
   PyList,
   PyTuple,
   runtimeError,
   type Value,
+  valueError,
 } from "../runtime/index.ts";
 
 const WITHOUT_ARGUMENT =
@@ -31,6 +32,15 @@ const UNARY_INTRINSICS =
   "1_INVALID PRINT IMPORT_STAR STOPITERATION_ERROR ASYNC_GEN_WRAP UNARY_POSITIVE LIST_TO_TUPLE TYPEVAR PARAMSPEC TYPEVARTUPLE SUBSCRIPT_GENERIC TYPEALIAS";
 const BINARY_INTRINSICS =
   "2_INVALID PREP_RERAISE_STAR TYPEVAR_WITH_BOUND TYPEVAR_WITH_CONSTRAINTS SET_FUNCTION_TYPE_PARAMS SET_TYPEPARAM_DEFAULT";
+
+/** The effects of the instructions that CPython's compiler uses only on the way, when they do not jump and when they do. */
+const PSEUDO_EFFECTS: Record<string, number[] | undefined> = {
+  LOAD_CLOSURE: [1],
+  STORE_FAST_MAYBE_NULL: [-1],
+  SETUP_FINALLY: [0, 1],
+  SETUP_CLEANUP: [0, 2],
+  SETUP_WITH: [0, 1],
+};
 
 function intrinsics(names: string): PyList {
   return new PyList(names.split(" ").map((name) => `INTRINSIC_${name}`));
@@ -71,7 +81,16 @@ export default defineModule("_opcode", "Facts about CPython's instruction set.",
   module.function("get_executor(code, offset)", [arg.any, arg.int32], () => {
     throw runtimeError("Executors not available in this build");
   });
-  module.function("stack_effect(opcode, oparg=None, /, *, jump=None)", [arg.any, arg.any, arg.any], () => {
-    throw notImplementedError("stack_effect() is not available: Taipan compiles to JavaScript, not to bytecode");
-  });
+  module.function(
+    "stack_effect(opcode, oparg=None, /, *, jump=None)",
+    [arg.int32, arg.orNone(arg.int32), arg.any],
+    (opcode, given, jump) => {
+      if (jump !== None && typeof jump !== "boolean")
+        throw valueError("stack_effect: jump must be False, True or None");
+      const name = names.get(opcode);
+      if (name === undefined) throw valueError("invalid opcode or oparg");
+      const [ifNotTaken, ifTaken] = PSEUDO_EFFECTS[name] ?? [opcode < 256 ? stackEffect(opcode, given ?? 0) : 0];
+      return jump === false ? ifNotTaken : (ifTaken ?? ifNotTaken);
+    },
+  );
 });

@@ -43,7 +43,7 @@ function frameToBlame(stackLevel: number, skippedPrefixes: readonly string[]): P
   const isSkipped = (caller: PyFrame): boolean =>
     isImportMachinery(caller) || skippedPrefixes.some((prefix) => textOf(caller.code.filename).startsWith(prefix));
   for (let level = 1; level < stackLevel && frame !== undefined; level++) {
-    do frame = frame.caller;
+    do frame = frame.back;
     while (frame !== undefined && !countsAll && isSkipped(frame));
   }
   return frame;

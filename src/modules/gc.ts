@@ -50,11 +50,11 @@ function referentsOf(value: Value): Value[] {
   const linked = value instanceof PyFunction || value instanceof PyFrame ? value.linked : undefined;
   const parts = new Set(referencesOf(value));
   if (value instanceof PyFunction || value instanceof PyFrame) {
-    // Behind the link lie the compiler's trees, which are large and hold no Python objects.
     parts.delete(value.linked);
     found.push(value.linked.code, value.linked.globals, value.linked.builtins);
   }
   for (const part of parts) {
+    if (part === value.type) continue;
     if (part instanceof PyObject) found.push(part);
     else if (linked !== undefined && part === linked) found.push(linked.code, linked.globals, linked.builtins);
     else for (const inner of referencesOf(part)) parts.add(inner);

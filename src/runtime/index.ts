@@ -4,7 +4,6 @@ export * from "./binary/index.ts";
 export * from "./containers/index.ts";
 export * from "./core/index.ts";
 export * from "./exceptions/index.ts";
-export * from "./execution/index.ts";
 export * from "./functions/index.ts";
 export * from "./lifetimes/index.ts";
 export * from "./numbers/index.ts";

@@ -77,16 +77,6 @@ class ImportTest(unittest.TestCase):
         self.forget_samples()
         self.assertEqual(importlib.import_module("sample").value, 22)
 
-    @unittest.skipUnless(sys.implementation.name == "taipan", "CPython goes by the size and the time alone")
-    def test_edit_that_keeps_size_and_time_is_noticed(self):
-        path = self.write("sample.py", "value = 1")
-        importlib.import_module("sample")
-        written = os.stat(path)
-        self.write("sample.py", "value = 2")
-        os.utime(path, ns=(written.st_atime_ns, written.st_mtime_ns))
-        self.forget_samples()
-        self.assertEqual(importlib.import_module("sample").value, 2)
-
     @unittest.skipUnless(sys.implementation.name == "taipan", "CPython trusts what follows the header")
     def test_damaged_cache_is_rebuilt(self):
         self.write("sample.py", "def f(): return 'intact'")

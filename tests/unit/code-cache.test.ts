@@ -7,7 +7,8 @@ import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
-const PROGRAM = "import json, functools; print(json.dumps(functools.cache(len).cache_info()._asdict()))";
+/** The `eval` has every run load the compiler, whether or not the program itself is cached. */
+const PROGRAM = "import json, functools; print(json.dumps(functools.cache(eval('len')).cache_info()._asdict()))";
 const EXPECTED = '{"hits": 0, "misses": 0, "maxsize": null, "currsize": 0}\n';
 
 /** An installation with an empty cache folder of its own. */

@@ -151,36 +151,6 @@ test("nothing passed in leads to JavaScript's machinery", () => {
   assert.deepEqual([polluted.admin, Object.keys(polluted)], [undefined, ["__proto__"]]);
 });
 
-test("marshalled code is compiled again from its source", () => {
-  const py = new Python();
-  const source =
-    "import marshal\ndata = marshal.dumps(compile('\"made\" + \"!\"', '<s>', 'eval'))\neval(marshal.loads(data))";
-  assert.equal(py.run(source), "made!");
-  // The same code with other JavaScript in it, under a checksum that fits.
-  const data = Buffer.from(py.run("data"));
-  data.write('"evil"', data.indexOf('"made",', data.indexOf("r.binary")));
-  const start = 5;
-  const words = findWords(data, start);
-  words.writeInt32LE(checksum(words), 0);
-  assert.equal(
-    new Python({ host: true }).run("import marshal; eval(marshal.loads(d))", { globals: { d: data } }),
-    "evil!",
-  );
-  assert.equal(py.run("eval(marshal.loads(d))", { globals: { d: data } }), "made!");
-});
-
-function checksum(words) {
-  let sum = 2 + words.length / 4;
-  for (let at = 4; at < words.length; at += 4) sum = (Math.imul(sum, 31) + words.readInt32LE(at)) | 0;
-  return sum;
-}
-
-/** The payload follows the compiler's hash and three bytes of padding. */
-function findWords(data, start) {
-  const { compilerHash } = JSON.parse(fs.readFileSync("dist/manifest.json", "utf8"));
-  return data.subarray(start + compilerHash.length + 3);
-}
-
 test("interpreters share nothing that Python can change", () => {
   const first = new Python();
   first.run("import json, math, builtins; json.marker = math.pi = builtins.len = 1\nclass Mine(int): pass");

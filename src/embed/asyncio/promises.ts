@@ -1,13 +1,11 @@
 /** What the two ways of running `asyncio` on the JavaScript event loop share: naps, and promises as futures. */
 import {
-  activations,
   callMethod,
   caught,
-  currentThread,
+  framesFrom,
   importModule,
   interpreter,
   None,
-  type PyFrame,
   runtimeError,
   thread,
   type Value,
@@ -49,7 +47,7 @@ export function setRunningLoop(loop: Value): void {
 
 /** Whether the running loop was started where its thread cannot be suspended. */
 function isLoopPinned(): boolean {
-  const pinned = activations.slice(thread.base + currentThread().suspensibleHeight + 1, thread.depth + 1) as PyFrame[];
+  const pinned = thread.canPause ? [] : framesFrom(thread.frame).slice(0, thread.depth - thread.pinnedAbove);
   return pinned.some(({ linked }) => linked.code.name === "run_forever");
 }
 

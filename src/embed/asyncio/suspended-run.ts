@@ -4,6 +4,7 @@
  */
 import {
   caught,
+  framesFrom,
   type GreenThread,
   giveTurns,
   None,
@@ -11,7 +12,6 @@ import {
   type Steps,
   standInForMain,
   thread,
-  threadFrames,
   type Value,
 } from "../../runtime/index.ts";
 import type { Finished } from "../awaiting.ts";
@@ -53,7 +53,7 @@ export function runSuspending(session: Session, start: () => Steps, limits: Limi
     let turns = giveTurns(own);
     const didRun = turns.didRun;
     while (!own.isDone && turns.didRun && performance.now() - started < sliceMs()) turns = giveTurns(own);
-    if (!own.isDone) limits.waitingAt = () => threadFrames(standIn).map(positionOf);
+    if (!own.isDone) limits.waitingAt = () => framesFrom(standIn.frame).reverse().map(positionOf);
     loop = runningLoop();
     setRunningLoop(None);
     if (error !== undefined) throw error;

@@ -7,15 +7,7 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { assets, loadChunk } from "../../host/assets.ts";
-import {
-  callMethod,
-  compileSource,
-  errorFrom,
-  importModule,
-  magicNumber,
-  PYC_HEADER_SIZE,
-  type PyBytes,
-} from "../../runtime/index.ts";
+import { compileSource, errorFrom, magicNumber, PYC_HEADER_SIZE, packCached } from "../../runtime/index.ts";
 import { ignore } from "../protocols.ts";
 import { Session } from "../session.ts";
 
@@ -54,7 +46,7 @@ function compile(source: Uint8Array): Uint8Array | undefined {
   let file: Uint8Array | undefined;
   const dump = (): void => {
     const code = compileSource(source, "<package>", "exec", { optimize: 0 });
-    file = withHeader((callMethod(importModule("marshal"), "dumps", code) as PyBytes).bytes);
+    file = withHeader(packCached(code));
   };
   if (compiler.enter(() => errorFrom(dump)) === undefined) idleCompiler = compiler;
   return file;

@@ -1,13 +1,4 @@
-import {
-  attributeKey,
-  instantiate,
-  None,
-  PyList,
-  PyObject,
-  setProperty,
-  strFromText,
-  type Value,
-} from "../../runtime/index.ts";
+import { instantiate, None, PyList, PyObject, setOwnAttribute, strFromText, type Value } from "../../runtime/index.ts";
 import type { ast } from "../../syntax/index.ts";
 import { type NodeClasses, nodeClasses } from "./classes.ts";
 import { constantToPython } from "./constants.ts";
@@ -20,15 +11,14 @@ export function treeToPython(tree: ast.Mod): Value {
 function convertNode(classes: NodeClasses, node: AnyNode): Value {
   const { fields, family } = shapeOf(node.kind);
   const object = instantiate(classes.get(node.kind), PyObject);
-  object.type.noteInstanceDict();
   for (const field of fields) {
     const content = node[field.property];
     const value = field.isList
       ? convertList(classes, field, content as unknown[])
       : convertItem(classes, field, content);
-    setProperty(object, attributeKey(field.name), value);
+    setOwnAttribute(object, field.name, value);
   }
-  for (const { name } of family.positionFields) setProperty(object, attributeKey(name), node[name] as number);
+  for (const { name } of family.positionFields) setOwnAttribute(object, name, node[name] as number);
   return object;
 }
 

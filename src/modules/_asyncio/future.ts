@@ -32,7 +32,6 @@ export interface DoneCallback {
 /** Readies an exception to be raised again. */
 function rethrown(error: PyException): PyException {
   error.needsContext = true;
-  error.recordedFrame = undefined;
   return error;
 }
 

@@ -222,7 +222,7 @@ export function defineFamily<Self extends CData>(family: Family<Self>): PyType {
       family.members?.(type);
     },
   });
-  Object.setPrototypeOf(base, metaclass.instanceClass.prototype);
+  metaclass.adoptInstance(base);
   return base;
 }
 

@@ -21,7 +21,7 @@ import {
   reprText,
   type Str,
   setAttribute,
-  storeOf,
+  setOwnAttribute,
   suppress,
   thread,
   toIndex,
@@ -130,7 +130,7 @@ export function initFileIO(
       onInterrupt: checkSignals,
       blockingTransfers: cooperativeTransfers,
     });
-    if (self.isUntouched) storeOf(self).$name = name;
+    if (self.isUntouched) setOwnAttribute(self, "name", name);
     else setAttribute(self, "name", name);
   } catch (thrown) {
     self.file = undefined;

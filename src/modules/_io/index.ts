@@ -61,7 +61,6 @@ export default defineModule("_io", "Streams of bytes and text. Use them through 
     `open(file, mode='r', buffering=-1, encoding=None, errors=None, newline=None, closefd=True, opener=None) -- ${OPEN_DOC}`,
     [arg.any, arg.name, arg.int32, optionalName, optionalName, optionalName, arg.bool, arg.any],
     open,
-    { freshResult: true },
   );
   module.function("open_code(path) -- Open a file of code for reading, as bytes.", [arg.str], (path) =>
     open(path, "rb", -1, undefined, undefined, undefined, true, None),

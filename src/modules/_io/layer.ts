@@ -16,19 +16,13 @@ import {
   ownAttribute,
   PyObject,
   prepareToActOutward,
-  storeOf,
   suppress,
   type Value,
   type Writer,
 } from "../../runtime/index.ts";
 
-/** Methods that leave their caller no way to reach the stream. */
-const SELF_CONTAINED =
-  /^(read|read1|readall|readline|readlines|readinto|write|writelines|peek|flush|seek|tell|truncate)$/;
-
-function isPlainAttribute(layer: PyLayer, key: string): boolean {
-  return typeof storeOf(layer)[key] !== "object";
-}
+/** The methods that a layer calls on itself. */
+const SELF_CALLED = ["close", "flush", "readinto", "readall"];
 
 /** A layer of a file: `FileIO`, a buffered stream or `TextIOWrapper`. */
 export abstract class PyLayer extends PyObject implements Finalizable, OpenFile, Writer {
@@ -59,8 +53,7 @@ export abstract class PyLayer extends PyObject implements Finalizable, OpenFile,
 
   /** As `usesOwnMethod("write")`, which is asked often. */
   private get writesNatively(): boolean {
-    if (this.instanceDict !== undefined) return this.usesOwnMethod("write");
-    return !this.type.isHeapType && storeOf(this).$write === undefined;
+    return this.instanceDict === undefined ? !this.type.isHeapType : this.usesOwnMethod("write");
   }
 
   get isOpen(): boolean {
@@ -92,23 +85,19 @@ export abstract class PyLayer extends PyObject implements Finalizable, OpenFile,
 
   get leadsToNoCandidate(): boolean {
     const { below } = this;
-    const isPlain = this.isUntouched && Object.keys(this).every((key) => key[0] !== "$" || isPlainAttribute(this, key));
+    const isPlain = this.isUntouched && !this.instanceDict?.values.some((value) => typeof value === "object");
     return isPlain && (below === None || (below instanceof PyLayer && !below.ticket && below.leadsToNoCandidate));
   }
 
   /** Whether it is of a native type, and none of the methods that it calls on itself has been replaced. */
   get isUntouched(): boolean {
-    const { $close, $flush, $readinto, $readall } = storeOf(this);
-    return (
-      !this.type.isHeapType &&
-      this.instanceDict === undefined &&
-      ($close ?? $flush ?? $readinto ?? $readall) === undefined
-    );
+    const keys = this.instanceDict?.keys;
+    return !this.type.isHeapType && (keys === undefined || !SELF_CALLED.some((name) => keys.includes(name)));
   }
 
   /** Whether calling this method is sure to run our own code, so that the call can be skipped past. */
   usesOwnMethod(name: string): boolean {
-    return !this.type.isHeapType && ownAttribute(this, name, this.type.attribute(name).key) === undefined;
+    return !this.type.isHeapType && ownAttribute(this, name) === undefined;
   }
 
   /** Has it closed if it is dropped. That closes the layers below too, so those that `open` makes need no watching. */
@@ -140,10 +129,6 @@ export abstract class PyLayer extends PyObject implements Finalizable, OpenFile,
   prepareTransfer(): void {
     if (this.bottom?.allowsReadAhead) flushWritersOf(this);
     else prepareToActOutward();
-  }
-
-  override releaseTemporary(methodName: string): void {
-    if (SELF_CONTAINED.test(methodName)) callMethod(this, "__del__");
   }
 
   flushQuietly(): void {

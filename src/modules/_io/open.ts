@@ -8,7 +8,7 @@ import {
   PyFloat,
   RuntimeWarning,
   setAttribute,
-  storeOf,
+  setOwnAttribute,
   type Value,
   valueError,
   warn,
@@ -69,7 +69,7 @@ export function open(
     const text = new PyTextIO();
     const lineBuffering = buffering === 1 || (buffering < 0 && raw.openFile.wasOpenedOnTerminal());
     initTextIO(text, outermost, encoding, errors, newline, lineBuffering, false, mode);
-    storeOf(text).$mode = modeText;
+    setOwnAttribute(text, "mode", modeText);
     return text;
   };
   const stream = cleaningUpOnError(addLayers, () => callMethod(outermost, "close"));

@@ -11,6 +11,7 @@ import {
   currentBuiltins,
   decodeBytes,
   encodeText,
+  FUTURE_FLAGS,
   frameAt,
   freeVariableCount,
   interpreter,
@@ -44,7 +45,6 @@ const TYPE_COMMENTS = 0x1000;
 const ALLOW_TOP_LEVEL_AWAIT = 0x2000;
 const ALLOW_INCOMPLETE_INPUT = 0x4000;
 const OPTIMIZE_AST = 0x8000;
-const FUTURE_FLAGS = 0x1fe0000;
 /** `CO_NESTED`, once the flag of a `__future__` feature, is accepted and ignored. */
 const OBSOLETE = 0x10;
 const KNOWN_FLAGS =
@@ -122,7 +122,7 @@ function compile(
   if (text !== undefined && !(flags & ONLY_AST)) return compileSource(text, filename, mode, options);
   const { treeFromPython, treeToPython, optimizeTree } = astModule();
   const tree = text === undefined ? treeFromPython(source, mode) : parseSource(text, filename, mode, options);
-  if (!(flags & ONLY_AST)) return compileTree(tree, filename, mode, options);
+  if (!(flags & ONLY_AST)) return compileTree(tree, filename, options);
   if (flags & OPTIMIZE_AST) optimizeTree(tree, options.optimize);
   return treeToPython(tree);
 }

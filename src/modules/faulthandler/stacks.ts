@@ -1,11 +1,12 @@
 /** The text of a dump, which is ASCII. */
 import {
   currentThread,
+  framesFrom,
   type GreenThread,
+  innermostFrameOf,
   type PyFrame,
   type Str,
   textOf,
-  threadFrames,
   threads,
 } from "../../runtime/index.ts";
 
@@ -32,7 +33,7 @@ function formatFrame({ code, line }: PyFrame): string {
 }
 
 export function formatStack(title: string, owner: GreenThread): string {
-  const frames = threadFrames(owner);
+  const frames = framesFrom(innermostFrameOf(owner)).reverse();
   const lines = frames.slice(-MAX_FRAMES).reverse().map(formatFrame);
   if (frames.length === 0) lines.push("  <no Python frame>\n");
   if (frames.length > MAX_FRAMES) lines.push("  ...\n");

@@ -8,36 +8,39 @@ import {
   PyBytes,
   typeError,
   typeName,
+  Unmarshaller,
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { VERSION } from "./format.ts";
-import { Reader, type Source } from "./reader.ts";
+import { VERSION } from "../../runtime/system/marshal-format.ts";
 import { Writer } from "./writer.ts";
 
-function endOfData(message: string, isTag: boolean | undefined): Value {
-  return makeError(EOFError, isTag ? "EOF read where object expected" : message);
-}
-
-function bytesSource(bytes: Uint8Array): Source {
-  let position = 0;
-  return (count, isTag) => {
-    if (position + count > bytes.length) throw endOfData("marshal data too short", isTag);
-    position += count;
-    return bytes.subarray(position - count, position);
-  };
-}
-
 /** Reads no further than the object's end, so that another can follow it in the file. */
-function fileSource(file: Value): Source {
-  return (count, isTag) => {
+function readFrom(file: Value, allowsCode: boolean): Value {
+  let buffer = new Uint8Array(256);
+  let filled = 0;
+  const fetch = (length: number, isTag: boolean): Uint8Array => {
+    const count = length - filled;
     const data = callMethod(file, "read", count);
     if (!(data instanceof PyBytes)) throw typeError(`file.read() returned not bytes but ${typeName(data)}`);
-    const { length } = data.bytes;
-    if (length > count) throw valueError(`read() returned too much data: ${count} bytes requested, ${length} returned`);
-    if (length < count) throw endOfData("EOF read where not expected", isTag);
-    return data.bytes;
+    const given = data.bytes.length;
+    if (given > count) throw valueError(`read() returned too much data: ${count} bytes requested, ${given} returned`);
+    if (given < count) throw makeError(EOFError, `EOF read where ${isTag ? "object" : "not"} expected`);
+    if (length > buffer.length) {
+      const larger = new Uint8Array(2 * length);
+      larger.set(buffer);
+      buffer = larger;
+    }
+    buffer.set(data.bytes, filled);
+    filled = length;
+    return buffer.subarray(0, filled);
   };
+  return new Unmarshaller(buffer.subarray(0, 0), allowsCode, fetch).read();
+}
+
+/** For the runtime's caches. */
+export function dump(value: Value): Uint8Array {
+  return new Writer(VERSION, true).dump(value);
 }
 
 function dumps(value: Value, version: number, allowsCode: boolean): PyBytes {
@@ -60,14 +63,14 @@ export default defineModule("marshal", "The binary format of .pyc files, for sim
   module.function(
     "loads(bytes, /, *, allow_code=True) -- Read a value from the start of some bytes.",
     [arg.bytes, arg.bool],
-    (bytes, allowsCode) => new Reader(bytesSource(bytes), allowsCode).read(),
+    (bytes, allowsCode) => new Unmarshaller(new Uint8Array(bytes), allowsCode).read(),
   );
   module.function(
     "load(file, /, *, allow_code=True) -- Read a value from a binary file.",
     [arg.any, arg.bool],
     (file, allowsCode) => {
       audit("marshal.load");
-      return new Reader(fileSource(file), allowsCode).read();
+      return readFrom(file, allowsCode);
     },
   );
 });

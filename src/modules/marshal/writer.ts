@@ -1,13 +1,14 @@
 import {
   callMethod,
   Ellipsis,
+  exactStr,
   frozensetType,
   type Int,
   isBytesLike,
   isStr,
   None,
   orderBytes,
-  type PyBytes,
+  PyBytes,
   PyCode,
   PyComplex,
   PyDict,
@@ -16,20 +17,22 @@ import {
   type PyObject,
   PySlice,
   PyTuple,
-  packCode,
   readableBytes,
   reprText,
   StopIteration,
   type Str,
   setType,
+  strFromText,
   textOf,
   toArray,
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { DIGIT_BITS, MAX_DEPTH, REFERENCED, Tag } from "./format.ts";
+import { DIGIT_BITS, MAX_DEPTH, REFERENCED, Tag } from "../../runtime/system/marshal-format.ts";
 
 const NON_ASCII = /[\u0080-\uffff]/;
+/** The strings that CPython interns when they are constants. */
+const NAME = /^\w*$/;
 const SINGLETON_TAGS = new Map<Value, number>([
   [None, Tag.none],
   [false, Tag.false],
@@ -161,12 +164,17 @@ export class Writer {
   }
 
   private writeStr(value: Str): number {
-    const { bytes } = callMethod(value, "encode", "utf-8", "surrogatepass") as PyBytes;
-    const isAscii = this.version >= 4 && !NON_ASCII.test(textOf(value));
-    const isShort = isAscii && bytes.length < 256;
-    this.writeBytes(bytes, isShort);
-    if (!isAscii) return Tag.str;
-    return isShort ? Tag.shortAscii : Tag.ascii;
+    const text = textOf(value);
+    if (this.version < 4 || NON_ASCII.test(text)) {
+      this.writeBytes((callMethod(value, "encode", "utf-8", "surrogatepass") as PyBytes).bytes);
+      return Tag.str;
+    }
+    if (text.length < 256) this.writeByte(text.length);
+    else this.writeInt32(text.length);
+    const offset = this.reserve(text.length);
+    for (let i = 0; i < text.length; i++) this.bytes[offset + i] = text.charCodeAt(i);
+    if (text.length >= 256) return Tag.ascii;
+    return NAME.test(text) ? Tag.shortInternedAscii : Tag.shortAscii;
   }
 
   private writeItems(items: readonly Value[], tag: number): number {
@@ -195,7 +203,32 @@ export class Writer {
 
   private writeCode(code: PyCode): number {
     if (!this.allowsCode) throw valueError("marshalling code objects is disallowed");
-    this.writeBytes(packCode(code, true));
+    const { body } = code;
+    for (const number of [
+      code.positionalCount,
+      code.positionalOnlyCount,
+      code.keywordOnlyCount,
+      code.stackSize,
+      code.flags,
+    ]) {
+      this.writeInt32(number);
+    }
+    this.writePart(new PyBytes(body.bytes));
+    for (const items of [body.constants, body.names.map(strFromText), body.variables.map(strFromText)]) {
+      this.writePart(new PyTuple(items));
+    }
+    this.writePart(new PyBytes(body.variableKinds));
+    for (const label of [code.filename, code.name, code.qualifiedName]) this.writeValue(exactStr(label));
+    this.writeInt32(code.firstLine);
+    this.writePart(new PyBytes(body.lineTable));
+    this.writePart(new PyBytes(body.exceptionTable));
     return Tag.code;
+  }
+
+  /** Writes an object made for the purpose, which nothing else can refer to. */
+  private writePart(part: PyObject): void {
+    const tagOffset = this.reserve(1);
+    const tag = this.writeContent(part);
+    this.bytes[tagOffset] = tag;
   }
 }

@@ -6,8 +6,10 @@ import {
   config,
   countReferences,
   DeprecationWarning,
+  exposeFrame,
   frameAt,
   handledException,
+  innermostFrameOf,
   interpreter,
   intValue,
   isInstance,
@@ -28,7 +30,6 @@ import {
   suppress,
   systemState,
   thread,
-  threadFrames,
   threads,
   typeError,
   typeName,
@@ -40,21 +41,15 @@ import {
 } from "../../runtime/index.ts";
 import { makeFlags, SMALLEST_MAX_STR_DIGITS } from "./attributes.ts";
 
-/** Maps each thread's id to what `pick` finds in its frames, which come innermost last. */
-function byThread(pick: (frames: PyFrame[]) => Value | undefined): PyDict {
+/** Maps each thread's id to what `pick` finds from its innermost frame. */
+function byThread(pick: (frame: PyFrame) => Value): PyDict {
   const dict = new PyDict();
   const { main, others } = threads();
   for (const owner of [main, ...others]) {
-    const value = pick(threadFrames(owner));
-    if (value !== undefined) dict.set(owner.id, value);
+    const frame = innermostFrameOf(owner);
+    if (frame !== undefined) dict.set(owner.id, pick(frame));
   }
   return dict;
-}
-
-/** A frame may be kept after its call returns, when the stack can no longer tell who its callers were. */
-function rememberCallers(innermost: PyFrame): void {
-  let frame = innermost.caller;
-  while (frame !== undefined && frame.back === undefined) frame = frame.caller;
 }
 
 export function addFrameFunctions(module: ModuleBuilder): void {
@@ -74,7 +69,7 @@ export function addFrameFunctions(module: ModuleBuilder): void {
     (depth) => {
       const frame = frameAt(Math.max(0, depth));
       if (frame === undefined) throw valueError("call stack is not deep enough");
-      rememberCallers(frame);
+      exposeFrame(frame);
       audit("sys._getframe", frame);
       return frame;
     },
@@ -83,11 +78,9 @@ export function addFrameFunctions(module: ModuleBuilder): void {
     audit("sys._getframemodulename", depth);
     return frameAt(Math.max(0, depth))?.callee.moduleName ?? None;
   });
-  module.function("_current_frames() -- Map each thread's id to its frame.", [], () =>
-    byThread((frames) => frames.at(-1)),
-  );
+  module.function("_current_frames() -- Map each thread's id to its frame.", [], () => byThread(exposeFrame));
   module.function("_current_exceptions() -- Map each thread's id to the exception it handles.", [], () =>
-    byThread((frames) => frames.findLast((frame) => frame.handling)?.handling ?? None),
+    byThread((frame) => handledException(frame) ?? None),
   );
   module.function("is_finalizing() -- Tell whether the interpreter is ending.", [], () => systemState().isFinalizing);
 }

@@ -1,51 +1,57 @@
 /** Passes the runtime's events on to `sys.settrace`, `sys.setprofile` and the tools of `sys.monitoring`. */
+import { Op } from "../../bytecode/opcodes.ts";
 import {
   BoundNativeMethod,
   call,
-  IteratorDelegate,
+  detailsOfFrame,
+  exposeFrame,
   interpreter,
   interpreterState,
-  isTrue,
   NativeMethod,
   None,
   nativeFunctionType,
   nativeMethodType,
   objectType,
   type PyCode,
-  type PyException,
+  PyException,
   type PyFrame,
-  type PyObject,
   PyTuple,
-  Resumable,
-  stopIterationWith,
+  TraceEvent,
   type Tracer,
   threadState,
   threads,
   typeOf,
   type Value,
+  valueError,
   watchThread,
 } from "../../runtime/index.ts";
 
-// biome-ignore format: a table, in the order of the events' bits
-export const EVENTS = [
-  "PY_START", "PY_RESUME", "PY_RETURN", "PY_YIELD", "CALL", "LINE", "INSTRUCTION", "JUMP", "BRANCH_LEFT",
-  "BRANCH_RIGHT", "STOP_ITERATION", "RAISE", "EXCEPTION_HANDLED", "PY_UNWIND", "PY_THROW", "RERAISE", "C_RETURN",
-  "C_RAISE", "BRANCH",
-] as const;
-
 export const TOOL_COUNT = 6;
 
-type EventName = (typeof EVENTS)[number];
+/** The events that belong to one instruction, and so can be set for one code object or disabled at one place. */
+export const LOCAL_EVENTS = TraceEvent.RAISE - 1;
+/** These are switched on and off with `CALL`. */
+export const CALL_ENDS = TraceEvent.C_RETURN | TraceEvent.C_RAISE;
+export const BRANCH_SIDES = TraceEvent.BRANCH_LEFT | TraceEvent.BRANCH_RIGHT;
+const ALL_EVENTS = TraceEvent.BRANCH - 1;
 
-export const BITS = Object.fromEntries(EVENTS.map((name, index) => [name, 1 << index])) as Record<EventName, number>;
-
-const LEAVING_EVENTS = { return: "PY_RETURN", yield: "PY_YIELD", unwind: "PY_UNWIND" } as const;
-
-const CALL_EVENTS = {
-  begin: ["CALL", "c_call"],
-  return: ["C_RETURN", "c_return"],
-  raise: ["C_RAISE", "c_exception"],
-} as const;
+/** The name under which a trace function, and then a profile function, is told of each event. */
+const LEGACY_NAMES = new Map<number, readonly [string | undefined, string | undefined]>([
+  [TraceEvent.PY_START, ["call", "call"]],
+  [TraceEvent.PY_RESUME, ["call", "call"]],
+  [TraceEvent.PY_THROW, ["call", "call"]],
+  [TraceEvent.PY_RETURN, ["return", "return"]],
+  [TraceEvent.PY_YIELD, ["return", "return"]],
+  [TraceEvent.PY_UNWIND, ["return", "return"]],
+  [TraceEvent.LINE, ["line", undefined]],
+  [TraceEvent.JUMP, ["line", undefined]],
+  [TraceEvent.INSTRUCTION, ["opcode", undefined]],
+  [TraceEvent.RAISE, ["exception", undefined]],
+  [TraceEvent.STOP_ITERATION, ["exception", undefined]],
+  [TraceEvent.CALL, [undefined, "c_call"]],
+  [TraceEvent.C_RETURN, [undefined, "c_return"]],
+  [TraceEvent.C_RAISE, [undefined, "c_exception"]],
+]);
 
 /** What a profile function is told of: built-in functions and methods, but not types or slot wrappers. */
 function asBuiltinFunction(callee: Value, first: Value | undefined): Value | undefined {
@@ -54,13 +60,27 @@ function asBuiltinFunction(callee: Value, first: Value | undefined): Value | und
   return isMethod && first !== undefined ? new BoundNativeMethod(callee, first) : undefined;
 }
 
+/** A jump back to the line that it is on counts as a new line. */
+function wantsEvent(event: number, frame: PyFrame, offset: number, target: Value | undefined): boolean {
+  const { tracesLines, tracesOpcodes } = detailsOfFrame(frame);
+  if (event === TraceEvent.INSTRUCTION) return tracesOpcodes && frame.code.body.bytes[2 * offset] !== Op.RESUME;
+  if (event !== TraceEvent.JUMP) return event !== TraceEvent.LINE || tracesLines;
+  const destination = (target as number) / 2;
+  return tracesLines && destination <= offset && frame.code.lineAt(destination) === frame.code.lineAt(offset);
+}
+
 export class Tool {
   name: Value = None;
   events = 0;
   readonly localEvents = new Map<PyCode, number>();
   readonly callbacks = new Map<number, Value>();
-  /** The events that a callback has switched off, each as its bit and its place. */
-  disabled = new WeakMap<PyCode, Set<string>>();
+  /** The events that a callback has switched off, by offset. */
+  disabled = new WeakMap<PyCode, number[]>();
+
+  eventsIn(code: PyCode): number {
+    const events = this.events | (this.localEvents.get(code) ?? 0);
+    return events & TraceEvent.CALL ? events | CALL_ENDS : events;
+  }
 }
 
 export const threadWatchers = threadState(() => ({
@@ -76,6 +96,8 @@ class Watchers implements Tracer {
   readonly missing = objectType.call();
   /** Those that some tool wants somewhere. */
   private wantedEvents = 0;
+  /** Whether the running thread has a trace or profile function. */
+  private hasFunctions = false;
 
   /** Call after any change to a tool's events. */
   reviewTools(): void {
@@ -86,7 +108,8 @@ class Watchers implements Tracer {
   /** Call after any change, so that code pays for events only while somebody wants them. */
   refresh(): void {
     const { trace, profile, isInCallback } = threadWatchers();
-    const isWanted = trace !== None || profile !== None || this.wantedEvents !== 0;
+    this.hasFunctions = trace !== None || profile !== None;
+    const isWanted = this.hasFunctions || this.wantedEvents !== 0;
     if (isWanted) threads().onSwitch ??= () => this.refresh();
     interpreter().tracer = isWanted && !isInCallback ? this : undefined;
     watchThread(interpreter().tracer);
@@ -104,86 +127,57 @@ class Watchers implements Tracer {
     }
   }
 
-  enter(frame: PyFrame, how: "start" | "resume" | PyException): void {
-    const event = typeof how === "object" ? "PY_THROW" : how === "start" ? "PY_START" : "PY_RESUME";
-    this.report(event, frame, typeof how === "object" ? [how] : [], () => {
-      const { trace } = threadWatchers();
-      if (trace !== None) this.notifyTraceFunction(trace, frame, "call", None);
-      this.notifyProfiler(frame, "call", None);
-    });
+  eventsIn(code: PyCode): number {
+    return this.hasFunctions ? ALL_EVENTS : this.tools.reduce((events, tool) => events | tool.eventsIn(code), 0);
   }
 
-  line(frame: PyFrame): void {
-    this.report("LINE", frame, [], () => {
-      if (isTrue(frame.tracing?.get("f_trace_lines") ?? true)) this.notifyFrame(frame, "line", None);
-    });
-  }
-
-  instruction(frame: PyFrame): void {
-    const wantsOpcodes = isTrue(frame.tracing?.get("f_trace_opcodes") ?? false);
-    if (wantsOpcodes) this.report("INSTRUCTION", frame, [], () => this.notifyFrame(frame, "opcode", None));
-    else if (this.wantedEvents & BITS.INSTRUCTION) this.report("INSTRUCTION", frame, []);
-  }
-
-  call(frame: PyFrame, stage: keyof typeof CALL_EVENTS, callee: Value, first: Value | undefined): void {
-    if (threadWatchers().profile === None && (this.wantedEvents & BITS.CALL) === 0) return;
-    const [event, profileEvent] = CALL_EVENTS[stage];
-    this.report(event, frame, [callee, first ?? this.missing], () => {
-      const builtin = asBuiltinFunction(callee, first);
-      if (builtin !== undefined) this.notifyProfiler(frame, profileEvent, builtin);
-    });
-  }
-
-  raised(frame: PyFrame, error: PyException): void {
-    this.reportException("RAISE", frame, error);
-  }
-
-  delegated(frame: PyFrame, delegate: PyObject, value: Value): void {
-    const iterator = delegate instanceof IteratorDelegate ? delegate.iterator : undefined;
-    if (iterator !== undefined && value === None && !typeOf(iterator).isHeapType) return;
-    this.reportException(delegate instanceof Resumable ? "STOP_ITERATION" : "RAISE", frame, stopIterationWith(value));
-  }
-
-  leave(frame: PyFrame, how: keyof typeof LEAVING_EVENTS, value: Value): void {
-    this.report(LEAVING_EVENTS[how], frame, [value], () => {
-      this.notifyFrame(frame, "return", how === "unwind" ? None : value);
-      this.notifyProfiler(frame, "return", how === "unwind" ? None : value);
-    });
-  }
-
-  private reportException(event: EventName, frame: PyFrame, error: PyException): void {
-    this.report(event, frame, [error], () =>
-      this.notifyFrame(frame, "exception", new PyTuple([error.type, error, error.traceback ?? None])),
-    );
-  }
-
-  /** Tells the trace and profile functions by `notify`, and then the tools. */
-  private report(event: EventName, frame: PyFrame, details: readonly Value[], notify?: () => void): void {
-    const place = event === "LINE" ? frame.line : frame.currentSite * 2;
-    frame.tracedEvent = event;
+  /** Tells the trace and profile functions, and then the tools, the last first. */
+  report(event: number, frame: PyFrame, offset: number, first?: Value, second?: Value): void {
+    const details = detailsOfFrame(exposeFrame(frame));
+    const outerEvent = details.event;
+    details.event = event;
     try {
-      notify?.();
-      if (this.wantedEvents !== 0) this.monitor(event, frame.code, place, details);
+      if (this.hasFunctions) this.notifyFunctions(event, frame, offset, first, second);
+      if ((this.wantedEvents & (event & CALL_ENDS ? TraceEvent.CALL : event)) === 0) return;
+      const isCall = (event & (TraceEvent.CALL | CALL_ENDS)) !== 0;
+      const extras = first === undefined ? [] : isCall ? [first, second ?? this.missing] : [first];
+      for (let id = TOOL_COUNT - 1; id >= 0; id--) this.monitor(this.tools[id], event, frame.code, offset, extras);
     } finally {
-      frame.tracedEvent = undefined;
+      details.event = outerEvent;
     }
   }
 
-  private monitor(event: EventName, code: PyCode, place: number, details: readonly Value[]): void {
-    // The end of a native call is switched on and off with its beginning.
-    const bit = event === "C_RETURN" || event === "C_RAISE" ? BITS.CALL : BITS[event];
-    for (const tool of this.tools) {
-      if (((tool.events | (tool.localEvents.get(code) ?? 0)) & bit) === 0) continue;
-      const callback = tool.callbacks.get(BITS[event]) ?? None;
-      if (callback === None || tool.disabled.get(code)?.has(`${bit} ${place}`)) continue;
-      if (this.withCallbackState(true, () => call(callback, code, place, ...details)) !== this.disable) continue;
-      tool.disabled.set(code, (tool.disabled.get(code) ?? new Set<string>()).add(`${bit} ${place}`));
+  private monitor(tool: Tool, event: number, code: PyCode, offset: number, extras: readonly Value[]): void {
+    const callback = tool.callbacks.get(event) ?? None;
+    const disabled = tool.disabled.get(code) ?? [];
+    const isOff = (disabled[offset] ?? 0) & (event & CALL_ENDS ? TraceEvent.CALL : event);
+    if (callback === None || isOff || (tool.eventsIn(code) & event) === 0) return;
+    const place = event === TraceEvent.LINE ? code.lineAt(offset) : 2 * offset;
+    if (this.withCallbackState(true, () => call(callback, code, place, ...extras)) !== this.disable) return;
+    if (event > LOCAL_EVENTS) {
+      tool.callbacks.delete(event);
+      const name = Object.entries(TraceEvent).find(([, bit]) => bit === event)?.[0];
+      throw valueError(`Cannot disable ${name} events. Callback removed.`);
     }
+    const isOldBranch = tool.callbacks.get(TraceEvent.BRANCH) === callback && (event & BRANCH_SIDES) !== 0;
+    disabled[offset] |= isOldBranch ? BRANCH_SIDES : event;
+    tool.disabled.set(code, disabled);
   }
 
-  private notifyFrame(frame: PyFrame, event: string, argument: Value): void {
-    const local = frame.tracing?.get("f_trace") ?? None;
-    if (threadWatchers().trace !== None && local !== None) this.notifyTraceFunction(local, frame, event, argument);
+  private notifyFunctions(event: number, frame: PyFrame, offset: number, first?: Value, second?: Value): void {
+    const [traceName, profileName] = LEGACY_NAMES.get(event) ?? [];
+    const isResult = event === TraceEvent.PY_RETURN || event === TraceEvent.PY_YIELD;
+    const argument = isResult ? (first as Value) : None;
+    const { trace } = threadWatchers();
+    if (trace !== None && traceName !== undefined && wantsEvent(event, frame, offset, first)) {
+      const callback = traceName === "call" ? trace : detailsOfFrame(frame).traceFunction;
+      const error = traceName === "exception" && first instanceof PyException ? first : undefined;
+      const given = error === undefined ? argument : new PyTuple([error.type, error, error.traceback ?? None]);
+      if (callback !== None) this.notifyTraceFunction(callback, frame, traceName, given);
+    }
+    if (profileName === undefined) return;
+    const shown = traceName === undefined ? asBuiltinFunction(first as Value, second) : argument;
+    if (shown !== undefined) this.notifyProfiler(frame, profileName, shown);
   }
 
   /** A function that fails is removed. Otherwise its result, unless `None`, traces the frame from here on. */
@@ -192,7 +186,7 @@ class Watchers implements Tracer {
     try {
       result = this.withCallbackState(true, () => call(callback, frame, event, argument));
     } finally {
-      if (result !== None) frame.tracing = (frame.tracing ?? new Map<string, Value>()).set("f_trace", result ?? None);
+      if (result !== None) detailsOfFrame(frame).traceFunction = result ?? None;
       if (result === undefined) threadWatchers().trace = None;
       this.refresh();
     }

@@ -1,10 +1,12 @@
 /** `sys.settrace`, `sys.setprofile` and `sys.monitoring`. */
 import {
+  allThreadFrames,
   arg,
   audit,
   callVector,
   codeType,
-  frameAt,
+  dictFromRecord,
+  engine,
   isStr,
   ModuleBuilder,
   makeNamespace,
@@ -12,13 +14,14 @@ import {
   newModule,
   PyCode,
   PyTuple,
+  TraceEvent,
   threads,
   toSize,
   tupleType,
   type Value,
   valueError,
 } from "../../runtime/index.ts";
-import { BITS, TOOL_COUNT, Tool, threadWatchers, watchers } from "./tracer.ts";
+import { BRANCH_SIDES, CALL_ENDS, LOCAL_EVENTS, TOOL_COUNT, Tool, threadWatchers, watchers } from "./tracer.ts";
 
 function toolId(value: Value): number {
   const id = toSize(value);
@@ -32,13 +35,21 @@ function toolInUse(id: number): Tool {
   return tool;
 }
 
-/** The frames that are already running count as having reported their lines, but for one that is just starting. */
 function applyChange(): void {
-  for (let frame = frameAt(0); frame !== undefined; frame = frame.caller) {
-    if (frame.tracedEvent !== "PY_START") frame.tracedLine = frame.line;
-  }
+  for (const frame of allThreadFrames()) engine().trace(frame);
   watchers().reviewTools();
   watchers().refresh();
+}
+
+/** The events as they are kept. `allowed` are those that may be set where these are to be. */
+function checkedEvents(events: number, allowed: number, description: string): number {
+  const withEnds = CALL_ENDS | TraceEvent.CALL;
+  if (events >= 0 && events & CALL_ENDS && (events & withEnds) !== withEnds) {
+    throw valueError("cannot set C_RETURN or C_RAISE events independently");
+  }
+  const kept = (events & ~(CALL_ENDS | TraceEvent.BRANCH)) | (events & TraceEvent.BRANCH ? BRANCH_SIDES : 0);
+  if (kept & ~allowed) throw valueError(`invalid ${description} 0x${(events >>> 0).toString(16)}`);
+  return kept;
 }
 
 function resetTool(id: number, name: Value): void {
@@ -58,9 +69,12 @@ function addToolRegistry(monitoring: ModuleBuilder): void {
   monitoring.function("register_callback(tool_id, event, func, /)", [toolId, arg.int32, arg.any], (id, event, func) => {
     if (event === 0 || (event & (event - 1)) !== 0)
       throw valueError("The callback can only be set for one event at a time");
+    if (event < 0 || event > TraceEvent.BRANCH) throw valueError(`invalid event ${event}`);
+    audit("sys.monitoring.register_callback", func);
     const { callbacks } = watchers().tools[id];
     const previous = callbacks.get(event) ?? None;
     callbacks.set(event, func);
+    if (event === TraceEvent.BRANCH) callbacks.set(TraceEvent.BRANCH_LEFT, func).set(TraceEvent.BRANCH_RIGHT, func);
     return previous;
   });
 }
@@ -69,7 +83,7 @@ function addEventSwitches(monitoring: ModuleBuilder): void {
   const code = arg.instance(codeType, PyCode);
   monitoring.function("get_events(tool_id, /)", [toolId], (id) => watchers().tools[id].events);
   monitoring.function("set_events(tool_id, event_set, /)", [toolId, arg.int32], (id, events) => {
-    toolInUse(id).events = events;
+    toolInUse(id).events = checkedEvents(events, TraceEvent.BRANCH - 1, "event set");
     applyChange();
   });
   monitoring.function(
@@ -77,10 +91,17 @@ function addEventSwitches(monitoring: ModuleBuilder): void {
     [toolId, code],
     (id, key) => watchers().tools[id].localEvents.get(key) ?? 0,
   );
-  monitoring.function("set_local_events(tool_id, code, event_set, /)", [toolId, code, arg.int32], (id, key, events) => {
+  monitoring.function("set_local_events(tool_id, code, event_set, /)", [toolId, code, arg.int32], (id, key, given) => {
+    const events = checkedEvents(given, LOCAL_EVENTS, "local event set");
     if (events === 0) toolInUse(id).localEvents.delete(key);
     else toolInUse(id).localEvents.set(key, events);
     applyChange();
+  });
+  monitoring.function("_all_events()", [], () => {
+    const tools = (bit: number): number =>
+      watchers().tools.reduce((set, { events }, id) => (events & bit ? set | (1 << id) : set), 0);
+    const wanted = Object.entries(TraceEvent).map(([name, bit]) => [name, tools(bit)]);
+    return dictFromRecord(Object.fromEntries(wanted.filter(([, set]) => set !== 0)));
   });
   monitoring.function("restart_events()", [], () => {
     for (const tool of watchers().tools) tool.disabled = new WeakMap();
@@ -91,7 +112,7 @@ function makeMonitoringModule(): Value {
   const monitoring = new ModuleBuilder("sys.monitoring", newModule("sys.monitoring"));
   monitoring.values({ DEBUGGER_ID: 0, COVERAGE_ID: 1, PROFILER_ID: 2, OPTIMIZER_ID: 5 });
   monitoring.values({ DISABLE: watchers().disable, MISSING: watchers().missing });
-  monitoring.value("events", makeNamespace({ ...BITS, NO_EVENTS: 0 }));
+  monitoring.value("events", makeNamespace({ ...TraceEvent, NO_EVENTS: 0 }));
   addToolRegistry(monitoring);
   addEventSwitches(monitoring);
   return monitoring.module;

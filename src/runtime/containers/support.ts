@@ -8,8 +8,10 @@ import {
   caught,
   construct,
   counted,
+  currentBuiltins,
   defineType,
   equals,
+  findName,
   forEach,
   type Int,
   iterate,
@@ -31,8 +33,6 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
-import { currentBuiltins } from "../execution/link.ts";
-import { findName } from "../execution/name-operations.ts";
 
 /**
  * Gives a much-used type a quick way to be called with up to three arguments. `entry` declines with `undefined`, and

@@ -17,9 +17,9 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
-import { unpack } from "../execution/collection-operations.ts";
 import { nextItem } from "./list.ts";
 import { endIteration, reduction, shortcutCalls } from "./support.ts";
+import { unpack } from "./unpacking.ts";
 
 abstract class Lockstep extends PyIterator {
   constructor(

@@ -1,11 +1,18 @@
 /** Getting, setting and deleting attributes. Names are JavaScript text. */
+
+import { Access } from "./access.ts";
+import { type AttributeRule, instanceLoadRule, instanceShapeOf, ruleFollowers, storeRule } from "./attribute-rules.ts";
 import { AttributeError, typeName, typeOf } from "./builtin-types.ts";
+import { bindPlainMethod } from "./calls.ts";
 import { attributeError, caught, typeError } from "./errors.ts";
 import { thread } from "./frames.ts";
-import { deleteOwnAttribute, ownAttribute, setOwnAttribute } from "./instance-attributes.ts";
+import { instanceDictOf, ownAttribute } from "./instance-attributes.ts";
+import { BoundNativeMethod, type GetSetDescriptor, NativeClassMethod } from "./native-function.ts";
+import { type PyInstance, readField, writeField } from "./shape.ts";
 import type { SlotTable } from "./slots.ts";
 import { isStr, strFromText, textOf } from "./strings.ts";
-import type { PyException, PyObject, Value } from "./values.ts";
+import type { PyType } from "./type.ts";
+import { type PyException, PyMethod, type PyObject, type Value } from "./values.ts";
 
 export function attributeName(name: Value): string {
   if (!isStr(name)) throw typeError(`attribute name must be string, not '${typeName(name)}'`);
@@ -57,13 +64,52 @@ export function deleteAttribute(object: Value, name: string): void {
 
 /** `object.__getattribute__`. */
 export function genericGetAttribute(object: Value, name: string): Value | undefined {
-  const type = typeOf(object);
-  const { value, get, isData, key } = type.attribute(name);
-  if (type.hasInstanceDict && !(isData && get !== undefined)) {
-    const own = ownAttribute(object as PyObject, name, key);
-    if (own !== undefined) return own;
+  return followRule(instanceLoadRule(typeOf(object), instanceShapeOf(object), name), object, name);
+}
+
+/** The entry of the object's dict, for a rule that `checksDict`. */
+export function dictAttribute(rule: AttributeRule, object: PyObject, name: string): Value | undefined {
+  const dict = object.instanceDict;
+  if (dict === undefined) return undefined;
+  const { keys } = dict;
+  if (rule.index < keys.length && keys[rule.index] === name) return dict.values[rule.index];
+  const index = dict.indexOfName(name);
+  if (index < 0) return undefined;
+  rule.index = index;
+  return dict.values[index];
+}
+
+/** Reads an attribute as a load rule says. */
+export function followRule(rule: AttributeRule, object: Value, name: string): Value | undefined {
+  // Looking in a dict can run Python code, and that can revoke the rule.
+  const { access, owner } = rule;
+  const value = rule.value as PyObject;
+  const own = rule.checksDict ? dictAttribute(rule, object as PyObject, name) : undefined;
+  if (own !== undefined) return own;
+  switch (access) {
+    case Access.MISSING:
+    case Access.VALUE:
+      return value;
+    case Access.FIELD:
+      return readField(object as PyInstance, rule.index) ?? getDescriptor(value, object, typeOf(object));
+    case Access.METHOD:
+      return bindPlainMethod(value, object);
+    case Access.CLASS_METHOD:
+      return value instanceof NativeClassMethod
+        ? new BoundNativeMethod(value, owner as PyType)
+        : new PyMethod(value, owner as PyType);
+    case Access.PROPERTY:
+      return value.call(object);
+    case Access.ACCESSOR:
+      return (value as GetSetDescriptor).accessors.get(object) ?? getDescriptor(value, object, owner as PyType);
+    default:
+      return getDescriptor(value, access === Access.DESCRIPTOR ? object : undefined, owner as PyType);
   }
-  return get === undefined ? value : get(value as Value, object, type);
+}
+
+function getDescriptor(descriptor: Value, instance: Value | undefined, owner: PyType): Value {
+  const get = typeOf(descriptor).slots.descriptorGet;
+  return get === undefined ? descriptor : get(descriptor, instance, owner);
 }
 
 export function genericAttributeError(object: Value, name: string): PyException {
@@ -72,18 +118,25 @@ export function genericAttributeError(object: Value, name: string): PyException 
 
 /** `object.__setattr__`. */
 export function genericSetAttribute(object: Value, name: string, value: Value): void {
-  const type = typeOf(object);
-  const attribute = type.attribute(name);
-  if (attribute.isData) {
-    const set = typeOf(attribute.value as Value).slots.descriptorSet;
+  followStoreRule(storeRule(typeOf(object), instanceShapeOf(object), name), object, name, value);
+}
+
+export function followStoreRule(rule: AttributeRule, object: Value, name: string, value: Value): void {
+  if (rule.access === Access.FIELD) {
+    (object as PyInstance).objectShape = rule.nextShape;
+    writeField(object as PyInstance, rule.index, value);
+  } else if (rule.access === Access.VALUE) {
+    instanceDictOf(object as PyObject).setName(name, value);
+  } else if (rule.access === Access.DESCRIPTOR) {
+    const set = typeOf(rule.value as Value).slots.descriptorSet;
     if (set === undefined) throw attributeError("__set__");
-    set(attribute.value as Value, object, value);
-  } else if (type.hasInstanceDict) {
-    setOwnAttribute(object as PyObject, name, attribute, value);
+    set(rule.value as Value, object, value);
   } else {
     throw unwritableAttribute(object, name);
   }
 }
+
+ruleFollowers.add(genericGetAttribute).add(genericSetAttribute);
 
 /** `object.__delattr__`. */
 export function genericDeleteAttribute(object: Value, name: string): void {
@@ -95,8 +148,10 @@ export function genericDeleteAttribute(object: Value, name: string): void {
     remove(attribute.value as Value, object);
   } else if (!type.hasInstanceDict) {
     throw unwritableAttribute(object, name);
-  } else if (!deleteOwnAttribute(object as PyObject, name, attribute.key)) {
+  } else if (ownAttribute(object as PyObject, name) === undefined) {
     throw genericAttributeError(object, name);
+  } else {
+    instanceDictOf(object as PyObject).deleteName(name);
   }
 }
 

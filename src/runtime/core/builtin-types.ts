@@ -17,7 +17,7 @@ import {
   SlotWrapper,
 } from "./native-function.ts";
 import { copySlotTable } from "./slots.ts";
-import { type Layout, PyType } from "./type.ts";
+import { type Layout, labelPrototype, PyType } from "./type.ts";
 import * as values from "./values.ts";
 
 export const objectType = new PyType("object", undefined, values.PyObject, copySlotTable({}));
@@ -29,6 +29,9 @@ export function bareType(name: string, layout: Layout, base: PyType = objectType
 }
 
 export const typeType = bareType("type", PyType);
+// These two were made before there was a `type`.
+objectType.type = typeType;
+typeType.type = typeType;
 export const noneType = bareType("NoneType", values.PyNone);
 export const notImplementedType = bareType("NotImplementedType", values.PyNotImplemented);
 export const ellipsisType = bareType("ellipsis", values.PyEllipsis);
@@ -60,7 +63,7 @@ export const getSetType = bareType("getset_descriptor", GetSetDescriptor);
 export const memberType = bareType("member_descriptor", MemberDescriptor);
 
 // Python shows native functions and bound native methods as one type.
-Object.defineProperty(BoundNativeMethod.prototype, "type", { value: nativeFunctionType });
+labelPrototype(BoundNativeMethod, nativeFunctionType);
 
 /** Every built-in exception type, bases first. */
 export const exceptionTypes: PyType[] = [];

@@ -1,82 +1,110 @@
-/** Code objects and Python functions. `execution/` makes and runs them; `functions/` shows them to Python. */
-import type { CodeTemplate } from "../../compiler/index.ts";
+/** Code objects and Python functions. `functions/` shows them to Python, and the `Engine` runs them. */
+import { linesByOffset } from "../../bytecode/index.ts";
+import { CodeFlags } from "../../bytecode/opcodes.ts";
 import type { PyDict } from "./dict.ts";
+import type { LinkedCode } from "./engine.ts";
 import { type KeywordNames, None, type PyCell, PyObject, type PyTuple, type Str, type Value } from "./values.ts";
 
-/** The bits of `co_flags`. */
-export const CodeFlags = {
-  OPTIMIZED: 0x1,
-  NEW_LOCALS: 0x2,
-  REST: 0x4,
-  REST_KEYWORDS: 0x8,
-  NESTED: 0x10,
-  GENERATOR: 0x20,
-  COROUTINE: 0x80,
-  ITERABLE_COROUTINE: 0x100,
-  ASYNC_GENERATOR: 0x200,
-  HAS_DOCSTRING: 0x4000000,
-  METHOD: 0x8000000,
-} as const;
-
-/** What `code.replace()` can change. */
-export interface CodeLabels {
+/** What is known of a code object without decoding it. */
+export interface CodeHeader {
   readonly name: Str;
   readonly qualifiedName: Str;
   readonly filename: Str;
   readonly firstLine: number;
   readonly flags: number;
+  readonly positionalCount: number;
+  readonly positionalOnlyCount: number;
+  readonly keywordOnlyCount: number;
+  readonly stackSize: number;
 }
 
-export class PyCode extends PyObject {
+/** The rest. Nobody changes its arrays. */
+export interface CodeBody {
+  readonly bytes: Uint8Array;
+  readonly constants: readonly Value[];
+  readonly names: readonly string[];
+  /** Parameters, other locals, cells and free variables, in that order, with the `VariableKind` of each. */
+  readonly variables: readonly string[];
+  readonly variableKinds: Uint8Array;
+  readonly lineTable: Uint8Array;
+  readonly exceptionTable: Uint8Array;
+}
+
+export class PyCode extends PyObject implements CodeHeader {
   readonly name: Str;
   readonly qualifiedName: Str;
   filename: Str;
   readonly firstLine: number;
   readonly flags: number;
-  /** The nested code objects that have been needed so far. */
-  children: (PyCode | undefined)[] | undefined = undefined;
+  readonly positionalCount: number;
+  readonly positionalOnlyCount: number;
+  readonly keywordOnlyCount: number;
+  readonly stackSize: number;
+  /** What the engine has made of the code. */
+  routine: object | undefined = undefined;
+  private originalFilename: Str | undefined = undefined;
+  private lines: number[] | undefined = undefined;
 
-  /** @param program The state of `execution/` for this template. */
+  /** @param content Most functions of a module are never called, so their bodies are decoded on first need. */
   constructor(
-    readonly template: CodeTemplate,
-    readonly program: object,
-    labels: CodeLabels,
+    header: CodeHeader,
+    private content: CodeBody | (() => CodeBody),
   ) {
     super();
-    this.name = labels.name;
-    this.qualifiedName = labels.qualifiedName;
-    this.filename = labels.filename;
-    this.firstLine = labels.firstLine;
-    this.flags = labels.flags;
+    this.name = header.name;
+    this.qualifiedName = header.qualifiedName;
+    this.filename = header.filename;
+    this.firstLine = header.firstLine;
+    this.flags = header.flags;
+    this.positionalCount = header.positionalCount;
+    this.positionalOnlyCount = header.positionalOnlyCount;
+    this.keywordOnlyCount = header.keywordOnlyCount;
+    this.stackSize = header.stackSize;
   }
 
-  /** The line of a site, an operation that can raise or call. */
-  lineAt(site: number): number {
-    return this.template.positions[site * 4] - this.template.firstLine + this.firstLine;
+  get body(): CodeBody {
+    if (typeof this.content === "function") {
+      this.content = this.content();
+      if (this.originalFilename !== undefined) this.renameChildren(this.content, this.originalFilename);
+    }
+    return this.content;
+  }
+
+  get parameterCount(): number {
+    const { flags } = this;
+    const collectors = (flags & CodeFlags.REST ? 1 : 0) + (flags & CodeFlags.REST_KEYWORDS ? 1 : 0);
+    return this.positionalCount + this.keywordOnlyCount + collectors;
+  }
+
+  /** The line of the instruction at an offset in units, or -1 if it has none. */
+  lineAt(offset: number): number {
+    if (offset < 0) return this.firstLine;
+    this.lines ??= linesByOffset(this.body.lineTable, this.firstLine);
+    return offset < this.lines.length ? this.lines[offset] : -1;
+  }
+
+  /** Gives this code, and the code nested in it that came from the same file, another file name. */
+  renameFile(filename: Str): void {
+    const old = this.filename;
+    if (old === filename) return;
+    this.originalFilename ??= old;
+    this.filename = filename;
+    if (typeof this.content !== "function") this.renameChildren(this.content, old);
+  }
+
+  private renameChildren({ constants }: CodeBody, old: Str): void {
+    const textOf = (name: Str): string => (typeof name === "string" ? name : name.text);
+    for (const child of constants) {
+      if (child instanceof PyCode && textOf(child.filename) === textOf(old)) child.renameFile(this.filename);
+    }
   }
 }
 
-/** A code object joined to its globals. All the closures made from one `def` share one. */
-export interface LinkedCode {
-  readonly code: PyCode;
-  readonly globals: PyDict;
-  readonly builtins: PyDict;
-  /** The number of parameters, if all are positional; otherwise -1. */
-  readonly arity: number;
-  /** The positional entry of the present form. `this` is the function. */
-  readonly entry: (this: PyFunction, ...args: Value[]) => Value;
-  /**
-   * The body, if it can return an exception rather than throw it. It takes a value for each parameter and then `null`,
-   * and gives `undefined` with the exception in `thread.relayed` and its frames still on the stack.
-   */
-  readonly relaying: ((this: PyFunction, ...args: (Value | null)[]) => Value | undefined) | undefined;
-  callVector(callee: PyFunction, args: Value[], names: KeywordNames): Value;
-  /** Told of each exception that reaches a frame of the code. */
-  noteRaise(callee: PyFunction, site: number): void;
-}
+export const NO_CELLS: readonly PyCell[] = [];
 
 export class PyFunction extends PyObject {
-  override call: (...args: Value[]) => Value;
+  override instanceDict: PyDict | undefined = undefined;
+  identity: number | undefined = undefined;
   defaults: PyTuple | undefined = undefined;
   keywordDefaults: PyDict | undefined = undefined;
   /** What few functions ever have or are asked for, kept apart so that making a closure stays cheap. */
@@ -84,11 +112,14 @@ export class PyFunction extends PyObject {
 
   constructor(
     public linked: LinkedCode,
-    readonly closure: readonly PyCell[],
+    public closure: readonly PyCell[],
     public moduleName: Value,
   ) {
     super();
-    this.call = linked.entry;
+  }
+
+  override call(...args: Value[]): Value {
+    return this.linked.call(this, args);
   }
 
   override callVector(args: Value[], names: KeywordNames): Value {
@@ -111,4 +142,9 @@ export class FunctionDetails {
   annotations: PyDict | undefined = undefined;
   annotate: Value = None;
   typeParameters: PyTuple | undefined = undefined;
+}
+
+export function detailsOf(owner: PyFunction): FunctionDetails {
+  owner.details ??= new FunctionDetails();
+  return owner.details;
 }

@@ -1,7 +1,9 @@
 /** Calling a type: `__new__`, then `__init__`. */
+
 import { BaseException, isInstance, objectType, typeName, typeOf, typeType } from "./builtin-types.ts";
 import { asCallee, bindAttribute, callMethodOf, callVector, isPlainMethod } from "./calls.ts";
 import { typeError } from "./errors.ts";
+import { PyInstance } from "./shape.ts";
 import { instantiate, type PyType } from "./type.ts";
 import {
   callWithFirst,
@@ -22,11 +24,12 @@ export function construct(type: PyType, args: Value[], names: KeywordNames): Val
     throw typeError(`cannot create '${type.displayName}' instances`);
   }
   const instance = callVector(bindAttribute(create, undefined, type), [type, ...args], names);
-  initialize(type, instance, args, names);
+  initializeInstance(type, instance, args, names);
   return instance;
 }
 
-function initialize(type: PyType, instance: Value, args: Value[], names: KeywordNames): void {
+/** The second half of `type.__call__`. */
+export function initializeInstance(type: PyType, instance: Value, args: Value[], names: KeywordNames): void {
   if (!isInstance(instance, type)) return;
   const init = typeOf(instance).attribute("__init__");
   if (init.value !== objectType.lookup("__init__")) checkInitResult(callMethodOf(init, instance, args, names));
@@ -41,59 +44,54 @@ export function checkInitResult(result: Value): void {
   if (result !== None) throw typeError(`__init__() should return None, not '${typeName(result)}'`);
 }
 
-function onlyAllocates(type: PyType): boolean {
-  const isPlain = type.isHeapType && !type.isAbstract && !type.onAllocation && type.layout === objectType.layout;
-  return isPlain && type.lookup("__new__") === objectType.lookup("__new__");
+/** How a class is called, for one whose metaclass leaves that to `type`, and whose `__new__` is always the same. */
+export interface Construction {
+  /** `__new__`; absent if it would do no more than make a `PyInstance`. */
+  readonly create: PyObject | undefined;
+  /** `__init__`; absent if it is `object`'s. */
+  readonly init: PyObject | undefined;
 }
 
-/** The `__init__` of a class whose instances need nothing else: no `__new__` and no native fields. */
-function plainInitializer(type: PyType): PyObject | undefined {
-  if (!onlyAllocates(type)) return undefined;
+/** Absent if only `construct`, or the metaclass, can tell. */
+export function constructionOf(type: PyType): Construction | undefined {
+  type.construction ??= planConstruction(type);
+  return type.construction;
+}
+
+function planConstruction(type: PyType): Construction | undefined {
+  const create = type.attribute("__new__");
   const init = type.lookup("__init__");
-  return init !== objectType.lookup("__init__") && isPlainMethod(init) ? init : undefined;
+  // A native descriptor, which in practice is `staticmethod`, gives the same function each time.
+  const isFixed = create.value !== undefined && (create.get === undefined || !typeOf(create.value).isHeapType);
+  if (type.type.slots.call !== construct || type === typeType || !isFixed || !isPlainMethod(init)) return undefined;
+  if (!type.isHeapType && lacksConstructor(type)) return undefined;
+  const isPlain = type.isHeapType && !type.isAbstract && !type.onAllocation && type.layout === objectType.layout;
+  const onlyAllocates = isPlain && create.value === objectType.lookup("__new__");
+  return {
+    create: onlyAllocates ? undefined : asCallee(bindAttribute(create, undefined, type)),
+    init: init === objectType.lookup("__init__") ? undefined : init,
+  };
 }
 
 /** The quickest positional entry that suits the type as it stands now. */
 export function constructorEntry(type: PyType): (...args: Value[]) => Value {
-  if (type.type.slots.call !== construct) return (...args) => type.callVector(args, NO_KEYWORDS);
-  const init = plainInitializer(type);
-  if (init !== undefined) {
-    type.initializer = init;
-    const InstanceClass = type.instanceClass as typeof PyObject;
-    return (...args) => {
-      const instance = new InstanceClass();
-      checkInitResult(callWithFirst(init, instance, args));
-      return instance;
-    };
-  }
-  if (onlyAllocates(type) && type.lookup("__init__") === objectType.lookup("__init__")) {
-    const InstanceClass = type.instanceClass as typeof PyObject;
-    return (...args) => (args.length === 0 ? new InstanceClass() : construct(type, args, NO_KEYWORDS));
-  }
   if (type === typeType) return (...args) => (args.length === 1 ? typeOf(args[0]) : construct(type, args, NO_KEYWORDS));
+  const construction = constructionOf(type);
+  if (construction === undefined) return (...args) => type.callVector(args, NO_KEYWORDS);
+  const { create, init } = construction;
   if (isPlainException(type)) return (...args) => instantiate(type, PyException, new PyTuple(args));
-  const create = type.attribute("__new__");
-  // A native descriptor, which in practice is `staticmethod`, gives the same function each time.
-  const isFixed = create.get === undefined || !typeOf(create.value as Value).isHeapType;
-  if (create.value === undefined || !isFixed || (!type.isHeapType && lacksConstructor(type))) {
-    return (...args) => construct(type, args, NO_KEYWORDS);
-  }
-  return twoStepEntry(type, asCallee(bindAttribute(create, undefined, type)));
+  return (...args) => {
+    if (create === undefined && init === undefined && args.length > 0) return construct(type, args, NO_KEYWORDS);
+    const instance =
+      create === undefined ? new PyInstance(type, type.instanceShape) : callWithFirst(create, type, args);
+    if (typeOf(instance) !== type) initializeInstance(type, instance, args, NO_KEYWORDS);
+    else if (init !== undefined) checkInitResult(callWithFirst(init, instance, args));
+    return instance;
+  };
 }
 
 /** Whether calling the class only stores the arguments in a new exception. */
 function isPlainException(type: PyType): boolean {
   if (!type.isSubtypeOf(BaseException)) return false;
   return ["__new__", "__init__"].every((name) => type.lookup(name) === BaseException.lookup(name));
-}
-
-function twoStepEntry(type: PyType, create: PyObject): (...args: Value[]) => Value {
-  const init = type.lookup("__init__");
-  const hasInit = init !== objectType.lookup("__init__");
-  return (...args) => {
-    const instance = callWithFirst(create, type, args);
-    if (typeOf(instance) !== type || !isPlainMethod(init)) initialize(type, instance, args, NO_KEYWORDS);
-    else if (hasInit) checkInitResult(callWithFirst(init, instance, args));
-    return instance;
-  };
 }

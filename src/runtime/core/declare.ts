@@ -34,20 +34,12 @@ import { None, PyIterator, type PyObject, type Value } from "./values.ts";
 export type Converters = readonly Converter<unknown>[];
 export type Result = Value | void;
 
-export interface FunctionOptions {
-  /** The caller gets the only reference to the result; see `PyObject.releaseTemporary`. */
-  readonly freshResult?: boolean;
-}
-
 export function defineFunction<const C extends Converters>(
   signature: string,
   converters: C,
   body: (...args: Converted<C>) => Result,
-  options?: FunctionOptions,
 ): NativeFunction {
-  const declared = new NativeFunction({ signature, converters, body: body as () => Result }, undefined);
-  declared.freshResult = options?.freshResult ?? false;
-  return declared;
+  return new NativeFunction({ signature, converters, body: body as () => Result }, undefined);
 }
 
 /** Collects the attributes of a native type. `Self` is the JavaScript type of its instances. */

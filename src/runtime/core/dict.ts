@@ -35,6 +35,8 @@ const sharedPositions = new WeakMap<readonly string[], Map<string, number>>();
 
 export class PyDict extends PyObject {
   size = 0;
+  /** Whether no key has been an object, so that looking up a string or an int runs no Python code. */
+  hasOnlyPlainKeys = true;
   /** Parallel arrays; a deleted entry is `undefined` in both. Only this class changes them. */
   keys: (Value | undefined)[] = NO_ENTRIES;
   values: (Value | undefined)[] = NO_ENTRIES;
@@ -74,9 +76,12 @@ export class PyDict extends PyObject {
 
   /** Looks up an attribute or variable name, which is JavaScript text rather than a `str`. */
   getName(name: string): Value | undefined {
-    if (this.hashes !== undefined) return this.get(strFromText(name));
-    const index = this.indexOfString(name);
+    const index = this.indexOfName(name);
     return index < 0 ? undefined : this.values[index];
+  }
+
+  indexOfName(name: string): number {
+    return this.hashes === undefined ? this.indexOfString(name) : this.indexOf(strFromText(name));
   }
 
   setName(name: string, value: Value): void {
@@ -393,6 +398,7 @@ export class PyDict extends PyObject {
   }
 
   private appendHashed(key: Value, hash: number, value: Value): void {
+    if (typeof key === "object") this.hasOnlyPlainKeys = false;
     if (this.hashes === undefined) this.startHashing();
     if (this.table === undefined ? this.keys.length >= MAX_SEARCHED : this.room <= 0) this.rebuild(0);
     if (this.table !== undefined) this.place(this.table, hash, this.keys.length);
@@ -462,6 +468,7 @@ export class PyDict extends PyObject {
 
   private fillFrom(other: PyDict): void {
     this.size = other.size;
+    this.hasOnlyPlainKeys = other.hasOnlyPlainKeys;
     this.values = other.values.slice();
     this.sharesKeys = other.hashes === undefined && other.keys.length === other.size && other.size > 0;
     other.sharesKeys ||= this.sharesKeys;

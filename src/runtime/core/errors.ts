@@ -4,14 +4,15 @@
  *     const depth = thread.depth;
  *     try { ... } catch (thrown) { const error = caught(thrown, depth, KeyError); ... }
  *
- * Python frames are not popped as an exception passes, so every native `catch` around Python code must use `caught`.
+ * `caught` turns the engine's own errors into exceptions, and lets a `Termination` by, so every native `catch` must use it.
  */
 import { HostError } from "../../host/index.ts";
 import * as types from "./builtin-types.ts";
-import { handledException, thread, unwindTo } from "./frames.ts";
+import { handledException, thread } from "./frames.ts";
 import { noteLength } from "./interpreter.ts";
+import { reprText } from "./protocols.ts";
 import { strFromText } from "./strings.ts";
-import { instantiate, type PyType } from "./type.ts";
+import { instantiate, PyType } from "./type.ts";
 import { None, PyException, PyTuple, type Value } from "./values.ts";
 
 /** Ends a run from outside, as a timeout does. No Python handler sees it. */
@@ -92,16 +93,30 @@ export function whileHandling(error: PyException, context: PyException | undefin
   return error;
 }
 
-/**
- * Finishes a catch: records the frames above `depth` in the traceback, and pops them. With `type`, anything else is
- * thrown on.
- */
-export function caught(thrown: unknown, depth: number, type?: PyType, isInPython = false): PyException {
-  const error = thrown instanceof PyException ? thrown : translateEngineError(thrown);
+/** Finishes a catch that began at `depth`. With `type`, anything else is thrown on. */
+export function caught(thrown: unknown, depth: number, type?: PyType): PyException {
+  // Frames are left over only if JavaScript's stack ran out in the midst of calling or returning.
+  for (; thread.depth > depth; thread.depth--) thread.frame = thread.frame?.back;
+  const error = asException(thrown);
   if (type !== undefined && !error.type.isSubtypeOf(type)) throw error;
-  if (error.needsContext) whileHandling(error, handledException());
-  unwindTo(depth, error, isInPython);
   return error;
+}
+
+/** The exception for something that has just been thrown, with its context set. */
+export function asException(thrown: unknown): PyException {
+  const error = thrown instanceof PyException ? thrown : translateEngineError(thrown);
+  return error.needsContext ? whileHandling(error, handledException()) : error;
+}
+
+export function isExceptionType(value: Value): value is PyType {
+  return value instanceof PyType && value.isSubtypeOf(types.BaseException);
+}
+
+export function instantiateException(type: PyType, args: Value[]): PyException {
+  const error = args.length === 0 ? type.call() : type.callVector(args, []);
+  if (error instanceof PyException) return error;
+  const got = reprText(types.typeOf(error));
+  throw typeError(`calling ${reprText(type)} should have returned an instance of BaseException, not ${got}`);
 }
 
 /** Runs `action`, and gives `undefined` if it raises `type`. */

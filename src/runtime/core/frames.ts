@@ -1,181 +1,162 @@
-/**
- * The Python call stack: a depth counter, the running functions, and the site that each has reached.
- *
- * Specialised code pushes only its function, and gets a `PyFrame` if somebody asks. Nothing pops a frame when an
- * exception passes; the catcher reads the traceback off the stack and then lowers the depth.
- */
-import type { LinkedCode, PyCode, PyFunction } from "./code.ts";
+/** The Python call stack: a chain of frames, from the running one outwards. */
+import type { PyCode, PyFunction } from "./code.ts";
 import type { PyDict } from "./dict.ts";
-import { type PyException, PyObject, type Value } from "./values.ts";
+import { engine, type LinkedCode } from "./engine.ts";
+import { None, type PyException, PyObject, type Value } from "./values.ts";
 
-/** Deeper than any native stack allows. Untouched pages of the array cost nothing. */
-export const MAX_DEPTH = 1 << 21;
+/** The events of `sys.monitoring`, as their bits. */
+// biome-ignore format: a table
+export const TraceEvent = {
+  PY_START: 1 << 0, PY_RESUME: 1 << 1, PY_RETURN: 1 << 2, PY_YIELD: 1 << 3, CALL: 1 << 4, LINE: 1 << 5,
+  INSTRUCTION: 1 << 6, JUMP: 1 << 7, BRANCH_LEFT: 1 << 8, BRANCH_RIGHT: 1 << 9, STOP_ITERATION: 1 << 10, RAISE: 1 << 11,
+  EXCEPTION_HANDLED: 1 << 12, PY_UNWIND: 1 << 13, PY_THROW: 1 << 14, RERAISE: 1 << 15, C_RETURN: 1 << 16,
+  C_RAISE: 1 << 17, BRANCH: 1 << 18,
+} as const;
 
-/** Told what running code does, for debuggers and profilers. Any of its methods may throw. */
+/** Told what running code does, for debuggers and profilers. */
 export interface Tracer {
-  /** A frame starts, or a generator is resumed or has an exception thrown in. */
-  enter(frame: PyFrame, how: "start" | "resume" | PyException): void;
-  line(frame: PyFrame): void;
-  instruction(frame: PyFrame): void;
-  /** The frame calls something, or that call ends if the callee is native. */
-  call(frame: PyFrame, stage: "begin" | "return" | "raise", callee: Value, first: Value | undefined): void;
-  raised(frame: PyFrame, error: PyException): void;
-  /** What the frame's `yield from` or `await` was waiting on has returned. */
-  delegated(frame: PyFrame, delegate: PyObject, value: Value): void;
-  leave(frame: PyFrame, how: "return" | "yield" | "unwind", value: Value): void;
+  /** The events that anybody wants in this code. */
+  eventsIn(code: PyCode): number;
+  /** May throw. `offset` counts units, and the details are those that `sys.monitoring` gives after it. */
+  report(event: number, frame: PyFrame, offset: number, first?: Value, second?: Value): void;
 }
 
-export const thread = {
-  depth: 0,
-  /** Entries at or below this depth belong to another interpreter. */
-  base: 0,
+/** Compiled code nests on JavaScript's stack, so calls any deeper than this are interpreted. */
+const MAX_COMPILED_DEPTH = 1000;
+
+class ThreadState {
+  frame: PyFrame | undefined = undefined;
+  /** The number of frames, counting those of the threads and interpreters under this one on JavaScript's stack. */
+  depth = 0;
+  /** The depth at which this thread's own frames begin. */
+  base = 0;
   /** The greatest depth that the recursion limit allows. */
-  limit: 0,
+  limit = 0;
+  /** Compiled code may be entered only below this depth, which is -1 while there is a tracer. */
+  gate = 0;
   /** Counts down to the next `poll`. */
-  fuel: 0,
+  fuel = 0;
   /** Set when the running green thread should let others have a turn. */
-  mustYield: false,
-  /** See `LinkedCode.relaying`. */
-  relayed: undefined as PyException | undefined,
-  tracer: undefined as Tracer | undefined,
-  /** `limit`, or -1 while there is a tracer: the one test by which specialised code knows to go the slow way. */
-  gate: 0,
-};
-
-export function takeRelayed(): PyException {
-  const error = thread.relayed as PyException;
-  thread.relayed = undefined;
-  return error;
+  mustYield = false;
+  /** Whether nothing but Python frames lies between the running code and the scheduler. */
+  canPause = false;
+  /** While it cannot, the depth above which native code has had a part in the stack. */
+  pinnedAbove = 0;
+  tracer: Tracer | undefined = undefined;
 }
+
+export const thread = new ThreadState();
 
 /** Call when the tracer or the limit changes. */
 export function watchThread(tracer: Tracer | undefined): void {
   thread.tracer = tracer;
-  thread.gate = tracer === undefined ? thread.limit : -1;
+  thread.gate = tracer === undefined ? Math.min(thread.limit, MAX_COMPILED_DEPTH) : -1;
 }
 
-export const activations: (PyFunction | PyFrame | undefined)[] = Array.from({ length: 1024 });
-export const sites = new Int32Array(MAX_DEPTH);
+/** The engine's instruction, of which the runtime knows only the offset in units. */
+export interface Place {
+  readonly offset: number;
+}
+
+/** What only a frame that Python code has seen needs. */
+export class FrameDetails {
+  /** Names that are no variables, added through `f_locals`. */
+  extraLocals: PyDict | undefined = undefined;
+  traceFunction: Value = None;
+  tracesLines = true;
+  tracesOpcodes = false;
+  /** The `TraceEvent` that is being reported for this frame, or 0. */
+  event = 0;
+  /** The offset of the last instruction that was traced, and its line. */
+  tracedOffset = -1;
+  tracedLine = -1;
+}
 
 export class PyFrame extends PyObject {
-  readonly linked: LinkedCode;
-  /** Where the frame is, or last was, on the stack. */
-  depth = 0;
-  /** The last known site, for when the frame is off the stack. */
-  site = 0;
   /** The exception whose `except` or `finally` block is running. */
   handling: PyException | undefined = undefined;
   /** The mapping behind the names of a module, a class body or `exec`. */
   namespace: Value | undefined = undefined;
-  /** The caller, remembered when it was last seen. */
-  back: PyFrame | undefined = undefined;
   /** The generator or coroutine that owns the frame. */
   generator: PyObject | undefined = undefined;
-  /** Absent until a name that is no variable is added through `f_locals`. */
-  declare extraLocals: PyDict | undefined;
-  /** Absent until set: `f_trace` and its switches. */
-  declare tracing: Map<string, Value> | undefined;
-  /** Absent until traced: the line last reported. */
-  declare tracedLine: number | undefined;
-  /** The `sys.monitoring` name of the event that is being reported for this frame. */
-  declare tracedEvent: string | undefined;
-  /** Present in the traced form; see `execution/jumps.ts`. */
-  declare jumps: object | undefined;
+  /** What the caller does with the result, when that is more than to take it. */
+  continuation: ((result: Value) => Value) | undefined = undefined;
+  details: FrameDetails | undefined = undefined;
 
-  /** @param locals The variables by slot; `undefined` where the form keeps them out of reach. */
+  /**
+   * @param slots The variables, in the order of `CodeBody.variables`, and then the engine's own values.
+   * @param isCompiled Whether compiled code is running the frame, and has copies of its slots.
+   */
   constructor(
     readonly callee: PyFunction,
-    public locals: (Value | undefined)[] | undefined,
+    readonly linked: LinkedCode,
+    readonly slots: (Value | undefined)[],
+    public at: Place,
+    public back: PyFrame | undefined,
+    public isCompiled: boolean,
   ) {
     super();
-    this.linked = callee.linked;
   }
 
   get code(): PyCode {
     return this.linked.code;
   }
 
-  get isRunning(): boolean {
-    return this.depth <= thread.depth && activations[this.depth] === this;
-  }
-
-  get currentSite(): number {
-    if (this.isRunning) this.site = sites[this.depth];
-    return this.site;
-  }
-
+  /** -1 for an instruction that has no line. */
   get line(): number {
-    return this.code.lineAt(this.currentSite);
+    return this.linked.code.lineAt(this.at.offset);
   }
+}
 
-  get caller(): PyFrame | undefined {
-    if (this.isRunning) this.back = frameAtDepth(this.depth - 1);
-    return this.back;
+export function detailsOfFrame(frame: PyFrame): FrameDetails {
+  frame.details ??= new FrameDetails();
+  return frame.details;
+}
+
+/** Call on giving a frame to Python code, which may look at it or its callers after they have returned. */
+export function exposeFrame(frame: PyFrame): PyFrame {
+  for (let outer: PyFrame | undefined = frame; outer !== undefined && outer.details === undefined; outer = outer.back) {
+    outer.details = new FrameDetails();
+    if (outer.isCompiled) engine().interrupt(outer);
   }
+  return frame;
 }
 
 export class PyTraceback extends PyObject {
+  /** @param givenLine Absent unless the program made the entry. */
   constructor(
     public inner: PyTraceback | undefined,
     readonly frame: PyFrame,
-    /** Python's `tb_lasti`: twice the site. */
+    /** Python's `tb_lasti`, in bytes. */
     readonly instruction: number,
-    readonly line: number,
+    private readonly givenLine?: number,
   ) {
     super();
   }
-}
 
-export function frameAtDepth(depth: number): PyFrame | undefined {
-  if (depth <= thread.base) return undefined;
-  const activation = activations[depth] as PyFunction | PyFrame;
-  if (activation instanceof PyFrame) return activation;
-  const frame = new PyFrame(activation, undefined);
-  frame.depth = depth;
-  frame.site = sites[depth];
-  activations[depth] = frame;
-  return frame;
+  get line(): number {
+    return this.givenLine ?? this.frame.code.lineAt(this.instruction >> 1);
+  }
 }
 
 /** The running Python frame, or the one so many calls out from it. */
 export function frameAt(levelsOut: number): PyFrame | undefined {
-  return frameAtDepth(thread.depth - levelsOut);
+  let { frame } = thread;
+  for (let level = 0; level < levelsOut && frame !== undefined; level++) frame = frame.back;
+  return frame;
+}
+
+/** A stack's frames, innermost first. */
+export function framesFrom(innermost: PyFrame | undefined): PyFrame[] {
+  const frames: PyFrame[] = [];
+  for (let frame = innermost; frame !== undefined; frame = frame.back) frames.push(frame);
+  return frames;
 }
 
 /** `sys.exception()`. */
-export function handledException(): PyException | undefined {
-  for (let depth = thread.depth; depth > thread.base; depth--) {
-    const activation = activations[depth];
-    if (activation instanceof PyFrame && activation.handling !== undefined) return activation.handling;
+export function handledException(innermost = thread.frame): PyException | undefined {
+  for (let frame = innermost; frame !== undefined; frame = frame.back) {
+    if (frame.handling !== undefined) return frame.handling;
   }
   return undefined;
-}
-
-/** Adds the frames above `depth` to the traceback of `error`, and pops them. The lowest is not left if it `catches`. */
-export function unwindTo(depth: number, error: PyException, catches: boolean): void {
-  let callee: PyFrame | undefined;
-  for (let level = thread.depth; level > depth; level--) {
-    const frame = frameAtDepth(level) as PyFrame;
-    if (callee) callee.back = frame;
-    callee = frame;
-    frame.site = sites[level];
-    const isNew = frame !== error.recordedFrame;
-    if (isNew) error.traceback = new PyTraceback(error.traceback, frame, frame.site * 2, frame.code.lineAt(frame.site));
-    frame.linked.noteRaise(frame.callee, frame.site);
-    if (thread.tracer === undefined) continue;
-    // No Python code has run since the raise, so reporting it now is as good as having reported it then.
-    thread.depth = level;
-    if (isNew) thread.tracer.raised(frame, error);
-    if (!catches || level > depth + 1) thread.tracer?.leave(frame, "unwind", error);
-  }
-  if (callee) {
-    callee.back = frameAtDepth(depth);
-    error.recordedFrame = undefined;
-  }
-  thread.depth = depth;
-}
-
-/** Lets go of what finished calls left above the top of the stack, ahead of a garbage collection. */
-export function clearDeadActivations(): void {
-  activations.fill(undefined, thread.depth + 1);
 }

@@ -1,6 +1,7 @@
 // The bare types must load before the rest; see the note in that file.
 import "./builtin-types.ts";
 
+export * from "./attribute-rules.ts";
 export * from "./attributes.ts";
 export * from "./batches.ts";
 export * from "./buffer.ts";
@@ -12,6 +13,7 @@ export * from "./construct.ts";
 export * from "./convert.ts";
 export * from "./declare.ts";
 export * from "./dict.ts";
+export * from "./engine.ts";
 export * from "./errors.ts";
 export * from "./frames.ts";
 export * from "./hash.ts";
@@ -24,6 +26,7 @@ export * from "./new-class.ts";
 export * from "./operators.ts";
 export * from "./parameters.ts";
 export * from "./protocols.ts";
+export * from "./shape.ts";
 export * from "./shortcuts.ts";
 export * from "./signature.ts";
 export * from "./slots.ts";

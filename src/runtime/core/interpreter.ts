@@ -16,6 +16,8 @@ export class Interpreter {
   /** The dicts of `builtins` and `sys`, which start-up fills. */
   builtins = new PyDict();
   sys = new PyDict();
+  /** `builtins` as start-up left it. */
+  originalBuiltins = new PyDict();
   recursionLimit = DEFAULT_RECURSION_LIMIT;
   /** The `-O` level. */
   optimize = 0;
@@ -38,10 +40,7 @@ export class Interpreter {
   /** Told of each large value, since a few of those can fill the heap before the next `poll`. */
   reserveHeap: () => void = () => {};
 
-  /**
-   * Called now and then while Python code runs, and may throw to stop it. It must be set before any code gets hot:
-   * specialised code counts its steps only for an interpreter that has one.
-   */
+  /** Called now and then while Python code runs, and may throw to stop it. */
   poll: (() => void) | undefined = undefined;
 
   /** Lets other threads run. Unlike `poll`, it is never called in the middle of native work. */
@@ -54,17 +53,20 @@ export class Interpreter {
   /** Runs `action` as this interpreter. Calls nest, since a callback of one interpreter may use another. */
   run<T>(action: () => T): T {
     const outer = current;
-    const { depth, base, limit } = thread;
+    const { frame, depth, base, limit, canPause } = thread;
     current = this;
-    if (outer !== this) thread.base = depth;
+    if (outer !== this) Object.assign(thread, { base: depth, frame: undefined });
+    thread.canPause = false;
     thread.limit = thread.base + this.recursionLimit;
     watchThread(this.tracer);
     try {
       return action();
     } finally {
       current = outer;
+      thread.frame = frame;
       thread.depth = depth;
       thread.base = base;
+      thread.canPause = canPause;
       if (outer !== this) thread.limit = limit;
       watchThread(outer?.tracer);
     }

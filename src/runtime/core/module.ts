@@ -1,4 +1,4 @@
-import { type Converters, defineFunction, type FunctionOptions, type Result } from "./declare.ts";
+import { type Converters, defineFunction, type Result } from "./declare.ts";
 import { PyDict } from "./dict.ts";
 import type { NativeFunction } from "./native-function.ts";
 import type { Converted } from "./parameters.ts";
@@ -21,9 +21,8 @@ export class ModuleBuilder {
     signature: string,
     converters: C,
     body: (...args: Converted<C>) => Result,
-    options?: FunctionOptions,
   ): NativeFunction {
-    const declared = defineFunction(signature, converters, body, options);
+    const declared = defineFunction(signature, converters, body);
     declared.self = this.module;
     declared.moduleName = this.name;
     this.value(declared.name, declared);

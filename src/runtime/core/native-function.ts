@@ -139,8 +139,6 @@ export class NativeFunction extends NativeCallable {
   /** `__self__` and `__module__`. */
   self: Value = None;
   moduleName: Value = None;
-  /** Whether the caller gets the only reference to the result; see `PyObject.releaseTemporary`. */
-  freshResult = false;
 
   protected override naming(): Pick<Signature, "name" | "qualifiedName" | "style"> {
     const isInModule = typeof this.moduleName === "string" && this.moduleName !== "builtins";
@@ -307,6 +305,6 @@ export class GetSetDescriptor extends PyObject {
 
 /** What CPython exposes as a plain field: it differs from a getter in its type and its messages. */
 export class MemberDescriptor extends GetSetDescriptor {
-  /** Whether it comes from `__slots__`, and so keeps its value in the instance's prefixed property. */
-  isSlot = false;
+  /** For one of `__slots__`: its place among those of the class and its bases. Otherwise -1. */
+  slotIndex = -1;
 }

@@ -1,11 +1,12 @@
 /** What any value can be asked: its truth, its text, its length and its items. */
 import { findAttribute } from "./attributes.ts";
-import { genericAliasType, typeName, typeOf, typeType } from "./builtin-types.ts";
+import { dictType, genericAliasType, KeyError, typeName, typeOf, typeType } from "./builtin-types.ts";
 import { call, callSpecial } from "./calls.ts";
 import { equals } from "./compare.ts";
-import { typeError } from "./errors.ts";
+import { PyDict } from "./dict.ts";
+import { suppress, typeError } from "./errors.ts";
 import { isIterable, iterate } from "./iteration.ts";
-import { isStr, textOf } from "./strings.ts";
+import { isStr, strFromText, textOf } from "./strings.ts";
 import { PyType } from "./type.ts";
 import { None, type PyObject, type Str, type Value } from "./values.ts";
 
@@ -102,4 +103,10 @@ export function contains(container: Value, item: Value): boolean {
     if (equals(candidate, item)) return true;
   }
   return false;
+}
+
+/** Looks up a variable in a namespace, which may be any mapping. */
+export function findName(mapping: Value, name: string): Value | undefined {
+  if (mapping instanceof PyDict && mapping.type === dictType) return mapping.getName(name);
+  return suppress(KeyError, () => getItem(mapping, strFromText(name)));
 }

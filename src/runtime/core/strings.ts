@@ -16,7 +16,10 @@ export function strFromText(text: string): Str {
 
 /** The engine's one copy of the text, as for a property name: quick to compare, and no slice that keeps more alive. */
 export function internedText(text: string): string {
-  return Object.keys({ [text]: true })[0];
+  // With no prototype the object is a plain table, so no hidden class is made for the name.
+  const holder = Object.create(null);
+  holder[text] = true;
+  return Object.keys(holder)[0];
 }
 
 /** The exact way in: it keeps adjacent lone surrogates apart. */

@@ -1,7 +1,8 @@
 import { typeOf } from "./builtin-types.ts";
-import { constructorEntry } from "./construct.ts";
+import { type Construction, constructorEntry } from "./construct.ts";
 import { PyDict } from "./dict.ts";
 import { typeError } from "./errors.ts";
+import { PyInstance, Shape } from "./shape.ts";
 import type { Shortcuts } from "./shortcuts.ts";
 import type { SlotTable } from "./slots.ts";
 import { type KeywordNames, PyObject, type PyTuple, type Value } from "./values.ts";
@@ -18,19 +19,24 @@ export interface TypeReference {
 export interface ClassAttribute {
   /** The first value along the MRO. */
   readonly value: Value | undefined;
-  /** The property under which an instance holds its own attribute of this name. */
-  readonly key: string;
   readonly get: SlotTable["descriptorGet"];
   /** Whether the value takes stores, and so wins over the instance's own attribute. */
   readonly isData: boolean;
-  /** Whether some instance has been given an attribute of this name. */
-  hasBeenSet: boolean;
 }
 
 /** Bounds the cache of a shared type, which `getattr` with ever new names would otherwise grow for good. */
 const MAX_CACHED_NAMES = 4096;
 
 export class PyType extends PyObject {
+  override type: PyType;
+  /** Holds the rules for attributes read through the class itself. */
+  override readonly objectShape = new Shape(undefined);
+  /** The shape of a new instance, and every shape that instances have had. */
+  readonly instanceShape: Shape;
+  readonly shapes: Shape[] = [];
+  /** The most fields that an instance has used. */
+  fieldCount = 0;
+  identity: number | undefined = undefined;
   qualifiedName: string;
   bases: PyType[];
   mro: PyType[];
@@ -62,19 +68,11 @@ export class PyType extends PyObject {
   readonly nativeSubclasses: PyType[] = [];
   /** The classes derived from a heap type. Those derived from a native type are listed by their interpreter. */
   heapSubclasses: TypeReference[] = [];
-  /** What specialised code reads: see `execution/attribute-caches.ts`. */
-  cachedKeys: Map<string, string[]> | undefined = undefined;
-  valueCache: Record<string, Value | undefined> = {};
-  /** The attributes in which instances may hold a bare float; see `instance-attributes.ts`. */
-  bareFloatNames: Set<string> | undefined = undefined;
-  /** The names that instances have had as properties of their own, and whether any may have had a `__dict__`. */
-  private ownNames: Set<string> | undefined = undefined;
-  mayHaveDicts = false;
   /** Caches of what `isinstance` asks; see `subclass-checks.ts`. */
   claimsOwnClass: boolean | undefined = undefined;
   hasPlainInstanceCheck: boolean | undefined = undefined;
-  /** Set while calling the class does nothing but allocate and call this `__init__`. */
-  initializer: PyObject | undefined = undefined;
+  /** How calling the class goes, while that is known; see `construct.ts`. */
+  construction: Construction | undefined = undefined;
   /** Told of each new instance, while the class has a `__del__`. */
   onAllocation: ((instance: PyObject) => void) | undefined = undefined;
   shortcuts: Shortcuts | undefined = undefined;
@@ -88,7 +86,9 @@ export class PyType extends PyObject {
   override call: (...args: Value[]) => Value = callUnprepared;
 
   private ownDict: PyDict | undefined = undefined;
-  private ownInstanceClass: Layout | undefined = undefined;
+  private ownDictShape: Shape | undefined = undefined;
+  /** Whether the layout was made for this type, so that instances find the type on their prototype. */
+  private readonly ownsLayout: boolean;
   private attributes: Map<string, ClassAttribute> | undefined = undefined;
 
   constructor(
@@ -98,6 +98,8 @@ export class PyType extends PyObject {
     slots: SlotTable,
   ) {
     super();
+    this.type = PyType.prototype.type;
+    this.instanceShape = this.addShape(layout === PyObject && base !== undefined ? [] : undefined);
     this.qualifiedName = name;
     this.bases = base ? [base] : [];
     this.mro = base ? [this, ...base.mro] : [this];
@@ -107,7 +109,8 @@ export class PyType extends PyObject {
     this.addsFields = layout !== base?.layout;
     this.collectionKind = base?.collectionKind;
     this.matchesSelf = base?.matchesSelf ?? false;
-    if (this.addsFields) this.adopt(layout);
+    this.ownsLayout = this.addsFields;
+    if (this.ownsLayout) labelPrototype(layout, this);
   }
 
   /** The name that error messages use: dotted for a native type outside `builtins`. */
@@ -123,9 +126,32 @@ export class PyType extends PyObject {
     return this.ownDict;
   }
 
-  /** Each type has a JavaScript class of its own, so that the engine's hidden classes tell types apart. */
-  get instanceClass(): Layout {
-    return this.ownInstanceClass ?? this.adopt(deriveClass(this.layout));
+  /** The shape of a `PyInstance` whose attributes have moved to a dict. */
+  get dictShape(): Shape {
+    this.ownDictShape ??= this.addShape(undefined);
+    return this.ownDictShape;
+  }
+
+  addShape(names: readonly string[] | undefined): Shape {
+    const shape = new Shape(names);
+    this.shapes.push(shape);
+    return shape;
+  }
+
+  /** See `instantiate`. */
+  allocate(args: unknown[]): PyObject {
+    const { layout } = this;
+    if (this.ownsLayout) return new (layout as Constructor)(...args);
+    if (layout === PyObject) return new PyInstance(this, this.instanceShape);
+    return this.adoptInstance(new (subclassLayoutOf(layout))(...args));
+  }
+
+  /** Makes an object of the right layout an instance of this type. */
+  adoptInstance(object: PyObject): PyObject {
+    const labelled = object as { type: PyType; objectShape: Shape };
+    labelled.type = this;
+    if (!(object instanceof PyType)) labelled.objectShape = this.instanceShape;
+    return object;
   }
 
   /** Whether the type has no say in the truth of its instances. */
@@ -146,34 +172,15 @@ export class PyType extends PyObject {
     return this.attributes?.get(name) ?? this.resolveAttribute(name);
   }
 
-  /** Whether no instance has ever had the means to hide the class's attribute. */
-  isNeverHidden(name: string): boolean {
-    return !this.mayHaveDicts && !this.ownNames?.has(name);
-  }
-
-  noteOwnProperty(name: string): void {
-    if (!this.isHeapType || !this.isNeverHidden(name)) return;
-    this.ownNames ??= new Set();
-    this.ownNames.add(name);
-    if (this.lookup(name) !== undefined) this.forgetNotes(name);
-  }
-
-  /** Call before an instance gets attributes that `noteOwnProperty` is not told of. */
-  noteInstanceDict(): void {
-    if (!this.isHeapType || this.mayHaveDicts) return;
-    this.mayHaveDicts = true;
-    this.ownNames = undefined;
-    for (const name of this.cachedKeys?.keys() ?? []) this.forgetNotes(name);
-  }
-
   /** Drops all that was derived from the dicts along the MRO. */
   forgetAttributes(): void {
     this.attributes = undefined;
     this.claimsOwnClass = undefined;
     this.hasPlainInstanceCheck = undefined;
-    if (this.call !== callUnprepared) this.call = callUnprepared;
-    if (this.initializer !== undefined) this.initializer = undefined;
-    for (const name of this.cachedKeys?.keys() ?? []) this.forgetAttribute(name);
+    this.call = callUnprepared;
+    this.construction = undefined;
+    this.objectShape.forgetAll();
+    for (const shape of this.shapes) shape.forgetAll();
   }
 
   /** The same for one name that has no bearing on the others. */
@@ -181,15 +188,8 @@ export class PyType extends PyObject {
     this.attributes?.delete(name);
     this.claimsOwnClass = undefined;
     this.hasPlainInstanceCheck = undefined;
-    this.forgetNotes(name);
-  }
-
-  private forgetNotes(name: string): void {
-    const keys = this.cachedKeys?.get(name);
-    if (keys === undefined) return;
-    for (const prefix of keys) this.instanceClass.prototype[prefix + attributeKey(name)] = undefined;
-    if (this.valueCache[attributeKey(name)] !== undefined) this.valueCache[attributeKey(name)] = undefined;
-    this.cachedKeys?.delete(name);
+    this.objectShape.forget(name);
+    for (const shape of this.shapes) shape.forget(name);
   }
 
   callInstance(instance: PyObject, args: Value[], names: KeywordNames): Value {
@@ -204,12 +204,6 @@ export class PyType extends PyObject {
     return slot(instance);
   }
 
-  private adopt(instanceClass: Layout): Layout {
-    Object.defineProperty(instanceClass.prototype, "type", { value: this, configurable: true });
-    this.ownInstanceClass = instanceClass;
-    return instanceClass;
-  }
-
   private resolveAttribute(name: string): ClassAttribute {
     let value: Value | undefined;
     for (const type of this.mro) {
@@ -218,24 +212,49 @@ export class PyType extends PyObject {
     }
     const slots = value === undefined ? undefined : typeOf(value).slots;
     const isData = slots?.descriptorSet !== undefined || slots?.descriptorDelete !== undefined;
-    const attribute = { value, key: attributeKey(name), get: slots?.descriptorGet, isData, hasBeenSet: false };
+    const attribute = { value, get: slots?.descriptorGet, isData };
     if (this.attributes === undefined || this.attributes.size >= MAX_CACHED_NAMES) this.attributes = new Map();
     this.attributes.set(name, attribute);
     return attribute;
   }
 }
 
-/** The prefix keeps Python's names apart from JavaScript's: `__proto__`, `constructor`, our own fields, indices. */
-export function attributeKey(name: string): string {
-  return `$${name}`;
+type Constructor = new (...args: unknown[]) => PyObject;
+
+/** Makes `type` that of the objects of a JavaScript class, unless they say otherwise. */
+export function labelPrototype({ prototype }: Layout, type: PyType): void {
+  Object.defineProperty(prototype, "type", { value: type, writable: true, configurable: true });
+  Object.defineProperty(prototype, "objectShape", { value: type.instanceShape, writable: true, configurable: true });
 }
 
-function deriveClass(layout: Layout): Layout {
-  if (layout !== PyObject) return class extends (layout as typeof PyObject) {};
-  // With no constructor to chain to, making an instance is a bare allocation.
-  const plain = class {};
-  Object.setPrototypeOf(plain.prototype, PyObject.prototype);
-  return plain as unknown as Layout;
+const subclassLayouts = new Map<Layout, Constructor>();
+
+/** The JavaScript class that all the subclasses of a native type share. */
+function subclassLayoutOf(layout: Layout): Constructor {
+  let derived = subclassLayouts.get(layout);
+  if (derived === undefined) {
+    derived = deriveLayout(layout as Constructor);
+    subclassLayouts.set(layout, derived);
+  }
+  return derived;
+}
+
+/** A native class may bypass a slot with a JavaScript method of its own. A subclass that changes the slot must not. */
+function deriveLayout(layout: Constructor): Constructor {
+  if (layout === (PyType as unknown)) return layout;
+  const native = layout.prototype as PyObject;
+  const general = PyObject.prototype;
+  const bypassed = (["call", "callVector", "next"] as const).filter((method) => native[method] !== general[method]);
+  if (bypassed.length === 0) return layout;
+  const derived = class extends layout {};
+  for (const method of bypassed) {
+    const slot = method === "next" ? "next" : "call";
+    derived.prototype[method] = function (this: PyObject, ...args: unknown[]): Value {
+      const source = this.type.slots[slot] === native.type.slots[slot] ? native : general;
+      return Reflect.apply(source[method], this, args);
+    };
+  }
+  return derived;
 }
 
 function callUnprepared(this: PyType, ...args: Value[]): Value {
@@ -249,7 +268,7 @@ export function instantiate<Args extends unknown[], T extends PyObject>(
   _layout: new (...args: Args) => T,
   ...args: Args
 ): T {
-  const instance = new (type.instanceClass as unknown as new (...args: Args) => T)(...args);
+  const instance = type.allocate(args) as T;
   type.onAllocation?.(instance);
   return instance;
 }

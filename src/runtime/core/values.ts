@@ -7,15 +7,17 @@
  * | `float` | `PyFloat`                                     | a bare `number` is always an `int`               |
  * | `bool`  | `boolean`                                     |                                                  |
  * | `str`   | `string` with no surrogate unit, else `PyStr` | `length`, `[]` and `<` on `string` are Python's  |
- * | others  | a subclass of `PyObject`                      | the Python type sits on the JavaScript prototype |
+ * | others  | a subclass of `PyObject`                      | its `type` is the Python type                    |
  *
  * `undefined` is never a value. It means "absent": an unbound variable, an omitted argument, a missing key, an
  * exhausted iterator. Nothing is thrown on those ordinary paths.
  *
  * This file imports nothing at run time, so that any other file can extend its classes while loading.
  */
+import type { Access } from "./access.ts";
 import type { PyDict } from "./dict.ts";
-import type { PyFrame, PyTraceback } from "./frames.ts";
+import type { PyTraceback } from "./frames.ts";
+import type { Shape } from "./shape.ts";
 import type { PyType } from "./type.ts";
 
 export type Int = number | bigint;
@@ -27,10 +29,11 @@ export type KeywordNames = readonly string[];
 export const NO_KEYWORDS: KeywordNames = [];
 
 export class PyObject {
-  /** Held by the prototype, so it costs an instance nothing. */
+  /** The prototype holds these two for the one type that a JavaScript class is made for; other objects have their own. */
   declare readonly type: PyType;
+  declare readonly objectShape: Shape;
 
-  /** Absent until Python asks for `__dict__`; before that, attributes are own properties prefixed with `$`. */
+  /** Absent until the object has attributes in a dict; see `shape.ts`. */
   declare instanceDict: PyDict | undefined;
 
   /** The positional entry. A class may override it with a quicker equal of its `call` slot. */
@@ -51,8 +54,8 @@ export class PyObject {
   /** Hands over what an iterator that has just ended returned, for its `StopIteration`. */
   takeReturnValue?(): Value;
 
-  /** Told that this fresh object served one method call and is now unreachable, unless that method kept it. */
-  releaseTemporary?(methodName: string, result: Value): void;
+  /** For a built-in descriptor whose `__get__` comes to no more than one kind of access to one value. */
+  unwrapDescriptor?(): readonly [Access, Value] | undefined;
 }
 
 /** A native iterator. `defineType` derives `__iter__` and `__next__` from `next`. */
@@ -261,19 +264,16 @@ export class PyMethod extends PyObject {
 /** Every exception. It is no `Error`, since those capture a JavaScript stack. */
 export class PyException extends PyObject {
   traceback: PyTraceback | undefined = undefined;
-  /** Absent until set. Each type has its own hidden class, which makes every store in the constructor a slow one. */
-  declare context: PyException | undefined;
-  declare cause: PyException | undefined;
-  declare suppressContext: boolean;
+  context: PyException | undefined = undefined;
+  cause: PyException | undefined = undefined;
+  suppressContext = false;
+  override instanceDict: PyDict | undefined = undefined;
 
   /** Set while newly raised: the first catch, which still sees the raiser's frames, works out `context`. */
   needsContext = true;
 
-  /** The frame that already has its traceback entry for this raise, so that a re-raise adds no second one. */
-  recordedFrame: PyFrame | undefined = undefined;
-
   /** The attributes that built-in subclasses add, such as `errno`, by their Python names. No program chooses those. */
-  declare private fields: Record<string, Value | undefined> | undefined;
+  private fields: Record<string, Value | undefined> | undefined = undefined;
 
   constructor(public args: PyTuple) {
     super();
@@ -289,5 +289,3 @@ export class PyException extends PyObject {
     return this;
   }
 }
-
-PyException.prototype.suppressContext = false;

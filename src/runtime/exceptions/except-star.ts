@@ -3,6 +3,7 @@ import {
   BaseExceptionGroup,
   callMethod,
   frameAt,
+  isExceptionType,
   makeError,
   PyException,
   PyList,
@@ -13,7 +14,6 @@ import {
   typeName,
   type Value,
 } from "../core/index.ts";
-import { isExceptionType } from "../execution/exception-operations.ts";
 import { isGroup, membersOf, type Partition, subgroup } from "./groups.ts";
 
 /** Divides `error` between one clause and the later ones. A naked exception that matches is wrapped in a group. */
@@ -44,7 +44,7 @@ function caughtTypes(classInfo: Value): readonly PyType[] {
 function wrap(error: PyException): PyException {
   const group = makeError(BaseExceptionGroup, "", new PyTuple([error]));
   const frame = frameAt(0);
-  if (frame) group.traceback = new PyTraceback(undefined, frame, frame.currentSite * 2, frame.line);
+  if (frame) group.traceback = new PyTraceback(undefined, frame, frame.at.offset * 2);
   return alreadyRaised(group);
 }
 
@@ -66,10 +66,9 @@ export function combineExceptStar(original: PyException, raisedAndRest: PyExcept
   return alreadyRaised(results.length === 1 ? results[0] : makeError(BaseExceptionGroup, "", new PyList(results)));
 }
 
-/** The statement passes the exception on: that sets no context, and adds no second traceback entry for this frame. */
+/** The statement passes the exception on: that sets no context. */
 function alreadyRaised(error: PyException): PyException {
   error.needsContext = false;
-  error.recordedFrame = frameAt(0);
   return error;
 }
 

@@ -1,4 +1,6 @@
 /** Exception groups. */
+
+import { isExceptionType } from "../core/errors.ts";
 import {
   arg,
   BaseExceptionGroup,
@@ -34,7 +36,6 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
-import { isExceptionType } from "../execution/exception-operations.ts";
 import { implementWithFields } from "./fields.ts";
 
 /** It has two bases, so it is a class, and each interpreter has its own. */

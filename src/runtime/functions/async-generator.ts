@@ -13,7 +13,6 @@ import {
   type PyType,
   runtimeError,
   StopAsyncIteration,
-  StopIteration,
   thread,
   type Value,
 } from "../core/index.ts";
@@ -24,12 +23,14 @@ import { addResumableAttributes, qualifiedNameOf, reprResumable, warnNeverAwaite
 import { FINISHED, generatorExit, Resumable } from "./resumable.ts";
 import { addSuspendableMethods, exceptionToThrow, Suspendable, warnOfLongThrow } from "./suspendable.ts";
 
-/** Tells what the body yields from what it passes up while awaiting. It never reaches Python. */
+/** Tells what the body yields from what it passes up while awaiting. */
 export class AsyncItem extends PyObject {
   constructor(readonly value: Value) {
     super();
   }
 }
+
+defineType({ name: "async_generator_wrapped_value", layout: AsyncItem });
 
 export class AsyncGenerator extends Resumable {
   /** Whether an awaitable is part-way through a step. */
@@ -61,14 +62,6 @@ export class AsyncGenerator extends Resumable {
   protected override setNeedsFinalizer(isNeeded: boolean): void {
     const isHooked = this.state !== FINISHED && (this.finalizer ?? None) !== None;
     super.setNeedsFinalizer(isNeeded || isHooked);
-  }
-
-  protected override shown(item: Value | undefined): Value {
-    return item instanceof AsyncItem ? item.value : super.shown(item);
-  }
-
-  protected override stopSignals(): PyType[] {
-    return [StopIteration, StopAsyncIteration];
   }
 }
 
@@ -119,13 +112,6 @@ abstract class Step extends Suspendable {
 
   /** Gives what an `await` in the body passes up, or `undefined` once the body has yielded `returnValue`. */
   protected drive(value: Value, error: PyException | undefined): Value | undefined {
-    const item = this.advance(value, error);
-    if (item === null) throw makeError(StopAsyncIteration);
-    return item;
-  }
-
-  /** The same, with `null` for the end of the body. */
-  protected advance(value: Value, error: PyException | undefined): Value | undefined | null {
     const { generator } = this;
     const depth = thread.depth;
     let item: Value | undefined;
@@ -141,7 +127,7 @@ abstract class Step extends Suspendable {
     this.end();
     if (item === undefined) {
       generator.isClosed = true;
-      return null;
+      throw makeError(StopAsyncIteration);
     }
     this.returnValue = item.value;
     return undefined;
@@ -170,12 +156,6 @@ export class SendStep extends Step {
     if (this.phase === "running") return this.drive(value, error);
     this.begin("anext(): ");
     return this.drive(value === None && error === undefined ? this.sent : value, error);
-  }
-
-  /** The first `resume` of a step that `async for` takes, which needs no exception to learn of the end. */
-  takeFirst(): Value | undefined | null {
-    this.begin("anext(): ");
-    return this.advance(None, undefined);
   }
 }
 

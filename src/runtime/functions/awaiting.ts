@@ -1,6 +1,7 @@
 /** Starting generators and coroutines, and what `yield from`, `await` and `async for` accept. */
+
+import { CodeFlags } from "../../bytecode/opcodes.ts";
 import {
-  CodeFlags,
   caught,
   causedBy,
   defineType,
@@ -17,16 +18,16 @@ import {
   typeOf,
   type Value,
 } from "../core/index.ts";
-import { AsyncGenerator, SendStep } from "./async-generator.ts";
+import { AsyncGenerator } from "./async-generator.ts";
 import { Coroutine } from "./coroutine.ts";
 import { PyGenerator } from "./generator.ts";
-import { type Body, parked, type Resumable, SUSPENDED } from "./resumable.ts";
+import type { Resumable } from "./resumable.ts";
 import { addSuspendableMethods, delegateFor, Suspendable } from "./suspendable.ts";
 
-export function newResumable(frame: PyFrame, body: Body): Resumable {
-  const { kind } = frame.code.template;
-  if (kind === "generator") return new PyGenerator(frame, body);
-  return kind === "coroutine" ? new Coroutine(frame, body) : new AsyncGenerator(frame, body);
+export function newResumable(frame: PyFrame): Resumable {
+  const { flags } = frame.linked.code;
+  if (flags & CodeFlags.GENERATOR) return new PyGenerator(frame);
+  return flags & CodeFlags.ASYNC_GENERATOR ? new AsyncGenerator(frame) : new Coroutine(frame);
 }
 
 function isCoroutineLike(value: Value): value is Resumable {
@@ -34,61 +35,23 @@ function isCoroutineLike(value: Value): value is Resumable {
   return value instanceof PyGenerator && (value.frame.code.flags & CodeFlags.ITERABLE_COROUTINE) !== 0;
 }
 
-/** For `yield from`. The body then yields `undefined`, which tells its generator to drive the delegate. */
-export function delegateTo(frame: PyFrame, iterable: Value): undefined {
-  const generator = frame.generator as Resumable;
-  if (iterable instanceof Coroutine && !isCoroutineLike(generator)) {
-    throw typeError("cannot 'yield from' a coroutine object in a non-coroutine generator");
-  }
-  generator.delegateTo(delegateFor(iterable instanceof Coroutine ? iterable : iterate(iterable)));
+/** What `yield from` drives, in code with these flags. */
+export function delegationIterator(iterable: Value, flags: number): Value {
+  if (!(iterable instanceof Coroutine)) return iterable instanceof PyGenerator ? iterable : iterate(iterable);
+  if (flags & (CodeFlags.COROUTINE | CodeFlags.ITERABLE_COROUTINE)) return iterable;
+  throw typeError("cannot 'yield from' a coroutine object in a non-coroutine generator");
 }
 
-/** The same for `await`. `role` is "await", or the method that gave the value. */
-export function awaitOn(frame: PyFrame, value: Value, role: string): undefined {
-  (frame.generator as Resumable).delegateTo(awaitedDelegate(value, role));
-}
-
-/** An `await` that takes its first step in place. It gives the result, or else `undefined`; see `parked`. */
-export function awaitNow(value: Value, role: string): Value | undefined {
-  const delegate = awaitedDelegate(value, role);
-  return finishOrPark(delegate, delegate.resume(None, undefined));
-}
-
-/** A turn of `async for`, in the same way. It may give `null` in place of raising `StopAsyncIteration`. */
-export function awaitNextItem(iterator: Value): Value | undefined | null {
-  if (!(iterator instanceof AsyncGenerator)) return awaitNow(asyncStep(iterator), "__anext__");
-  const step = new SendStep(iterator.runHooks(), None);
-  const item = step.takeFirst();
-  return item === null ? null : finishOrPark(step, item);
-}
-
-function finishOrPark(delegate: Suspendable, item: Value | undefined): Value | undefined {
-  if (item === undefined) return delegate.takeReturnValue();
-  parked.delegate = delegate;
-  parked.item = item;
-  return undefined;
-}
-
-/** Makes a coroutine of a call that was awaited at once, and has to wait. */
-export function park(frame: PyFrame, body: Body): undefined {
-  // Making one can start a collection, whose finalizers may await too.
-  const { delegate, item } = parked;
-  parked.item = undefined;
-  const coroutine = new Coroutine(frame, body);
-  coroutine.suspendOn(delegate, item);
-  parked.delegate = coroutine;
-  parked.item = item;
-}
-
-function awaitedDelegate(value: Value, role: string): Suspendable {
-  const delegate = role === "__anext__" ? awaitableStep(value) : awaitable(value, role);
-  if (delegate instanceof Coroutine && delegate.state === SUSPENDED) {
+/** What `await` drives. `role` is "await", or the method that gave the value. */
+export function awaitedIterator(value: Value, role: string): Value {
+  const iterator = awaitable(value, role);
+  if (iterator instanceof Coroutine && iterator.delegate !== undefined) {
     throw runtimeError("coroutine is being awaited already");
   }
-  return delegate;
+  return iterator;
 }
 
-function awaitable(value: Value, role: string): Suspendable {
+function awaitable(value: Value, role: string): Value {
   if (isCoroutineLike(value)) return value;
   const slot = typeOf(value).slots.await;
   if (slot === undefined) {
@@ -99,10 +62,10 @@ function awaitable(value: Value, role: string): Suspendable {
   const iterator = slot(value);
   if (isCoroutineLike(iterator)) throw typeError("__await__() returned a coroutine");
   if (!isIterator(iterator)) throw typeError(`__await__() returned non-iterator of type '${typeName(iterator)}'`);
-  return delegateFor(iterator);
+  return iterator;
 }
 
-function awaitableStep(value: Value): Suspendable {
+function awaitableStep(value: Value): Value {
   const depth = thread.depth;
   try {
     return awaitable(value, "await");
@@ -123,9 +86,10 @@ export function asyncIterator(iterable: Value): Value {
   throw typeError(`'async for' received an object from __aiter__ that does not implement __anext__: ${name}`);
 }
 
+/** What a turn of `async for` drives. */
 export function asyncStep(iterator: Value): Value {
   const slot = typeOf(iterator).slots.anext;
-  if (slot !== undefined) return slot(iterator);
+  if (slot !== undefined) return awaitableStep(slot(iterator));
   throw typeError(`'async for' requires an iterator with __anext__ method, got ${typeName(iterator)}`);
 }
 
@@ -141,7 +105,7 @@ export class StepWithDefault extends Suspendable {
   }
 
   override resume(value: Value, error: PyException | undefined): Value | undefined {
-    this.delegate ??= awaitable(this.step, "await");
+    this.delegate ??= delegateFor(awaitable(this.step, "await"));
     const depth = thread.depth;
     try {
       const item = this.delegate.resume(value, error);
@@ -155,7 +119,7 @@ export class StepWithDefault extends Suspendable {
   }
 
   override close(): Value {
-    (this.delegate ?? awaitable(this.step, "await")).close();
+    (this.delegate ?? delegateFor(awaitable(this.step, "await"))).close();
     return None;
   }
 }

@@ -17,15 +17,15 @@ import { runReporting } from "../lifetimes/collection.ts";
 import { hooks } from "../system/hooks.ts";
 import { importModule } from "../system/imports.ts";
 import { addResumableAttributes, qualifiedNameOf, reprResumable, warnNeverAwaited } from "./generator.ts";
-import { type Body, CREATED, FINISHED, Resumable } from "./resumable.ts";
+import { CREATED, FINISHED, Resumable } from "./resumable.ts";
 import { addSuspendableMethods, Suspendable } from "./suspendable.ts";
 
 export class Coroutine extends Resumable {
   /** Where it was made, when `sys.set_coroutine_origin_tracking_depth` asks. */
   declare origin: PyTuple | undefined;
 
-  constructor(frame: PyFrame, body: Body) {
-    super(frame, body);
+  constructor(frame: PyFrame) {
+    super(frame);
     const depth = hooks().coroutineOriginDepth;
     if (depth > 0) this.origin = callStack(depth);
     this.setNeedsFinalizer(true);
@@ -49,7 +49,7 @@ export class Coroutine extends Resumable {
     return "coroutine";
   }
 
-  protected override canStart(value: Value, error: PyException | undefined): boolean {
+  override canStart(value: Value, error: PyException | undefined): boolean {
     if (this.state === FINISHED) throw runtimeError("cannot reuse already awaited coroutine");
     return super.canStart(value, error);
   }
@@ -57,7 +57,7 @@ export class Coroutine extends Resumable {
 
 function callStack(depth: number): PyTuple {
   const entries: Value[] = [];
-  for (let frame = frameAt(0); frame !== undefined && entries.length < depth; frame = frame.caller) {
+  for (let frame = frameAt(0); frame !== undefined && entries.length < depth; frame = frame.back) {
     entries.push(new PyTuple([frame.code.filename, frame.line, frame.code.name]));
   }
   return new PyTuple(entries);

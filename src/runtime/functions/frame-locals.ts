@@ -1,10 +1,14 @@
 /** A frame's variables by name: `locals()`, and the live proxy of PEP 667. */
+
+import { VariableKind } from "../../bytecode/opcodes.ts";
 import { updateDict } from "../containers/dict.ts";
 import {
   arg,
   call,
   compare,
   defineType,
+  detailsOfFrame,
+  engine,
   frameType,
   guardRepr,
   hashBits,
@@ -12,7 +16,7 @@ import {
   iterate,
   keyError,
   NotImplemented,
-  type PyCell,
+  PyCell,
   PyDict,
   PyFrame,
   PyList,
@@ -26,31 +30,32 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
-import { programOf } from "../execution/program.ts";
 
-function holdsCell({ code: { template } }: PyFrame, slot: number): boolean {
-  return (slot >= template.firstFree && slot < template.firstInlined) || template.cellSlots.includes(slot);
+/** A cell variable's slot holds its cell, once the frame has got as far as making that. */
+function cellIn(frame: PyFrame, slot: number): PyCell | undefined {
+  const content = frame.slots[slot];
+  const isShared = frame.code.body.variableKinds[slot] & (VariableKind.CELL | VariableKind.FREE);
+  return isShared && content instanceof PyCell ? content : undefined;
 }
 
 export function slotValue(frame: PyFrame, slot: number): Value | undefined {
-  const content = frame.locals?.[slot];
-  return content !== undefined && holdsCell(frame, slot) ? (content as PyCell).value : content;
+  const cell = cellIn(frame, slot);
+  return cell === undefined ? frame.slots[slot] : cell.value;
 }
 
 /** The slots that `locals()` shows. A class or module has only those of a running comprehension. */
 function visibleSlots(frame: PyFrame): number[] {
-  const { variables, isFunction, firstInlined } = frame.code.template;
-  if (frame.locals === undefined) programOf(frame.code).keepLocalsReachable();
-  return [...variables.keys()].slice(isFunction ? 0 : firstInlined);
+  const kinds = frame.code.body.variableKinds;
+  return [...kinds.keys()].filter((slot) => frame.namespace === undefined || kinds[slot] & VariableKind.HIDDEN);
 }
 
 function snapshot(frame: PyFrame): PyDict {
   const dict = new PyDict();
   for (const slot of visibleSlots(frame)) {
     const value = slotValue(frame, slot);
-    if (value !== undefined) dict.set(strFromText(frame.code.template.variables[slot]), value);
+    if (value !== undefined) dict.setDefault(strFromText(frame.code.body.variables[slot]), value);
   }
-  if (frame.extraLocals) dict.merge(frame.extraLocals);
+  if (frame.details?.extraLocals) dict.merge(frame.details.extraLocals);
   return dict;
 }
 
@@ -61,7 +66,7 @@ function showsNamespace(frame: PyFrame): boolean {
 /** `locals()`. */
 export function localsOf(frame: PyFrame): Value {
   if (showsNamespace(frame)) return frame.namespace as Value;
-  if (frame.namespace === undefined || frame.code.template.name !== "<module>") return snapshot(frame);
+  if (frame.namespace === undefined || frame.code.name !== "<module>") return snapshot(frame);
   const merged = new PyDict();
   updateDict(merged, frame.namespace);
   merged.merge(snapshot(frame));
@@ -82,33 +87,33 @@ class FrameLocals extends PyObject {
   slotOf(key: Value): number | undefined {
     hashBits(key);
     const { frame } = this;
-    const slots = visibleSlots(frame).filter(
-      (slot) => isStr(key) && frame.code.template.variables[slot] === textOf(key),
-    );
-    return slots.findLast((slot) => slotValue(frame, slot) !== undefined) ?? slots[0];
+    const slots = visibleSlots(frame).filter((slot) => isStr(key) && frame.code.body.variables[slot] === textOf(key));
+    return slots.find((slot) => slotValue(frame, slot) !== undefined) ?? slots[0];
   }
 
   get(key: Value): Value | undefined {
     const slot = this.slotOf(key);
-    return slot === undefined ? this.frame.extraLocals?.get(key) : slotValue(this.frame, slot);
+    return slot === undefined ? this.frame.details?.extraLocals?.get(key) : slotValue(this.frame, slot);
   }
 
   set(key: Value, value: Value): void {
     const { frame } = this;
     const slot = this.slotOf(key);
-    if (slot === undefined || frame.locals === undefined) {
-      frame.extraLocals ??= new PyDict();
-      frame.extraLocals.set(key, value);
-    } else if (holdsCell(frame, slot) && frame.locals[slot] !== undefined) {
-      (frame.locals[slot] as PyCell).value = value;
-    } else {
-      frame.locals[slot] = value;
+    if (slot === undefined) {
+      const details = detailsOfFrame(frame);
+      details.extraLocals ??= new PyDict();
+      details.extraLocals.set(key, value);
+      return;
     }
+    engine().interrupt(frame);
+    const cell = cellIn(frame, slot);
+    if (cell === undefined) frame.slots[slot] = value;
+    else cell.value = value;
   }
 
   pop(key: Value, fallback?: Value): Value {
     if (this.slotOf(key) !== undefined) throw valueError("cannot remove local variables from FrameLocalsProxy");
-    return this.frame.extraLocals?.delete(key) ?? fallback ?? raiseKeyError(key);
+    return this.frame.details?.extraLocals?.delete(key) ?? fallback ?? raiseKeyError(key);
   }
 
   update(other: Value): this {

@@ -1,4 +1,6 @@
 /** `function`, `method` and `cell`. */
+
+import { CodeFlags, VariableKind } from "../../bytecode/opcodes.ts";
 import {
   addressText,
   arg,
@@ -10,8 +12,10 @@ import {
   compare,
   comparisons,
   DeprecationWarning,
+  detailsOf,
   dictType,
   EMPTY_TUPLE,
+  engine,
   equals,
   findAttribute,
   functionType,
@@ -26,6 +30,7 @@ import {
   methodType,
   None,
   NotImplemented,
+  newFunction,
   PyCell,
   PyCode,
   PyDict,
@@ -43,13 +48,10 @@ import {
   valueError,
   warn,
 } from "../core/index.ts";
-import { valueOfLiteral } from "../execution/constants.ts";
-import { detailsOf } from "../execution/definition-operations.ts";
-import { Link, linkCode, newFunction } from "../execution/link.ts";
 import { idOf } from "../objects/identity.ts";
 
-export function freeVariableCount({ template }: PyCode): number {
-  return template.firstInlined - template.firstFree;
+export function freeVariableCount(code: PyCode): number {
+  return code.body.variableKinds.reduce((count, kind) => count + (kind & VariableKind.FREE ? 1 : 0), 0);
 }
 
 function closureFrom(code: PyCode, closure: Value): PyCell[] {
@@ -76,20 +78,21 @@ function replaceCode(self: PyFunction, code?: Value): void {
       `${textOf(self.name)}() requires a code object with ${self.closure.length} free vars, not ${free}`,
     );
   }
-  const old = self.linked as Link;
-  if (code.template.kind !== old.code.template.kind) {
+  const old = self.linked;
+  if ((code.flags ^ old.code.flags) & CodeFlags.RESUMABLE) {
     warn(
       DeprecationWarning,
       "Assigning a code object of non-matching type is deprecated (e.g., from a generator to a plain function)",
     );
   }
   Object.assign(detailsOf(self), { name: self.name, qualifiedName: self.qualifiedName, doc: docOf(self) });
-  self.linked = new Link(code, old.globals, old.builtinsMapping);
-  self.call = self.linked.entry;
+  self.linked = engine().link(code, old.globals, old.builtins);
 }
 
 function docOf(self: PyFunction): Value {
-  return self.details?.doc ?? valueOfLiteral(self.linked.code.template.doc);
+  const { code } = self.linked;
+  const first = self.details?.doc === undefined && code.flags & CodeFlags.HAS_DOCSTRING ? code.body.constants[0] : None;
+  return self.details?.doc ?? (isStr(first) ? first : None);
 }
 
 function annotationsOf(self: PyFunction): PyDict {
@@ -194,7 +197,7 @@ function addConstructor(type: TypeBuilder<PyFunction>): void {
       if (name !== None && !isStr(name)) throw typeError("arg 3 (name) must be None or string");
       if (defaults !== None && !(defaults instanceof PyTuple))
         throw typeError("arg 4 (defaults) must be None or tuple");
-      const made = newFunction(linkCode(code, globals), closureFrom(code, closure));
+      const made = newFunction(code, globals, closureFrom(code, closure));
       if (keywordDefaults instanceof PyDict) made.keywordDefaults = keywordDefaults;
       else if (keywordDefaults !== None) throw typeError("arg 6 (kwdefaults) must be None or dict");
       if (isStr(name)) detailsOf(made).name = name;
@@ -226,7 +229,7 @@ implementType<PyFunction>(functionType, {
     stored(type, "__code__", (self) => self.linked.code, replaceCode);
     type.member("__closure__", (self) => (self.closure.length === 0 ? None : new PyTuple(self.closure)));
     type.member("__globals__", (self) => self.linked.globals);
-    type.member("__builtins__", (self) => (self.linked as Link).builtinsMapping);
+    type.member("__builtins__", (self) => self.linked.builtins);
   },
 });
 

@@ -2,9 +2,9 @@
 import {
   addressText,
   defineType,
+  exposeFrame,
   isStr,
   None,
-  PyMethod,
   type PyType,
   RuntimeWarning,
   type Str,
@@ -17,19 +17,15 @@ import {
 } from "../core/index.ts";
 import { runReporting } from "../lifetimes/collection.ts";
 import { FINISHED, Resumable, RUNNING, SUSPENDED } from "./resumable.ts";
-import { addSuspendableMethods, IteratorDelegate } from "./suspendable.ts";
+import { addSuspendableMethods } from "./suspendable.ts";
 
 export class PyGenerator extends Resumable {
+  /** Whether a `for` loop holds the only reference, so that leaving the loop closes it. */
+  belongsToLoop = false;
+
   override get noun(): string {
     return "generator";
   }
-}
-
-/** Closes the generator of a loop that has ended, if calling `maker` gave the loop the only reference to it. */
-export function releaseGenerator(maker: Value | undefined, iterable: Value): void {
-  if (!(iterable instanceof PyGenerator) || iterable.state !== SUSPENDED) return;
-  if ((maker instanceof PyMethod ? maker.callable : maker) !== iterable.frame.callee) return;
-  if (iterable.frame.code.template.hasHandlers) iterable.finalize();
 }
 
 export function qualifiedNameOf(self: Resumable): string {
@@ -65,14 +61,11 @@ export function addResumableAttributes<Self extends Resumable>(
     const doc = `the ${field === "name" ? "name" : "qualified name"} of the ${NOUNS[prefix]}`;
     type.property(attribute, { get: (self) => self[field] ?? self.frame.callee[field], set, delete: set, doc });
   }
-  type.property(`${prefix}_frame`, (self) => (self.state === FINISHED ? None : self.frame));
+  type.property(`${prefix}_frame`, (self) => (self.state === FINISHED ? None : exposeFrame(self.frame)));
   type.property(`${prefix}_code`, (self) => self.frame.code);
   type.property(`${prefix}_running`, (self) => self.state === RUNNING);
   type.property(`${prefix}_suspended`, (self) => self.state === SUSPENDED);
-  type.property(`${prefix}_${delegateName}`, ({ delegate, state }) => {
-    if (delegate === undefined || state !== SUSPENDED) return None;
-    return delegate instanceof IteratorDelegate ? delegate.iterator : delegate;
-  });
+  type.property(`${prefix}_${delegateName}`, (self) => self.delegate ?? None);
   type.method("__del__() -- Clean up after being dropped unfinished.", [], (self) => self.finalize());
   type.generic();
 }

@@ -1,4 +1,5 @@
 /** `classmethod` and `staticmethod`. */
+import { Access } from "../core/access.ts";
 import {
   arg,
   attributeError,
@@ -9,6 +10,7 @@ import {
   instanceDictOf,
   instantiate,
   None,
+  PyFunction,
   PyObject,
   type PyType,
   reprText,
@@ -26,7 +28,7 @@ abstract class Wrapper extends PyObject {
   callable: Value = None;
 
   wrap(callable: Value): this {
-    // Specialised code may have cached the callable that is being replaced.
+    // Attribute rules may hold the callable that is being replaced.
     if (this.callable !== None) forgetAllClasses();
     this.callable = callable;
     for (const name of ["__module__", "__name__", "__qualname__", "__doc__"]) {
@@ -37,8 +39,18 @@ abstract class Wrapper extends PyObject {
   }
 }
 
-export class ClassMethod extends Wrapper {}
-export class StaticMethod extends Wrapper {}
+export class ClassMethod extends Wrapper {
+  override unwrapDescriptor(): readonly [Access, Value] | undefined {
+    const isPlain = this.type === classMethodType && this.callable instanceof PyFunction;
+    return isPlain ? [Access.CLASS_METHOD, this.callable] : undefined;
+  }
+}
+
+export class StaticMethod extends Wrapper {
+  override unwrapDescriptor(): readonly [Access, Value] | undefined {
+    return this.type === staticMethodType ? [Access.VALUE, this.callable] : undefined;
+  }
+}
 
 /** Annotations are fetched from the callable on first use, since evaluating them can fail. */
 function addForwarded(type: TypeBuilder<Wrapper>, name: string): void {

@@ -199,7 +199,7 @@ function readAccessor(self: GetSetDescriptor, instance: Value | undefined): Valu
   const value = self.accessors.get(checkDescriptorOwner(self.name, self.owner, instance));
   if (value !== undefined) return value;
   const { slots } = typeOf(instance);
-  if (self instanceof MemberDescriptor && self.isSlot) {
+  if (self instanceof MemberDescriptor && self.slotIndex >= 0) {
     throw attributeError(
       `'${fullNameOf(typeOf(instance))}' object has no attribute '${self.name}'`,
       instance,

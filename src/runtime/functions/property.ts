@@ -1,4 +1,5 @@
 /** `property`. */
+import { Access } from "../core/access.ts";
 import {
   AttributeError,
   arg,
@@ -10,6 +11,7 @@ import {
   isTrue,
   None,
   type PyException,
+  PyFunction,
   PyObject,
   type PyType,
   reprText,
@@ -31,6 +33,10 @@ export class Property extends PyObject {
   /** Whether the docstring came from the getter, so that a copy with another getter takes that one's. */
   hasGetterDoc = false;
   name: Value | undefined = undefined;
+
+  override unwrapDescriptor(): readonly [Access, Value] | undefined {
+    return this.type === propertyType && this.getter instanceof PyFunction ? [Access.PROPERTY, this.getter] : undefined;
+  }
 }
 
 export function isAbstractMethod(value: Value): boolean {
@@ -48,7 +54,7 @@ function lacking(self: Property, instance: Value, role: string): PyException {
 }
 
 function initialize(self: Property, getter: Value, setter: Value, deleter: Value, doc: Value): void {
-  // Specialised code may have cached the getter that is being replaced.
+  // Attribute rules may hold the getter that is being replaced.
   if (self.getter !== None) forgetAllClasses();
   const inherited = doc === None && getter !== None ? (findAttribute(getter, "__doc__") ?? None) : None;
   const text = doc === None ? inherited : doc;

@@ -6,7 +6,9 @@ import {
   caught,
   DeprecationWarning,
   findAttribute,
+  instantiateException,
   interpreter,
+  isExceptionType,
   isIterator,
   None,
   nextOrRaise,
@@ -24,7 +26,6 @@ import {
   type Value,
   warn,
 } from "../core/index.ts";
-import { instantiateException, isExceptionType } from "../execution/exception-operations.ts";
 
 export abstract class Suspendable extends PyObject {
   returnValue: Value = None;
@@ -90,7 +91,6 @@ export function exceptionToThrow(type: Value, value: Value = None, traceback: Va
   const error = normalizeException(type, value);
   if (traceback instanceof PyTraceback) error.traceback = traceback;
   error.needsContext = false;
-  error.recordedFrame = undefined;
   return error;
 }
 

@@ -1,10 +1,12 @@
 /** Questions that take a walk through everything that the modules and the running frames can reach. */
-import { activations, interpreter, PyCode, type PyObject, thread, type Value } from "../core/index.ts";
+import { engine, framesFrom, interpreter, PyCode, thread, type Value } from "../core/index.ts";
 import { referencesOf } from "./references.ts";
 
-/** What stands for each running call, outermost first. */
+/** The running frames, outermost first. */
 export function runningFrames(): object[] {
-  return activations.slice(thread.base + 1, thread.depth + 1) as PyObject[];
+  const frames = framesFrom(thread.frame).reverse();
+  for (const frame of frames) engine().dropTemporaries(frame);
+  return frames;
 }
 
 /** Visits each reachable object once, the arrays and records that Python objects are made of included. */

@@ -5,12 +5,13 @@
  * bounds, making one more watched object starts a collection if the heap has doubled since the last, or
  * many such objects have been made.
  */
+
 import {
   BaseException,
   call,
   caught,
-  clearDeadActivations,
   dictFromRecord,
+  engine,
   interpreter,
   interpreterState,
   PyList,
@@ -19,6 +20,7 @@ import {
   thread,
   type Value,
 } from "../core/index.ts";
+import { allThreadFrames } from "../threads/state.ts";
 import { unpinHandles } from "./weak-handle.ts";
 
 /**
@@ -98,7 +100,7 @@ function collectOnce(state: CollectorState): number {
   const { collector } = interpreter().host;
   const afterwards = state.watchers.map((watcher) => watcher());
   const afterFinalizers = state.finalizers?.();
-  clearDeadActivations();
+  for (const frame of allThreadFrames()) engine().dropTemporaries(frame);
   unpinHandles();
   collector?.collect();
   const heapSize = collector?.heapSize() ?? 0;

@@ -30,9 +30,6 @@ export interface Finalizable extends PyObject {
   /** Whether it is a plain file, which stays open at exit until nothing else can want to write to it. */
   readonly isFinalizedLast?: boolean;
   flushQuietly?(): void;
-  /** For the length of a collection, moves references from where `referencesOf` cannot see them into plain fields. */
-  exposeReferences?(): void;
-  restoreReferences?(): void;
 }
 
 /** An entry in the list of objects that await their `__del__`. Clearing `object` cancels the call. */
@@ -124,7 +121,6 @@ function redeem(ticket: FinalizerTicket): Finalizable {
 /** A function of its own, so that nothing on the stack holds the objects during the collection. */
 function makeTwins(tickets: FinalizerTicket[]): Twins {
   const objects = tickets.map(redeem);
-  for (const object of objects) object.exposeReferences?.();
   return new Twins(objects);
 }
 
@@ -152,7 +148,6 @@ function watchCollection(): () => (() => void)[] {
     const outcomes = twins.settle();
     for (const [index, outcome] of outcomes.entries()) {
       const object: Finalizable = outcome.object;
-      object.restoreReferences?.();
       if (outcome.isTwin) continue;
       tickets[index].object = object;
       awaiting().tickets.push(tickets[index]);

@@ -15,7 +15,7 @@ import {
 import { collectIfDue } from "../lifetimes/collection.ts";
 import { type Finalizable, registerFinalizer } from "../lifetimes/finalizers.ts";
 import { WeakHandle } from "../lifetimes/weak-handle.ts";
-import { refreshEntries, refreshSlots, slotNamesByMethod } from "./class-slots.ts";
+import { refreshSlots, slotNamesByMethod } from "./class-slots.ts";
 import { bestBase, checkSameLayout } from "./layout.ts";
 import { computeMro, hasCustomMro, isAwaitingMro } from "./mro.ts";
 
@@ -96,8 +96,6 @@ export function computeSlots(type: PyType): void {
   const special = slotNamesByMethod();
   type.slots = copySlotTable(base.slots);
   refreshFinalizer(type);
-  refreshEntries(type, "call");
-  refreshEntries(type, "next");
   if (hasCustomMro(type)) {
     for (const name of special.keys()) refreshSlots(type, name);
     return;

@@ -9,6 +9,7 @@ import {
   callWithKeywords,
   caught,
   dictType,
+  engine,
   findAttribute,
   frameAt,
   getAttribute,
@@ -40,8 +41,6 @@ import {
   warn,
 } from "../core/index.ts";
 import { addNote } from "../exceptions/base.ts";
-import { bindArguments } from "../execution/binding.ts";
-import { runCompact } from "../execution/link.ts";
 import { ClassMethod, StaticMethod } from "../functions/method-wrappers.ts";
 import { encodeText } from "../text/index.ts";
 import { computeSlots, registerWithBases } from "./class-changes.ts";
@@ -202,7 +201,7 @@ export function buildClass(body: PyFunction, name: Str, writtenBases: PyTuple, k
   let metaclass = keywords.delete("metaclass") ?? (bases.items.length === 0 ? typeType : typeOf(bases.items[0]));
   if (metaclass instanceof PyType) metaclass = winningMetaclass(metaclass, bases.items);
   const namespace = prepareNamespace(metaclass, name, bases, keywords);
-  const cell = runCompact(body, bindArguments(body, [], []), namespace);
+  const cell = engine().run(body, namespace);
   if (bases !== writtenBases) setItem(namespace, "__orig_bases__", writtenBases);
   const made = callWithKeywords(metaclass, [name, bases, namespace], keywords);
   if (made instanceof PyType && cell instanceof PyCell && cell.value !== made) {

@@ -2,12 +2,10 @@
 import {
   type Accessors,
   attributeError,
-  attributeKey,
   bytesType,
   call,
   callMethod,
   GetSetDescriptor,
-  getProperty,
   importAttribute,
   instanceDictAccessors,
   instanceDictOf,
@@ -18,9 +16,8 @@ import {
   type PyList,
   PyObject,
   type PyType,
+  readSlot,
   reprText,
-  setProperty,
-  storeOf,
   strFromText,
   textOf,
   toArray,
@@ -31,6 +28,7 @@ import {
   typeType,
   type Value,
   valueError,
+  writeSlot,
 } from "../core/index.ts";
 
 export interface InstanceShape {
@@ -84,16 +82,16 @@ export function shapeOf(
 }
 
 function slotDescriptor(owner: PyType, name: string): MemberDescriptor {
-  const key = attributeKey(name);
+  const index = owner.slotNames.lastIndexOf(name);
   const descriptor = new MemberDescriptor(name, owner, {
-    get: (self) => getProperty(self as PyObject, key),
-    set: (self, value) => setProperty(self as PyObject, key, value),
+    get: (self) => readSlot(self as PyObject, index),
+    set: (self, value) => writeSlot(self as PyObject, index, value),
     delete(self) {
-      if (storeOf(self as PyObject)[key] === undefined) throw attributeError(name);
-      storeOf(self as PyObject)[key] = undefined;
+      if (readSlot(self as PyObject, index) === undefined) throw attributeError(name);
+      writeSlot(self as PyObject, index, undefined);
     },
   });
-  descriptor.isSlot = true;
+  descriptor.slotIndex = index;
   return descriptor;
 }
 
@@ -128,6 +126,7 @@ const PASSING_NAMES = ["__qualname__", "__classcell__", "__classdictcell__"];
 export function applyShape(type: PyType, { slots, addsDict, addsWeakReferences }: InstanceShape): void {
   const { dict } = type;
   type.slotNames = [...(type.base as PyType).slotNames, ...slots];
+  type.fieldCount = type.slotNames.length;
   type.addsFields = slots.length > 0;
   type.hasInstanceDict ||= addsDict;
   type.isWeakReferenceable ||= addsWeakReferences;

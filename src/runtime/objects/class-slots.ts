@@ -5,7 +5,6 @@ import {
   call,
   callMethodOf,
   callSpecial,
-  caught,
   findSpecial,
   hashInt,
   type Int,
@@ -17,8 +16,8 @@ import {
   None,
   NotImplemented,
   objectType,
+  type PyException,
   PyFunction,
-  PyObject,
   type PyType,
   SLOT_METHOD_NAMES,
   type SlotName,
@@ -28,8 +27,6 @@ import {
   type Str,
   strFromText,
   suppress,
-  takeRelayed,
-  thread,
   toIndex,
   toSize,
   typeError,
@@ -72,17 +69,6 @@ export function refreshSlots(type: PyType, name: string): void {
   if (sequenceSlot !== undefined && (sequenceSlot !== "repeat" || native))
     table[sequenceSlot] = nativeSlot(sequenceSlot);
   if (name === "__add__" || name === "__mul__") refreshSlots(type, `__i${name.slice(2)}`);
-  if (primary === "call" || primary === "next") refreshEntries(type, primary);
-}
-
-/** A native class may bypass a slot with a JavaScript method of its own. A subclass that changes the slot must not. */
-export function refreshEntries(type: PyType, slot: "call" | "next"): void {
-  const methods = slot === "call" ? (["call", "callVector"] as const) : (["next"] as const);
-  const isNative = type.slots[slot] === (type.layout.prototype.type as PyType).slots[slot];
-  for (const method of methods) {
-    if (type.layout.prototype[method] === PyObject.prototype[method]) continue;
-    type.instanceClass.prototype[method] = (isNative ? type.layout : PyObject).prototype[method];
-  }
 }
 
 function lookedUp(name: string): Method {
@@ -164,23 +150,12 @@ function refusal(complaint: string): (self: Value) => never {
 }
 
 function advance(method: Method, self: Value): Value | undefined {
-  const depth = thread.depth;
-  let ending: unknown;
-  try {
-    const item = callRelaying(method, self);
-    if (item !== undefined) return item;
-    ending = takeRelayed();
-  } catch (thrown) {
-    ending = thrown;
-  }
-  caught(ending, depth, StopIteration);
-  return undefined;
+  if (method instanceof PyFunction) return method.linked.callRecovering(method, [self], endOnStop);
+  return suppress(StopIteration, () => method.call(self));
 }
 
-function callRelaying(method: Method, self: Value): Value | undefined {
-  if (!(method instanceof PyFunction)) return method.call(self);
-  const { relaying, arity } = method.linked;
-  return relaying !== undefined && arity === 1 ? relaying.call(method, self, null) : method.call(self);
+function endOnStop(error: PyException): undefined {
+  if (!error.type.isSubtypeOf(StopIteration)) throw error;
 }
 
 function checkText(name: string, result: Value): Str {

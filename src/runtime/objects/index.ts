@@ -4,5 +4,5 @@ import "./singletons.ts";
 export { familyOf, subclassesOf } from "./class-changes.ts";
 export { buildClass } from "./class-creation.ts";
 export { idOf } from "./identity.ts";
-export { superType } from "./super.ts";
+export { inheritedAttribute, superInMethod, superType } from "./super.ts";
 export { fullNameOf, storeInClass } from "./type-type.ts";

@@ -2,7 +2,7 @@
 import { sortItems } from "../containers/sort.ts";
 import {
   arg,
-  boxBareFloats,
+  changeType,
   findAttribute,
   forEach,
   forEachEntry,
@@ -77,9 +77,7 @@ function changeClass(self: Value, type: Value): void {
     throw typeError("__class__ assignment only supported for mutable types or ModuleType subclasses");
   }
   checkSameLayout(old, type, "__class__");
-  boxBareFloats(self as PyObject);
-  type.noteInstanceDict();
-  Object.setPrototypeOf(self, type.instanceClass.prototype);
+  changeType(self as PyObject, type);
   if (self instanceof PyType) self.forgetAttributes();
 }
 

@@ -1,4 +1,5 @@
 /** `super`. */
+import { VariableKind } from "../../bytecode/opcodes.ts";
 import {
   arg,
   call,
@@ -8,7 +9,6 @@ import {
   genericGetAttribute,
   instantiate,
   None,
-  type PyCell,
   PyObject,
   PyType,
   runtimeError,
@@ -45,22 +45,23 @@ function bound(thisClass: PyType, self: Value | undefined): Super {
   return new Super(thisClass, self, startTypeFor(thisClass, self));
 }
 
-function fromMethod(cell: PyCell | undefined, self: Value | undefined): Super {
+/** `super()` with no arguments, given the method's class and its first argument. */
+export function superInMethod(thisClass: Value | undefined, self: Value | undefined): Super {
   if (self === undefined) throw runtimeError("super(): arg[0] deleted");
-  if (cell === undefined) throw runtimeError("super(): __class__ cell not found");
-  const thisClass = cell.value;
   if (thisClass === undefined) throw runtimeError("super(): empty __class__ cell");
   if (!(thisClass instanceof PyType)) throw runtimeError(`super(): __class__ is not a type (${typeName(thisClass)})`);
   return bound(thisClass, self);
 }
 
-/** For a call that the compiler could not recognise, as through another name. */
 function fromCallingFrame(): Super {
   const frame = frameAt(0);
   if (frame === undefined) throw runtimeError("super(): no current frame");
-  const { positionalCount, variables, firstFree } = frame.code.template;
-  if (positionalCount === 0) throw runtimeError("super(): no arguments");
-  return fromMethod(frame.callee.closure[variables.indexOf("__class__", firstFree) - firstFree], slotValue(frame, 0));
+  if (frame.code.positionalCount === 0) throw runtimeError("super(): no arguments");
+  const slot = frame.code.body.variables.lastIndexOf("__class__");
+  const self = slotValue(frame, 0);
+  const isFree = slot >= 0 && (frame.code.body.variableKinds[slot] & VariableKind.FREE) !== 0;
+  if (self !== undefined && !isFree) throw runtimeError("super(): __class__ cell not found");
+  return superInMethod(isFree ? slotValue(frame, slot) : undefined, self);
 }
 
 /** The attribute that comes after `thisClass` along the MRO of `startType`, unbound. */
@@ -80,11 +81,6 @@ function getSuperAttribute(proxy: Super, name: string): Value | undefined {
   if (value === undefined) return genericGetAttribute(proxy, name);
   const get = typeOf(value).slots.descriptorGet;
   return get === undefined ? value : get(value, self === startType ? undefined : self, startType as PyType);
-}
-
-/** `super()` in a method. `callee` is whatever the name `super` means there. */
-export function callSuper(callee: Value, cell: PyCell, self: Value | undefined): Value {
-  return callee === superType ? fromMethod(cell, self) : call(callee);
 }
 
 function initialize(proxy: Super, thisClass: Value | undefined, self: Value | undefined): void {

@@ -5,13 +5,14 @@ import {
   arg,
   attributeError,
   BaseException,
-  bindAttribute,
   bytesType,
+  classLoadRule,
   construct,
   defaultInstanceCheck,
   defaultSubclassCheck,
   dictType,
   EMPTY_TUPLE,
+  followRule,
   GetSetDescriptor,
   genericDeleteAttribute,
   genericSetAttribute,
@@ -61,11 +62,7 @@ export function fullNameOf(type: PyType): string {
 }
 
 function getClassAttribute(type: PyType, name: string): Value | undefined {
-  const onMetaclass = type.type.attribute(name);
-  if (onMetaclass.isData && onMetaclass.get !== undefined) return bindAttribute(onMetaclass, type, type.type);
-  const own = type.attribute(name);
-  if (own.value !== undefined) return bindAttribute(own, undefined, type);
-  return onMetaclass.value === undefined ? undefined : bindAttribute(onMetaclass, type, type.type);
+  return followRule(classLoadRule(type, name), type, name);
 }
 
 export function missingClassAttribute(type: PyType, name: string): PyException {

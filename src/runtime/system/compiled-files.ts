@@ -1,31 +1,33 @@
 /**
- * Compiled code in `.pyc` files. They have CPython's 16-byte header; the marshalled code object after it is the tag
- * `c`, a length, the compiler's hash and the bytes of `serializeCode`.
+ * Compiled code in `.pyc` files. They are in CPython's format, a 16-byte header and a marshalled code object, and
+ * those that Taipan caches end with a seal, which `marshal` ignores: a tag and a checksum of the marshalled bytes.
  */
-import { concatBytes, stringFromUnits } from "../../codecs/index.ts";
-import { assets } from "../../host/assets.ts";
+
+import { concatBytes } from "../../codecs/index.ts";
+import { assets, loadChunk } from "../../host/assets.ts";
 import { nativePath, slashedPath } from "../../host/index.ts";
 import {
+  Exception,
   installationPrefix,
   interpreter,
-  type PyCode,
+  isStr,
+  PyCode,
+  PyTuple,
   strFromText,
   suppress,
+  textOf,
   type Value,
-  ValueError,
-  valueError,
 } from "../core/index.ts";
-import { compileSource, deserializeCode, renameCodeFile, serializeCode } from "../execution/index.ts";
+import { compileSource } from "./compile.ts";
 import { PYTHON_VERSION } from "./config.ts";
 import { readFile, replaceFile, unlessHostFails } from "./raw-files.ts";
+import { Unmarshaller } from "./unmarshal.ts";
 
 export const CACHE_TAG = `taipan-${PYTHON_VERSION.major}${PYTHON_VERSION.minor}`;
 export const PYC_HEADER_SIZE = 16;
 
-const CODE_TAG = 0x63;
-/** `marshal` sets it, as in the compiled files of an embedder's packages. */
-const REFERENCE_FLAG = 0x80;
-const PAYLOAD_START = PYC_HEADER_SIZE + 5;
+const SEAL_TAG = 0x6c616573;
+const SEAL_SIZE = 8;
 const UNCHECKED_HASH = 1;
 
 /** Little-endian, it ends in CR LF as every magic number does. */
@@ -42,25 +44,40 @@ export function libraryFolder(): string {
   return shownPath(`${installationPrefix()}/lib/python${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`);
 }
 
-/**
- * The magic number has room for only 16 bits of the compiler's hash, so the whole of it leads the code. The padding
- * puts the code of a `.pyc` file on a word's boundary.
- */
-function compilerMark(): string {
-  return `${assets().compilerHash}   `;
+/** It starts from the whole of the compiler's hash, for which the magic number has too little room. */
+function checksum(bytes: Uint8Array, length: number): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, length);
+  let sum = Number.parseInt(assets().compilerHash.slice(4, 12), 16) | 0;
+  let index = 0;
+  for (; index + 4 <= length; index += 4)
+    sum = Math.imul((sum << 5) | (sum >>> 27), 0x9e3779b1) ^ view.getInt32(index, true);
+  for (; index < length; index++) sum = Math.imul(sum, 0x9e3779b1) ^ bytes[index];
+  return sum;
 }
 
-export function packCode(code: PyCode, withSource: boolean): Uint8Array {
-  const hash = Uint8Array.from(compilerMark(), (digit) => digit.charCodeAt(0));
-  return concatBytes(hash, serializeCode(code, { withSource }));
+export function sealFor(marshalled: Uint8Array): Uint8Array {
+  const seal = new DataView(new ArrayBuffer(SEAL_SIZE));
+  seal.setInt32(0, SEAL_TAG, true);
+  seal.setInt32(4, checksum(marshalled, marshalled.length), true);
+  return new Uint8Array(seal.buffer);
 }
 
-export function unpackCode(bytes: Uint8Array, libraryName?: string): PyCode {
-  const mark = compilerMark();
-  if (bytes.length < mark.length || stringFromUnits(bytes, 0, mark.length) !== mark) {
-    throw valueError("bad marshal data (code from another compiler)");
-  }
-  return deserializeCode(bytes.subarray(mark.length), libraryName);
+/** Whether marshalled data matches the seal after it; `undefined` if it has none. */
+export function matchesSeal(sealed: Uint8Array): boolean | undefined {
+  const end = sealed.length - SEAL_SIZE;
+  const seal = end < 0 ? undefined : new DataView(sealed.buffer, sealed.byteOffset + end, SEAL_SIZE);
+  return seal?.getInt32(0, true) === SEAL_TAG ? seal.getInt32(4, true) === checksum(sealed, end) : undefined;
+}
+
+/** Marshals and seals a value for a cache. */
+export function packCached(value: Value): Uint8Array {
+  const marshalled = loadChunk<{ dump(value: Value): Uint8Array }>("modules/marshal").dump(value);
+  return concatBytes(marshalled, sealFor(marshalled));
+}
+
+/** Gives `undefined` for data that is damaged, or from another compiler. The bytes must not change afterwards. */
+export function unpackCached(sealed: Uint8Array): Value | undefined {
+  return matchesSeal(sealed) ? suppress(Exception, () => new Unmarshaller(sealed).read()) : undefined;
 }
 
 /** The path of a file inside the standard library, relative to it. */
@@ -78,22 +95,18 @@ export function cachePathOf(sourcePath: string): string {
 
 function readCache(sourcePath: string): PyCode | undefined {
   const content = unlessHostFails(() => readFile(cachePathOf(sourcePath)));
-  if (content === undefined || (content[PYC_HEADER_SIZE] & ~REFERENCE_FLAG) !== CODE_TAG) return undefined;
-  const code = suppress(ValueError, () => unpackCode(content.subarray(PAYLOAD_START), libraryPathOf(sourcePath)));
-  if (code !== undefined) renameCodeFile(code, strFromText(shownPath(sourcePath)));
+  const code = content && unpackCached(content.subarray(PYC_HEADER_SIZE));
+  if (!(code instanceof PyCode)) return undefined;
+  code.renameFile(strFromText(shownPath(sourcePath)));
   return code;
 }
 
 /** The library does not change once built, so its files are marked as not to be checked against their source. */
 function writeCache(sourcePath: string, code: PyCode): void {
-  const payload = packCode(code, false);
-  const content = new Uint8Array(PAYLOAD_START + payload.length);
-  const header = new DataView(content.buffer);
+  const header = new DataView(new ArrayBuffer(PYC_HEADER_SIZE));
   header.setUint32(0, magicNumber(), true);
   header.setUint32(4, UNCHECKED_HASH, true);
-  header.setUint8(PYC_HEADER_SIZE, CODE_TAG);
-  header.setUint32(PYC_HEADER_SIZE + 1, payload.length, true);
-  content.set(payload, PAYLOAD_START);
+  const content = concatBytes(new Uint8Array(header.buffer), packCached(code));
   unlessHostFails(() => replaceFile(cachePathOf(sourcePath), content));
 }
 
@@ -103,6 +116,20 @@ export function libraryCode(relativePath: string): PyCode {
   const cached = libraryPathOf(path) === undefined ? undefined : readCache(path);
   if (cached !== undefined) return cached;
   const code = compileSource(readFile(path), shownPath(path), "exec", { optimize: 0 });
+  // The file holds no path of the machine that built it.
+  code.renameFile(relativePath);
   writeCache(path, code);
+  code.renameFile(strFromText(shownPath(path)));
   return code;
+}
+
+/** For a cache whose entries are found by a hash: the code, with all that went into compiling it. */
+export function packKeyedCode(key: string, code: PyCode): Uint8Array {
+  return packCached(new PyTuple([strFromText(key), code]));
+}
+
+export function unpackKeyedCode(key: string, sealed: Uint8Array): PyCode | undefined {
+  const entry = unpackCached(sealed);
+  const [storedKey, code] = entry instanceof PyTuple ? entry.items : [];
+  return isStr(storedKey) && textOf(storedKey) === key && code instanceof PyCode ? code : undefined;
 }

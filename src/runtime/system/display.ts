@@ -150,7 +150,7 @@ export function displayUnraisable([type, error, traceback, message, object]: rea
 function unraisableFields(error: PyException, message: string, object: Value): Value[] {
   const frame = frameAt(0);
   if (error.traceback === undefined && frame !== undefined) {
-    error.traceback = new PyTraceback(undefined, frame, frame.currentSite * 2, frame.line);
+    error.traceback = new PyTraceback(undefined, frame, frame.at.offset * 2);
   }
   return [error.type, error, error.traceback ?? None, message === "" ? None : strFromText(message), object];
 }

@@ -1,6 +1,5 @@
 /** The modules that load without a search of `sys.path`, as CPython's frozen ones do. Their code is the library's. */
 import { interpreterState, type PyCode } from "../core/index.ts";
-import { renameCodeFile } from "../execution/index.ts";
 import { libraryCode } from "./compiled-files.ts";
 import { config } from "./state.ts";
 
@@ -41,6 +40,6 @@ export function findFrozen(name: string): FrozenModule | undefined {
 
 export function frozenCode({ original, isPackage }: FrozenModule): PyCode {
   const code = libraryCode(`${original.replaceAll(".", "/")}${isPackage ? "/__init__" : ""}.py`);
-  renameCodeFile(code, `<frozen ${original}>`);
+  code.renameFile(`<frozen ${original}>`);
   return code;
 }

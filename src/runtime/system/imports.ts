@@ -6,11 +6,13 @@ import {
   callMethod,
   caught,
   compare,
+  currentBuiltins,
   DeprecationWarning,
   defineFunction,
   directItems,
   EMPTY_TUPLE,
   findAttribute,
+  findName,
   getAttribute,
   getItem,
   ImportWarning,
@@ -41,8 +43,6 @@ import {
   valueError,
   warn,
 } from "../core/index.ts";
-import { currentBuiltins } from "../execution/link.ts";
-import { findName } from "../execution/name-operations.ts";
 import { audit } from "./hooks.ts";
 import {
   cannotImportName,

@@ -1,3 +1,4 @@
+export * from "./compile.ts";
 export * from "./compiled-files.ts";
 export * from "./config.ts";
 export * from "./display.ts";
@@ -17,4 +18,5 @@ export * from "./state.ts";
 export * from "./streams.ts";
 export * from "./struct-sequence.ts";
 export * from "./syntax-failures.ts";
+export { Unmarshaller } from "./unmarshal.ts";
 export * from "./warnings.ts";

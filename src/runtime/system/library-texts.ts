@@ -3,9 +3,9 @@
  * so that an import need not load the parser and the compiler.
  */
 import type { ParseMode } from "../../syntax/index.ts";
-import { interpreter, type PyCode, suppress, ValueError } from "../core/index.ts";
-import { compileSource, sourceOf } from "../execution/index.ts";
-import { libraryFolder, packCode, unpackCode } from "./compiled-files.ts";
+import { interpreter, type PyCode } from "../core/index.ts";
+import { compileSource } from "./compile.ts";
+import { libraryFolder, packKeyedCode, unpackKeyedCode } from "./compiled-files.ts";
 import { readFile, replaceFile, unlessHostFails } from "./raw-files.ts";
 
 const FILENAME = "<string>";
@@ -23,10 +23,10 @@ function nameOf(text: string, futureFlags: number): string {
   return `__pycache__/text-${text.length}-${(hash >>> 0).toString(16)}`;
 }
 
-function load(name: string): PyCode | undefined {
+function load(name: string, key: string): PyCode | undefined {
   const path = `${libraryFolder()}/${name}`;
   const content = interpreter().host.modeOf(path, true) ? unlessHostFails(() => readFile(path)) : undefined;
-  return content && suppress(ValueError, () => unpackCode(content, name));
+  return content && unpackKeyedCode(key, content);
 }
 
 /** Compiles the argument of `exec` or `eval`. */
@@ -34,11 +34,10 @@ export function compileText(text: string | Uint8Array, mode: ParseMode, futureFl
   const { isImportingLibrary, optimize } = interpreter();
   if (!isImportingLibrary || typeof text !== "string") return compileSource(text, FILENAME, mode, { futureFlags });
   const name = nameOf(text, futureFlags);
-  const stored = load(name);
-  const recipe = stored && sourceOf(stored).recipe;
-  const isSame = recipe?.text === text && recipe.mode === mode && recipe.optimize === optimize;
-  if (stored !== undefined && isSame && recipe.futureFlags === futureFlags) return stored;
+  const key = `${mode} ${optimize} ${futureFlags} ${text}`;
+  const stored = load(name, key);
+  if (stored !== undefined) return stored;
   const code = compileSource(text, FILENAME, mode, { futureFlags });
-  if (isRecording) replaceFile(`${libraryFolder()}/${name}`, packCode(code, true));
+  if (isRecording) replaceFile(`${libraryFolder()}/${name}`, packKeyedCode(key, code));
   return code;
 }

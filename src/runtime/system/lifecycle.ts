@@ -1,6 +1,7 @@
 /** An interpreter's start and end. Both run inside `Interpreter.run`. */
+
+import { runCode } from "../core/engine.ts";
 import { callMethod, getAttribute, interpreter, None, type PyList, type PyModule } from "../core/index.ts";
-import { runCode } from "../execution/index.ts";
 import { exitThreads } from "../threads/scheduler.ts";
 import type { Config } from "./config.ts";
 import { reportUnraisable, runUnraisable } from "./display.ts";
@@ -23,6 +24,7 @@ function createCoreModules(): void {
   current.modules.set("sys", sys);
   current.modules.set("builtins", builtins);
   setUpNativeModule(builtins);
+  current.originalBuiltins = current.builtins.copy();
   systemState().importFunction = current.builtins.getName("__import__");
   setUpNativeModule(sys);
   current.builtins.set("open", getAttribute(importModule("_io"), "open"));

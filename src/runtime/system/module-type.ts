@@ -19,6 +19,7 @@ import {
   PyList,
   PyModule,
   reprText,
+  ruleFollowers,
   type Str,
   strFromText,
   type TypeBuilder,
@@ -49,6 +50,8 @@ function getModuleAttribute(module: PyModule, name: string): Value | undefined {
   const fallback = module.instanceDict.getName("__getattr__");
   return fallback === undefined ? undefined : call(fallback, strFromText(name));
 }
+
+ruleFollowers.add(getModuleAttribute);
 
 function isLoadingSubmodule(spec: Value, name: Str): boolean {
   const loading = findAttribute(spec, "_uninitialized_submodules");

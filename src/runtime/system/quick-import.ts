@@ -4,6 +4,7 @@
  * a say in importing, or a file of its own could be the one meant, this stands back and importlib does the work.
  */
 import { S_IFDIR, S_IFMT } from "../../host/index.ts";
+import { runCode } from "../core/engine.ts";
 import {
   call,
   callVector,
@@ -22,7 +23,6 @@ import {
   typeOf,
   type Value,
 } from "../core/index.ts";
-import { runCode } from "../execution/index.ts";
 import { makeNamespace } from "../typing/namespace.ts";
 import { cachePathOf, libraryCode, libraryFolder, libraryPathOf, shownPath } from "./compiled-files.ts";
 import { type FrozenModule, findFrozen, frozenCode } from "./frozen.ts";

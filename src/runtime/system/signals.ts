@@ -2,6 +2,7 @@
 import type { SignalAction, Signals } from "../../host/index.ts";
 import {
   call,
+  exposeFrame,
   frameAt,
   interpreter,
   interpreterState,
@@ -127,7 +128,8 @@ function runHandler(signal: number): void {
   if (wakeupDescriptor >= 0)
     unlessHostFails(() => interpreter().host.write(wakeupDescriptor, Uint8Array.of(signal), 0, 1));
   if (handler === undefined) throw makeError(KeyboardInterrupt);
-  call(handler, signal, frameAt(0) ?? None);
+  const frame = frameAt(0);
+  call(handler, signal, frame === undefined ? None : exposeFrame(frame));
 }
 
 /** Moves the signals that the host has caught to `pending`. */

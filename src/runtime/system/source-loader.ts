@@ -1,4 +1,6 @@
 /** Where Taipan's handling of compiled files departs from that of importlib's `SourceFileLoader`. */
+
+import { concatBytes } from "../../codecs/index.ts";
 import {
   arg,
   call,
@@ -7,16 +9,15 @@ import {
   caught,
   defineFunction,
   Exception,
-  findAttribute,
   getAttribute,
   interpreter,
   isStr,
   keywordsOf,
   NativeMethod,
   PyBytes,
-  PyCode,
   type PyModule,
   type PyType,
+  readableBytes,
   setAttribute,
   textOf,
   thread,
@@ -24,13 +25,9 @@ import {
   type Value,
   valueError,
 } from "../core/index.ts";
-import { sourceOf } from "../execution/index.ts";
-import { libraryCode, libraryPathOf } from "./compiled-files.ts";
-import { readFile, unlessHostFails } from "./raw-files.ts";
-import { decodeSource } from "./source.ts";
+import { libraryCode, libraryPathOf, matchesSeal, PYC_HEADER_SIZE, sealFor } from "./compiled-files.ts";
+import { unlessHostFails } from "./raw-files.ts";
 import { config } from "./state.ts";
-
-const PYC_FLAGS_OFFSET = 4;
 
 /**
  * The library's compiled files are part of the installation. They are used with no look at the source, and a missing
@@ -48,14 +45,15 @@ function useLibraryCaches(external: PyModule): void {
   setAttribute(loaderClass, "get_code", new NativeMethod({ signature, converters: [arg.any], body }, loaderClass));
 }
 
-/** A header's size and whole-second time miss a quick edit, so code that goes by those is checked against its text. */
-function isOutdated(code: Value, marshalled: Value, sourcePath: Value | undefined): boolean {
-  const file = findAttribute(marshalled, "obj");
-  const goesByTime = file instanceof PyBytes && file.bytes[PYC_FLAGS_OFFSET] === 0;
-  if (!goesByTime || !(code instanceof PyCode) || !isStr(sourcePath)) return false;
-  const { text } = sourceOf(code).recipe;
-  const content = text === undefined ? undefined : unlessHostFails(() => readFile(textOf(sourcePath)));
-  return content !== undefined && decodeSource(content, sourcePath) !== text;
+/** Seals the files that imports write, so that damage to one shows. */
+function sealCaches(external: PyModule): void {
+  const loaderClass = getAttribute(external, "SourceFileLoader") as PyType;
+  const write = getAttribute(loaderClass, "_cache_bytecode");
+  const body = (loader: Value, source: Value, cache: Value, data: Uint8Array): Value =>
+    call(write, loader, source, cache, new PyBytes(concatBytes(data, sealFor(data.subarray(PYC_HEADER_SIZE)))));
+  const signature = "_cache_bytecode(source_path, bytecode_path, data) -- Write a compiled file.";
+  const converters = [arg.any, arg.any, arg.bytes];
+  setAttribute(loaderClass, "_cache_bytecode", new NativeMethod({ signature, converters, body }, loaderClass));
 }
 
 /**
@@ -68,9 +66,8 @@ function rebuildDamagedCaches(external: PyModule): void {
   const recovering = defineFunction(signature, arg.vector, (args, names) => {
     const depth = thread.depth;
     try {
-      const code = callVector(loadCompiled, args, names);
-      if (isOutdated(code, args[0], keywordsOf(args, names).getName("source_path"))) throw valueError("stale code");
-      return code;
+      if (matchesSeal(readableBytes(args[0] ?? 0)) === false) throw valueError("bad marshal data (wrong checksum)");
+      return callVector(loadCompiled, args, names);
     } catch (thrown) {
       const error = caught(thrown, depth, Exception);
       const keywords = keywordsOf(args, names);
@@ -86,5 +83,6 @@ function rebuildDamagedCaches(external: PyModule): void {
 
 export function adaptSourceLoader(external: PyModule): void {
   useLibraryCaches(external);
+  sealCaches(external);
   rebuildDamagedCaches(external);
 }

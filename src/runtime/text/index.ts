@@ -4,6 +4,7 @@ export { unlessFlawed } from "./brace-format.ts";
 export { parseFieldName, parseTemplate } from "./brace-syntax.ts";
 export { isIdentifier } from "./casing.ts";
 export * from "./codec-registry.ts";
+export { concatText, endOfText } from "./concatenation.ts";
 export * from "./error-handlers.ts";
 export * from "./indexing.ts";
 export * from "./joining.ts";

@@ -1,5 +1,5 @@
 export * from "./descriptors.ts";
-export { perform, performCode, performMethod } from "./requests.ts";
-export { exitThreads, giveTurns, recoverThreads, standInForMain, startThread, threadFrames } from "./scheduler.ts";
+export { mayPause, mayPauseIn, perform, performCode, performMethod, stepsOfCall, stepsOfNext } from "./requests.ts";
+export { exitThreads, giveTurns, recoverThreads, standInForMain, startThread } from "./scheduler.ts";
 export * from "./state.ts";
 export * from "./waiting.ts";

@@ -2,13 +2,13 @@
 
 import { CallableIterator } from "../containers/iterators.ts";
 import {
-  activations,
   BoundNativeMethod,
   bindAttribute,
   callVector,
   caught,
   checkInitResult,
   construct,
+  engine,
   equals,
   getAttribute,
   interpreter,
@@ -21,40 +21,27 @@ import {
   NativeMethod,
   NO_KEYWORDS,
   None,
+  newFunction,
   type PyCode,
   type PyDict,
+  type PyException,
   PyFunction,
   PyList,
   PyMethod,
   type PyObject,
   PyType,
-  poll,
-  recursionError,
   StopIteration,
-  sites,
   stopIterationWith,
   thread,
   tupleType,
   typeOf,
   type Value,
 } from "../core/index.ts";
-import { bindArguments } from "../execution/binding.ts";
-import { type Link, linkCode, NO_CELLS, newFrame, newFunction } from "../execution/link.ts";
-import type { Locals } from "../execution/program.ts";
 import { PyGenerator } from "../functions/generator.ts";
-import { generatorMethodSteps, newThreadGenerator, resumeSteps } from "./generators.ts";
-import { type Habits, habitsOf } from "./habits.ts";
+import { SUSPENDED } from "../functions/resumable.ts";
+import { exceptionToThrow } from "../functions/suspendable.ts";
 import { isRestartable, readsToEnd, restartingSteps } from "./restartable.ts";
-import { currentThread, Request, type Steps, type Suspensible } from "./state.ts";
-
-const FUEL_PER_CALL = 16;
-
-/** Counts work towards the next poll, and tells whether the thread's turn is over. */
-export function spend(fuel: number): boolean {
-  thread.fuel -= fuel;
-  if (thread.fuel < 0) poll();
-  return thread.mustYield;
-}
+import { Request, type Steps, type Suspensible } from "./state.ts";
 
 /** A call, for use inside steps: `yield* perform(...)`. */
 export function* perform(callee: Value, args: Value[], names: KeywordNames = NO_KEYWORDS): Steps<Value> {
@@ -68,8 +55,7 @@ export function performMethod(object: Value, name: string, ...args: Value[]): St
 
 /** Runs a module's code. */
 export function performCode(code: PyCode, globals: PyDict): Steps {
-  const link = linkCode(code, globals);
-  return functionSteps(newFunction(link, NO_CELLS), habitsOf(link.program), [], NO_KEYWORDS);
+  return engine().callPausably(newFunction(code, globals), [], NO_KEYWORDS, globals) as Steps;
 }
 
 /** Gives `undefined` for a call that is to be made in the ordinary way. */
@@ -85,57 +71,30 @@ export function stepsOfCall(callee: Value, args: Value[], names: KeywordNames): 
   return (callee as Suspensible).callSteps?.(args, names);
 }
 
-function stepsOfFunction(callee: PyFunction, args: Value[], names: KeywordNames): Steps | undefined {
-  const { program } = callee.linked as Link;
-  const { kind, isFunction } = program.template;
-  if (!isFunction || (kind !== "function" && kind !== "generator")) return undefined;
-  const habits = habitsOf(program);
-  if (habits.isQuiet || habits.body === null) return undefined;
-  return functionSteps(callee, habits, args, names);
+function stepsOfFunction(callee: PyFunction, args: Value[], names: KeywordNames): Steps {
+  return engine().callPausably(callee, args, names) as Steps;
 }
 
-/** Calls a generator function, for a generator that a thread can be suspended in if it may need that. */
-export function makeGenerator(callee: PyFunction, args: Value[], names: KeywordNames): Value {
-  const link = callee.linked as Link;
-  const habits = habitsOf(link.program);
-  const body = habits.isQuiet ? null : habits.body;
-  if (body === null) return callee.callVector(args, names);
-  const frame = newFrame(callee, bindArguments(callee, args, names));
-  return newThreadGenerator(frame, habits, (run) =>
-    body(frame, frame.locals as Locals, link, link.program.constants, run),
-  );
+function* resumeSteps(generator: PyGenerator, value: Value, error: PyException | undefined): Steps {
+  if (error !== undefined && generator.delegate !== undefined) return generator.resume(value, error);
+  if (generator.state !== SUSPENDED && !generator.canStart(value, error)) return undefined;
+  return generator.outcome(yield* engine().resumePausably(generator.frame, value, error) as Steps<Value>);
 }
 
-function* functionSteps(callee: PyFunction, habits: Habits, args: Value[], names: KeywordNames): Steps {
-  if (spend(FUEL_PER_CALL)) yield null;
-  const link = callee.linked as Link;
-  const { body } = habits;
-  if (body === null) return callee.callVector(args, names);
-  if (link.program.template.kind === "generator") return makeGenerator(callee, args, names);
-  const frame = newFrame(callee, bindArguments(callee, args, names));
-  const locals = frame.locals as Locals;
-  const { constants, template } = link.program;
-  if (!template.isFunction) frame.namespace = link.globals;
-  if (thread.depth >= thread.limit) throw recursionError();
-  frame.depth = ++thread.depth;
-  activations[frame.depth] = frame;
-  sites[frame.depth] = 0;
-  const self = currentThread();
-  const { waitCount, suspensibleHeight } = self;
-  self.suspensibleHeight = frame.depth - thread.base;
-  thread.tracer?.enter(frame, "start");
-  let result: Value;
-  try {
-    result = (yield* body(frame, locals, link, constants, habits)) as Value;
-  } finally {
-    self.suspensibleHeight = suspensibleHeight;
-    habits.noteRun(self.waitCount === waitCount);
-  }
-  thread.tracer?.leave(frame, "return", result);
-  frame.site = sites[frame.depth];
-  activations[frame.depth] = undefined;
-  thread.depth = frame.depth - 1;
-  return result;
+/** `args` begins with the generator. */
+function generatorMethodSteps(generator: PyGenerator, name: string, args: Value[]): Steps | undefined {
+  let steps: Steps | undefined;
+  if (name === "__next__" && args.length === 1) steps = resumeSteps(generator, None, undefined);
+  else if (name === "send" && args.length === 2) steps = resumeSteps(generator, args[1], undefined);
+  else if (name === "throw" && args.length === 2) steps = resumeSteps(generator, None, exceptionToThrow(args[1]));
+  return steps && itemOrStop(generator, steps, undefined);
+}
+
+/** False if `stepsOfCall` has no steps for this built-in, whatever its arguments. */
+export function mayPause(callee: NativeCallable): boolean {
+  if (isRestartable(callee) || "callSteps" in callee || ["join", "sorted", "next"].includes(callee.name)) return true;
+  const prototype = callee.owner?.layout.prototype;
+  return prototype !== undefined && (callee.owner?.layout === PyGenerator || "methodSteps" in prototype);
 }
 
 function stepsOfNative(callee: NativeCallable, args: Value[], names: KeywordNames): Steps | undefined {
@@ -174,7 +133,6 @@ function stepsOfClass(type: PyType, args: Value[], names: KeywordNames): Steps |
   if (type === listType || type === tupleType) return stepsOfDraining(type, args, names);
   const init = type.lookup("__init__");
   if (type.type.slots.call !== construct || !(init instanceof PyFunction) || lacksConstructor(type)) return undefined;
-  if (habitsOf((init.linked as Link).program).isQuiet) return undefined;
   return constructionSteps(type, args, names);
 }
 
@@ -193,7 +151,12 @@ export function stepsOfNext(iterator: PyObject): Steps | undefined {
   const method = iterator.type.isHeapType ? iterator.type.lookup("__next__") : undefined;
   if (!(method instanceof PyFunction)) return (iterator as Suspensible).nextSteps?.();
   const steps = stepsOfFunction(method, [iterator], NO_KEYWORDS);
-  return steps && untilStopped(steps);
+  return untilStopped(steps);
+}
+
+/** False if `stepsOfNext` has no steps for any iterator of this native type. */
+export function mayPauseIn({ layout }: PyType): boolean {
+  return layout === PyGenerator || layout === CallableIterator || "nextSteps" in layout.prototype;
 }
 
 /** For a built-in that takes every item of its last positional argument before it does anything else. */

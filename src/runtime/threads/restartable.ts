@@ -50,7 +50,6 @@ export function readsToEnd(callee: NativeCallable, args: Value[]): boolean {
 export function* restartingSteps(callee: NativeCallable, args: Value[], names: KeywordNames): Steps {
   const self = currentThread();
   const attempt = new Attempt();
-  self.waitCount++;
   if (thread.mustYield) yield null;
   for (;;) {
     let parked: Parked;

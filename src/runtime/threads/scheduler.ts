@@ -3,14 +3,11 @@
  * suspended, as the main one never can, gives turns to the others from where it stands, and is *pinned* meanwhile.
  */
 import {
-  activations,
-  frameAtDepth,
+  framesFrom,
   interpreter,
   None,
-  type PyFrame,
   RuntimeWarning,
   runtimeError,
-  sites,
   thread,
   type Value,
   warn,
@@ -74,19 +71,7 @@ export function recoverThreads(): void {
   const state = threads();
   state.main.wait = undefined;
   for (const other of state.others) if (other.isPinned || other.id === state.main.id) retire(state, other);
-  if (state.current !== state.main) switchTo(state, state.main, thread.base);
-}
-
-/** A thread's Python stack, innermost frame last. */
-export function threadFrames(owner: GreenThread): PyFrame[] {
-  if (!owner.isPinned) return owner.frames;
-  const { base, depth } = owner === threads().current ? thread : owner;
-  const ownBase = thread.base;
-  thread.base = base;
-  const frames = Array.from({ length: depth - base }, (_, index) => frameAtDepth(base + index + 1) as PyFrame);
-  thread.base = ownBase;
-  for (const [index, frame] of frames.entries()) frame.back = frames[index - 1];
-  return frames;
+  if (state.current !== state.main) switchTo(state, state.main, thread.depth - state.main.height);
 }
 
 /** Called now and then from running Python code. */
@@ -96,6 +81,7 @@ export function preempt(isUrgent = false): void {
   const elapsed = monotonicMs() - state.turnStart;
   if (!isUrgent && elapsed < systemState().switchInterval * 1000) return;
   thread.mustYield = true;
+  if (thread.canPause && !isUrgent) return;
   if (state.current !== state.main && elapsed < GRACE_MS) return;
   if (elapsed < CRITICAL_GRACE_MS && (state.current.heldLocks > 0 || isImporting())) return;
   pollDescriptors(state, 0);
@@ -107,11 +93,9 @@ export function preempt(isUrgent = false): void {
 }
 
 function isImporting(): boolean {
-  for (let depth = thread.depth; depth > thread.base; depth--) {
-    const { code, globals } = (activations[depth] as PyFrame).linked;
-    if (code.name === "<module>" && globals.getName("__name__") !== "__main__") return true;
-  }
-  return false;
+  return framesFrom(thread.frame).some(
+    ({ code, linked }) => code.name === "<module>" && linked.globals.getName("__name__") !== "__main__",
+  );
 }
 
 function beginTurn(state: Threads): void {
@@ -187,54 +171,36 @@ function watchStarvation(state: Threads, didRun: boolean): void {
 /** Runs a thread on top of the present one until it is suspended or ends. */
 function runTurn(state: Threads, next: GreenThread): void {
   const outer = state.current;
-  outer.base = thread.base;
-  outer.depth = thread.depth;
+  const { base, canPause } = thread;
   switchTo(state, next, thread.depth);
   next.isPinned = true;
   next.wait = undefined;
   next.starvingSince = undefined;
-  pushFrames(next);
   beginTurn(state);
   let isSuspended = false;
   try {
     isSuspended = advance(next);
   } finally {
     next.isPinned = false;
-    if (isSuspended) popFrames(next);
-    else retire(state, next);
-    thread.depth = outer.depth;
-    switchTo(state, outer, outer.base);
+    if (!isSuspended) retire(state, next);
+    switchTo(state, outer, base);
+    thread.canPause = canPause;
   }
 }
 
 function switchTo(state: Threads, next: GreenThread, base: number): void {
   const python = interpreter();
+  state.current.frame = thread.frame;
+  state.current.height = thread.depth - thread.base;
   state.current = next;
+  thread.frame = next.frame;
+  thread.depth = base + next.height;
+  thread.canPause = false;
+  thread.pinnedAbove = base;
   thread.base = base;
   thread.limit = base + python.recursionLimit;
   state.onSwitch?.();
   watchThread(python.tracer);
-}
-
-function pushFrames(owner: GreenThread): void {
-  for (const frame of owner.frames) {
-    frame.depth = ++thread.depth;
-    activations[frame.depth] = frame;
-    sites[frame.depth] = frame.site;
-  }
-  owner.frames = [];
-}
-
-function popFrames(owner: GreenThread): void {
-  let back: PyFrame | undefined;
-  for (let depth = thread.base + 1; depth <= thread.depth; depth++) {
-    const frame = activations[depth] as PyFrame;
-    activations[depth] = undefined;
-    frame.site = sites[depth];
-    frame.back = back;
-    owner.frames.push(frame);
-    back = frame;
-  }
 }
 
 function retire(state: Threads, ended: GreenThread): void {

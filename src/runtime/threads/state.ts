@@ -1,11 +1,12 @@
 /** What a green thread is, and what it can ask of the scheduler. */
 import type { PollRequest } from "../../host/index.ts";
 import {
+  framesFrom,
   interpreter,
   interpreterState,
   type KeywordNames,
   type PyFrame,
-  type PyObject,
+  thread,
   type Value,
 } from "../core/index.ts";
 import { MAIN_THREAD_ID } from "../system/state.ts";
@@ -75,24 +76,16 @@ export class Attempt {
 export class GreenThread {
   /** The calls in progress, outermost first. The main thread has none: it lives on the JavaScript stack. */
   readonly stack: Steps[] = [];
-  /** Its part of the Python stack, while it is suspended. */
-  frames: PyFrame[] = [];
+  /** Its innermost frame and its number of frames, while it is not the one that runs. */
+  frame: PyFrame | undefined = undefined;
+  height = 0;
   wait: Wait | undefined = undefined;
   /** Whether it is on the JavaScript stack, and so cannot go on before every thread above it has left. */
   isPinned = false;
-  /** The values of `thread.base` and `thread.depth` when it last gave way to a thread above it. */
-  base = 0;
-  depth = 0;
   isDone = false;
   /** When, in this turn, its waiting began to hold up a thread pinned under it. */
   starvingSince: number | undefined = undefined;
   attempt: Attempt | undefined = undefined;
-  /** The generator that the scheduler is resuming for it. */
-  driven: PyObject | undefined = undefined;
-  /** How many of its Python frames, from the outermost, it can be suspended in. */
-  suspensibleHeight = 0;
-  /** Goes up whenever it does something that could have waited. */
-  waitCount = 0;
   /** How many locks it has taken in ways that promise a release. */
   heldLocks = 0;
   states: unknown[] = [];
@@ -148,4 +141,13 @@ export function threadState<T>(create: () => T): (owner?: GreenThread) => T {
 
 export function monotonicMs(): number {
   return Number(interpreter().host.monotonicNs()) / 1e6;
+}
+
+export function innermostFrameOf(owner: GreenThread): PyFrame | undefined {
+  return owner === threads().current ? thread.frame : owner.frame;
+}
+
+export function allThreadFrames(): PyFrame[] {
+  const { main, others } = threads();
+  return [main, ...others].flatMap((owner) => framesFrom(innermostFrameOf(owner)));
 }

@@ -1,7 +1,6 @@
 /** The one way in which native code waits, so that other threads run meanwhile. */
 import { type ErrorCode, isHostError } from "../../host/index.ts";
 import { Termination, thread } from "../core/index.ts";
-import { notePinnedWait } from "./habits.ts";
 import { preempt, serveUntil } from "./scheduler.ts";
 import {
   type Attempt,
@@ -42,7 +41,6 @@ export function waitUntil(condition: WaitCondition, timeoutMs = Infinity): boole
     attempt.deadline ??= now + timeoutMs;
     throw new Parked(new Wait(condition, attempt.deadline));
   }
-  if (!isMainThread()) notePinnedWait();
   const wait = new Wait(condition, now + timeoutMs);
   serveUntil(wait);
   return wait.isMet;

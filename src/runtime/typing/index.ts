@@ -4,6 +4,7 @@ export { makeNamespace, namespaceType } from "./namespace.ts";
 export { makeInterpolation, makeTemplate } from "./template.ts";
 export { makeTypeAlias, typeAliasType } from "./type-alias.ts";
 export {
+  isTypeParameter,
   makeParamSpec,
   makeTypeVar,
   makeTypeVarTuple,

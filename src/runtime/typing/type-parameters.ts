@@ -90,6 +90,10 @@ export function makeTypeVarTuple(name: Str): TypeParameter {
   return new TypeVarTuple(name);
 }
 
+export function isTypeParameter(value: Value): boolean {
+  return value instanceof TypeParameter;
+}
+
 export function setTypeParameterDefault(parameter: Value, evaluateDefault: Value): Value {
   (parameter as TypeParameter).fallback = LazyValue.from(evaluateDefault);
   return parameter;

@@ -1,0 +1,314 @@
+/** From the interpreter's instructions and their profile to a JavaScript function. */
+import {
+  type Entry,
+  type Frame,
+  type FrameEntry,
+  type Instruction,
+  interpretCall,
+  type Link,
+  MAX_TRACKED_DEPTH,
+} from "../interpreter/index.ts";
+import { Own } from "../interpreter/signals.ts";
+import { textOf, thread } from "../runtime/index.ts";
+import { ExitKind, type Owner } from "./exits.ts";
+import { EMPTY, type Fact, State, UNKNOWN } from "./facts.ts";
+import { type Block, Graph } from "./graph.ts";
+import { compileInstruction } from "./instructions.ts";
+import { mayInline, type Profile, profileOf, type SiteProfile } from "./profile.ts";
+import { Site } from "./site.ts";
+import { type Activation, Junction, type Operand, Writer } from "./writer.ts";
+
+/** In instructions. V8 does not optimise a function that is much longer. */
+const MAX_SIZE = 900;
+const MAX_INLINED_SIZE = 90;
+const INLINING_BUDGET = 450;
+const MAX_HEIGHT = 5;
+const MAX_PASSES = 12;
+
+/** What a loop's header is compiled to expect. Each pass weakens that until the loop's own edges agree with it. */
+class Assumptions {
+  private readonly states = new Map<string, State>();
+  private readonly graphs = new Map<Instruction, Graph>();
+  hasChanged = false;
+
+  widen(key: string, state: State): State {
+    const known = this.states.get(key);
+    const widened = known === undefined || known.facts.length !== state.facts.length ? state : state.join(known);
+    this.states.set(key, widened.copy());
+    return widened;
+  }
+
+  graphFrom(entry: Instruction, profile: Profile): Graph {
+    if (!this.graphs.has(entry)) this.graphs.set(entry, new Graph(entry, profile));
+    return this.graphs.get(entry) as Graph;
+  }
+}
+
+/** The graph of one activation while it is being written. */
+interface Region {
+  readonly graph: Graph;
+  readonly junctions: Map<Block, Junction>;
+  readonly loops: Map<Block, { label: string; state: State; key: string }>;
+  readonly onReturn: (result: Operand) => void;
+  block: Block;
+}
+
+export class Compiler {
+  readonly writer: Writer;
+  private readonly regions: Region[] = [];
+  private inlinedSize = 0;
+
+  /** @param namesAreGlobals Whether the outermost frame is a module's, whose names live in its globals. */
+  constructor(
+    owner: Owner,
+    private readonly assumptions: Assumptions,
+    readonly namesAreGlobals: boolean,
+  ) {
+    this.writer = new Writer(owner);
+  }
+
+  private get region(): Region {
+    return this.regions[this.regions.length - 1];
+  }
+
+  canInline(link: Link): boolean {
+    const { activations } = this.writer;
+    if (
+      !mayInline(link) ||
+      !isCompilable(link) ||
+      link.routine.profile === undefined ||
+      activations.length >= MAX_HEIGHT
+    )
+      return false;
+    if (activations.some((activation) => activation.link === link)) return false;
+    const { size } = this.assumptions.graphFrom(link.routine.entry, profileOf(link.routine));
+    return size > 0 && size <= MAX_INLINED_SIZE && this.inlinedSize + size <= INLINING_BUDGET;
+  }
+
+  /** Writes a function's code in place of a call, and gives its result. There is none if it never returns. */
+  inline(
+    link: Link,
+    callee: string,
+    parameters: readonly Operand[],
+    continuation: string | undefined,
+  ): Operand | undefined {
+    const { writer } = this;
+    const level = writer.activations.length;
+    const result = writer.known.facts.length;
+    const base = result + 1;
+    const end = new Junction(writer).open();
+    writer.known.facts.push(undefined, ...freshFacts(link));
+    for (const [index, parameter] of parameters.entries()) writer.writeAt(base + index, parameter);
+    for (let slot = parameters.length; slot < link.routine.stackStart; slot++)
+      writer.writeAt(base + slot, writer.constant(undefined));
+    this.inlinedSize += this.assumptions.graphFrom(link.routine.entry, profileOf(link.routine)).size;
+    this.writeRegion({ link, level, base, callee, continuation, site: link.routine.entry }, (value) => {
+      writer.writeAt(result, value);
+      writer.dropFrames(level);
+      writer.known.facts.length = base;
+      end.jump();
+    });
+    end.close();
+    if (writer.state === undefined) return undefined;
+    const { register: _, ...value } = writer.operandAt(result, writer.known);
+    writer.known.facts.length = result;
+    return value;
+  }
+
+  /** Writes the code that can be reached from the activation's site. */
+  writeRegion(activation: Activation, onReturn: Region["onReturn"]): void {
+    const { writer } = this;
+    const graph = this.assumptions.graphFrom(activation.site, profileOf(activation.link.routine));
+    if (graph.size > MAX_SIZE) throw new TooLarge();
+    writer.height = Math.max(writer.height, writer.activations.push(activation));
+    this.regions.push({ graph, junctions: new Map(), loops: new Map(), onReturn, block: graph.blocks[0] });
+    this.writeSequence(graph.blocks, undefined);
+    this.regions.pop();
+    writer.activations.pop();
+  }
+
+  /** Each block but the first follows a labelled statement that holds all those before it, so `break` leads to it. */
+  private writeSequence(blocks: readonly Block[], header: Block | undefined): void {
+    const { writer, region } = this;
+    const inner = new Set<Block>();
+    const outer = blocks.filter((block) => {
+      if (inner.has(block)) return false;
+      if (block !== header) for (const member of block.loop ?? []) inner.add(member);
+      return true;
+    });
+    const led = header === undefined ? outer : outer.slice(1);
+    for (const block of led.toReversed()) region.junctions.set(block, new Junction(writer).open());
+    if (header === undefined) region.junctions.get(outer[0])?.jump();
+    else this.writeBlock(header);
+    for (const block of led) {
+      const junction = region.junctions.get(block) as Junction;
+      if (block.loop === undefined) junction.close();
+      else junction.close((state) => this.assumptions.widen(this.keyOf(block), state));
+      if (writer.state === undefined) continue;
+      if (block.loop === undefined) this.writeBlock(block);
+      else
+        this.writeLoop(
+          block,
+          blocks.filter((member) => block.loop?.has(member)),
+        );
+    }
+  }
+
+  private keyOf(header: Block): string {
+    const path = this.writer.activations.map(
+      ({ link, site }, level, all) => `${link.code.firstLine}:${level < all.length - 1 ? site.offset : ""}`,
+    );
+    return `${path}/${header.order}`;
+  }
+
+  private writeLoop(header: Block, members: readonly Block[]): void {
+    const { writer } = this;
+    const label = writer.label();
+    this.region.loops.set(header, { label, state: writer.known.copy(), key: this.keyOf(header) });
+    writer.emit(`${label}:for(;;){`);
+    this.writeSequence(members, header);
+    writer.emit("}");
+  }
+
+  private writeBlock(block: Block): void {
+    const { writer } = this;
+    const { activation } = writer;
+    this.region.block = block;
+    activation.site = block.first;
+    if (block.instructions.length === 0) return writer.exit(block.first, ExitKind.UNEXPLORED);
+    for (const instruction of block.instructions) {
+      activation.site = instruction;
+      const site = new Site(
+        this,
+        instruction,
+        profileOf(activation.link.routine).sites.get(instruction) as SiteProfile,
+      );
+      compileInstruction(site);
+      if (writer.state === undefined) return;
+      if (instruction.opcode !== Own.MOVE && instruction.opcode !== Own.CHECK_BOUND) writer.dropInputs(site.results);
+    }
+    this.goTo(activation.site.next);
+  }
+
+  /** Ends the present path with an edge to the block that starts at an instruction. */
+  goTo(first: Instruction): void {
+    const { writer, region } = this;
+    const target = region.graph.byFirst.get(first) as Block;
+    if (target.order > region.block.order) return (region.junctions.get(target) as Junction).jump();
+    const loop = target.loop?.has(region.block) ? region.loops.get(target) : undefined;
+    if (loop === undefined) return writer.exit(first, ExitKind.PLANNED);
+    const joined = loop.state.join(writer.known);
+    if (!joined.equals(loop.state)) {
+      this.assumptions.widen(loop.key, joined);
+      this.assumptions.hasChanged = true;
+    } else {
+      writer.emit(writer.conversion(writer.known, loop.state));
+    }
+    writer.emit(`continue ${loop.label};`);
+    writer.state = undefined;
+  }
+
+  /** Writes a path that leaves the present one if the condition holds. */
+  branch(condition: string, write: () => void): void {
+    const { writer } = this;
+    const rest = writer.known.copy();
+    writer.emit(`if(${condition}){`);
+    write();
+    writer.emit("}");
+    writer.state = rest;
+  }
+
+  returnValue(result: Operand): void {
+    this.region.onReturn(result);
+  }
+}
+
+/** Code that stays interpreted, through no fault of the compiler's. */
+export class TooLarge {}
+
+export function isCompilable(link: Link): boolean {
+  return link.hasPlainNamespaces && link.routine.scratch - link.routine.stackStart <= MAX_TRACKED_DEPTH;
+}
+
+function freshFacts({ routine }: Link): (Fact | undefined)[] {
+  return Array.from({ length: routine.scratch + 1 }, (_, register) =>
+    register < routine.stackStart ? EMPTY : undefined,
+  );
+}
+
+/** Writes the body again and again, until what its loops assume is true. */
+function settle(owner: Owner, namesAreGlobals: boolean, write: (compiler: Compiler) => void): Writer {
+  const assumptions = new Assumptions();
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
+    const compiler = new Compiler(owner, assumptions, namesAreGlobals);
+    assumptions.hasChanged = false;
+    write(compiler);
+    if (!assumptions.hasChanged) return compiler.writer;
+  }
+  throw new TooLarge();
+}
+
+/** Lines beyond this are not worth the padding that puts a function on its own line in JavaScript's tools. */
+const MAX_SHOWN_LINE = 20_000;
+/** `new Function` puts two lines before the text. */
+const HEADER_LINES = 2;
+
+/** The name and the place are for profilers and debuggers. Only letters, digits and escapes of the program's get in. */
+function evaluate<T>({ code }: Link, writer: Writer, parameters: readonly string[], prologue: string): T {
+  const name = textOf(code.qualifiedName).replace(/\W+/g, "_");
+  const file = textOf(code.filename).replace(/[^\w./-]/g, (unit) => `%${unit.charCodeAt(0).toString(16)}`);
+  const padding = "\n".repeat(Math.max(0, Math.min(code.firstLine, MAX_SHOWN_LINE) - 1 - HEADER_LINES));
+  const variables = ["n=0", ...[...writer.variables].filter((variable) => !parameters.includes(variable))];
+  const body = `var ${variables};${prologue}${writer.pieces.join("")}`;
+  const constants = [...writer.references.values()].map((reference, index) => `${reference}=k[${index}]`);
+  const source = `"use strict";const ${constants};${padding}return {"${name}"(${parameters}){${body}}}["${name}"]\n//# sourceURL=${file}`;
+  return new Function("k", source)([...writer.references.keys()]);
+}
+
+/** JavaScript that tells whether compiled code must leave this call or resumption to the interpreter. */
+function mustNotStart(writer: Writer): string {
+  const stack = writer.refer(thread);
+  return `D+${writer.height}>${stack}.gate||--${stack}.fuel<0`;
+}
+
+export function compileFunction(link: Link, owner: Owner): Entry {
+  const count = link.code.parameterCount;
+  const writer = settle(owner, false, (compiler) => {
+    const { writer } = compiler;
+    writer.state = new State(freshFacts(link).fill(UNKNOWN, 0, count), 0);
+    compiler.writeRegion(
+      { link, level: 0, base: 0, callee: "F", continuation: undefined, site: link.routine.entry },
+      (result) => {
+        const value = writer.boxed(result);
+        writer.dropFrames(0);
+        writer.emit(`return ${value};`);
+        writer.state = undefined;
+      },
+    );
+  });
+  const parameters = ["F", ...Array.from({ length: count }, (_, register) => `r${register}`)];
+  const prologue = `const D=${writer.refer(thread)}.depth;if(${mustNotStart(writer)})return ${writer.refer(interpretCall)}(${parameters});`;
+  return evaluate(link, writer, parameters, prologue);
+}
+
+/** For a frame that is at a `RESUME` or a jump back, whose stack is therefore settled. */
+export function compileContinuation(frame: Frame, site: Instruction, owner: Owner): FrameEntry {
+  const { linked: link, namespace } = frame;
+  const { stackStart } = link.routine;
+  const isLive = (register: number): boolean =>
+    register < stackStart || (site.live & (1 << (register - stackStart))) !== 0;
+  const loaded = freshFacts(link).map((_, register) => (isLive(register) ? { ...UNKNOWN, isDirty: false } : undefined));
+  const namesAreGlobals = namespace === link.globals;
+  const writer = settle(owner, namesAreGlobals, (compiler) => {
+    const { writer } = compiler;
+    writer.state = new State(loaded.slice(), 1);
+    const activation = { link, level: 0, base: 0, callee: "f0.callee", continuation: undefined, site: site.next };
+    compiler.writeRegion(activation, () => writer.exit(activation.site, ExitKind.PLANNED));
+  });
+  const loads = loaded.map((fact, register) =>
+    fact && writer.variables.has(`r${register}`) ? `r${register}=s0[${register}];` : "",
+  );
+  const isUnfit = `${mustNotStart(writer)}${namesAreGlobals ? `||f0.namespace!==${writer.refer(namespace)}` : ""}`;
+  const prologue = `const D=${writer.refer(thread)}.depth-1,s0=f0.slots;if(${isUnfit})return null;f0.isCompiled=true;${loads.join("")}`;
+  return evaluate(link, writer, ["f0"], prologue);
+}

@@ -1,0 +1,137 @@
+"""Frames show the same, and can be changed the same, however long their code has been running."""
+
+import gc
+import inspect
+import sys
+import unittest
+import weakref
+
+HOT = 40_000
+
+
+class Frames(unittest.TestCase):
+    def test_a_helper_reads_and_writes_its_callers_variables(self):
+        def helper(turn):
+            if turn == HOT:
+                variables = sys._getframe(1).f_locals
+                variables["total"] = -variables["total"]
+
+        def count():
+            total = 0.0
+            for turn in range(HOT + 2):
+                total += 0.5
+                helper(turn)
+            return total
+
+        self.assertEqual(count(), -HOT / 2)
+
+    def test_the_variables_of_a_traceback(self):
+        def invert(number):
+            half = number * 0.5
+            return 1 / half
+
+        with self.assertRaises(ZeroDivisionError):
+            try:
+                for number in range(HOT, -1, -1):
+                    invert(number)
+            except ZeroDivisionError as error:
+                self.assertEqual(error.__traceback__.tb_next.tb_frame.f_locals, {"number": 0, "half": 0.0})
+                raise
+
+    def test_a_frame_that_outlives_its_call(self):
+        def call(turn):
+            frame = sys._getframe() if turn == HOT else None
+            last = turn + 1
+            return frame
+
+        frame = [call(turn) for turn in range(HOT + 1)][-1]
+        self.assertEqual((frame.f_locals["last"], frame.f_lineno - frame.f_code.co_firstlineno), (HOT + 1, 3))
+
+    def test_the_variables_of_a_generator(self):
+        def halves():
+            for number in range(2 * HOT):
+                half = number / 2
+                yield
+
+        generator = halves()
+        for _ in range(HOT):
+            next(generator)
+        self.assertEqual(inspect.getgeneratorlocals(generator), {"number": HOT - 1, "half": (HOT - 1) / 2})
+
+    def test_a_tracer_that_starts_late(self):
+        lines = []
+
+        def trace(frame, event, _):
+            lines.append((event, frame.f_lineno - frame.f_code.co_firstlineno))
+
+        def start(turn):
+            if turn == HOT:
+                sys._getframe(1).f_trace = trace
+                sys.settrace(lambda *_: None)
+
+        def count():
+            for turn in range(HOT + 1):
+                start(turn)
+                continue
+            return turn
+
+        self.addCleanup(sys.settrace, None)
+        count()
+        self.assertEqual(lines, [("line", 3), ("line", 1), ("line", 4), ("return", 4)])
+
+    def test_recursion_is_bounded_by_the_limit_alone(self):
+        class Chain:
+            def __init__(self, length):
+                self.rest = Chain(length - 1) if length else None
+
+            @property
+            def length(self):
+                return self.rest.length + 1 if self.rest else 0
+
+        self.addCleanup(sys.setrecursionlimit, sys.getrecursionlimit())
+        sys.setrecursionlimit(HOT + 200)
+        self.assertEqual(Chain(200).length, 200)
+        depth = lambda n: n and depth(n - 1) + 1
+        self.assertEqual(depth(HOT), HOT)
+        self.assertRaises(RecursionError, depth, 2 * HOT)
+
+    def test_a_spent_temporary_keeps_nothing_alive(self):
+        class Box:
+            pass
+
+        box = Box()
+        box.inner = Box()
+        reference = weakref.ref(box.inner)
+        self.assertEqual(len([1, 2, box.inner]), 3)
+        box = None
+        gc.collect()
+        self.assertIsNone(reference())
+
+    def test_a_class_that_changes_under_hot_code(self):
+        class Base:
+            def size(self):
+                return 1
+
+        class Item(Base):
+            def size(self):
+                return super().size()
+
+        item, total = Item(), 0
+        for turn in range(2 * HOT):
+            if turn == HOT:
+                Base.size = lambda self: 3
+            total += item.size()
+        self.assertEqual(total, 4 * HOT)
+
+    def test_a_computed_nan_is_one_object(self):
+        def same(a, b):
+            result = a - b
+            other = result
+            return other is result and result in [other]
+
+        self.assertTrue(all(same(1.5, 1.0) for _ in range(HOT)))
+        self.assertTrue(same(float("inf"), float("inf")))
+
+
+if __name__ == "__main__":
+    unittest.main()
