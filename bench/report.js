@@ -7,7 +7,7 @@ const COLUMNS = ["warm ms", "first ms", "speed", "peak MB"];
 /** First calls shorter than this on CPython are left out of the mean: they measure the clock more than the code. */
 const SHORTEST_FIRST_CALL = 0.03;
 
-function geometricMean(values) {
+export function geometricMean(values) {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
 

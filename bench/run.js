@@ -9,10 +9,11 @@ import { measureLines } from "./lines.js";
 import { Report } from "./report.js";
 import { measureScaling, WORKLOADS } from "./scaling.js";
 import { measureStartUp } from "./start-up.js";
+import { measureWholePrograms } from "./whole.js";
 
 const HARNESS = path.join(root, "bench/harness");
 const PROGRAMS = path.join(root, "bench/programs");
-const OTHER_BENCHMARKS = ["lines", "start-up", "embedding", "scaling"];
+const OTHER_BENCHMARKS = ["whole", "lines", "start-up", "embedding", "scaling"];
 
 /** What runs from a pyperformance checkout when no benchmark is named. */
 const PYPERFORMANCE_SELECTION = `
@@ -89,6 +90,8 @@ for (const interpreter of interpreters) {
   if (!(interpreter in COMMANDS)) fail(`--on takes ${Object.keys(COMMANDS).join(", ")}; not ${interpreter}`);
 }
 const selected = selectNames();
+const commands = interpreters.map((name) => [name, COMMANDS[name]]);
+if (selected.includes("whole") && !measureWholePrograms(commands)) process.exitCode = 1;
 const scripts = selected
   .filter((name) => !OTHER_BENCHMARKS.includes(name) && !WORKLOADS.includes(name))
   .map(findScript);
@@ -101,7 +104,6 @@ if (scripts.length > 0) {
   }
   report.summarise();
 }
-const commands = interpreters.map((name) => [name, COMMANDS[name]]);
 const workloads = WORKLOADS.filter((name) => selected.includes(name) || selected.includes("scaling"));
 if (workloads.length > 0 && !(await measureScaling(commands, workloads, settings))) process.exitCode = 1;
 if (selected.includes("lines")) await measureLines();
