@@ -47,5 +47,7 @@ export const engine: Engine = {
   interrupt,
   trace: (frame) => traceRunningFrame(frame as Frame),
   jump: (frame, line) => jumpToLine(frame as Frame, line),
-  dropTemporaries: (frame) => dropTemporaries(frame as Frame),
+  dropTemporaries() {
+    for (const frame of allThreadFrames()) dropTemporaries(frame as Frame);
+  },
 };

@@ -11,7 +11,7 @@ import {
 import { Own } from "../interpreter/signals.ts";
 import { textOf, thread } from "../runtime/index.ts";
 import { ExitKind, type Owner } from "./exits.ts";
-import { EMPTY, type Fact, State, UNKNOWN } from "./facts.ts";
+import { Box, EMPTY, type Fact, State, UNKNOWN } from "./facts.ts";
 import { type Block, Graph } from "./graph.ts";
 import { compileInstruction } from "./instructions.ts";
 import { mayInline, type Profile, profileOf, type SiteProfile } from "./profile.ts";
@@ -110,9 +110,11 @@ export class Compiler {
     });
     end.close();
     if (writer.state === undefined) return undefined;
-    const { register: _, ...value } = writer.operandAt(result, writer.known);
+    const { register: _, ...operand } = writer.operandAt(result, writer.known);
     writer.known.facts.length = result;
-    return value;
+    if (!writer.known.holders.has(operand.value)) return operand;
+    const value = writer.temporary(operand.value);
+    return { ...operand, value, number: operand.box === Box.PRESENT ? `${value}.value` : operand.number };
   }
 
   /** Writes the code that can be reached from the activation's site. */
@@ -183,7 +185,9 @@ export class Compiler {
         instruction,
         profileOf(activation.link.routine).sites.get(instruction) as SiteProfile,
       );
+      const { temporaryCount } = writer;
       compileInstruction(site);
+      writer.temporaryCount = temporaryCount;
       if (writer.state === undefined) return;
       if (instruction.opcode !== Own.MOVE && instruction.opcode !== Own.CHECK_BOUND) writer.dropInputs(site.results);
     }
@@ -202,6 +206,7 @@ export class Compiler {
       this.assumptions.widen(loop.key, joined);
       this.assumptions.hasChanged = true;
     } else {
+      writer.releaseSpent();
       writer.emit(writer.conversion(writer.known, loop.state));
     }
     writer.emit(`continue ${loop.label};`);
@@ -234,6 +239,14 @@ function freshFacts({ routine }: Link): (Fact | undefined)[] {
   return Array.from({ length: routine.scratch + 1 }, (_, register) =>
     register < routine.stackStart ? EMPTY : undefined,
   );
+}
+
+function entryState(facts: (Fact | undefined)[], frameCount: number): State {
+  const state = new State(facts, frameCount);
+  for (const [register, fact] of facts.entries()) {
+    if (fact !== undefined && fact.constant === undefined) state.holders.set(`r${register}`, register);
+  }
+  return state;
 }
 
 /** Writes the body again and again, until what its loops assume is true. */
@@ -275,7 +288,7 @@ export function compileFunction(link: Link, owner: Owner): Entry {
   const count = link.code.parameterCount;
   const writer = settle(owner, false, (compiler) => {
     const { writer } = compiler;
-    writer.state = new State(freshFacts(link).fill(UNKNOWN, 0, count), 0);
+    writer.state = entryState(freshFacts(link).fill(UNKNOWN, 0, count), 0);
     compiler.writeRegion(
       { link, level: 0, base: 0, callee: "F", continuation: undefined, site: link.routine.entry },
       (result) => {
@@ -301,7 +314,7 @@ export function compileContinuation(frame: Frame, site: Instruction, owner: Owne
   const namesAreGlobals = namespace === link.globals;
   const writer = settle(owner, namesAreGlobals, (compiler) => {
     const { writer } = compiler;
-    writer.state = new State(loaded.slice(), 1);
+    writer.state = entryState(loaded.slice(), 1);
     const activation = { link, level: 0, base: 0, callee: "f0.callee", continuation: undefined, site: site.next };
     compiler.writeRegion(activation, () => writer.exit(activation.site, ExitKind.PLANNED));
   });

@@ -48,20 +48,22 @@ export class State {
   /**
    * @param facts By register, those of an inlined function after its caller's. A dead register has none.
    * @param frameCount How many of the functions, from the outermost, have a frame on the stack.
+   * @param holders The JavaScript variables that may hold an object, each with its register if it is one's.
    */
   constructor(
     readonly facts: (Fact | undefined)[],
     public frameCount: number,
+    readonly holders = new Map<string, number | undefined>(),
   ) {}
 
   copy(): State {
-    return new State(this.facts.slice(), this.frameCount);
+    return new State(this.facts.slice(), this.frameCount, new Map(this.holders));
   }
 
   /** What holds on both paths, once the one with fewer frames has made the rest. */
   join(other: State): State {
     const facts = this.facts.map((fact, register) => joinFacts(fact, other.facts[register]));
-    return new State(facts, Math.max(this.frameCount, other.frameCount));
+    return new State(facts, Math.max(this.frameCount, other.frameCount), new Map([...this.holders, ...other.holders]));
   }
 
   equals(other: State): boolean {

@@ -8,7 +8,7 @@
  * No text of the program's is ever written into the code: values are reached through `refer`.
  */
 import type { Instruction, Link } from "../interpreter/index.ts";
-import { floatType, PyFloat, PyFrame, thread, type Value } from "../runtime/index.ts";
+import { boolType, floatType, intType, PyFloat, PyFrame, strType, thread, type Value } from "../runtime/index.ts";
 import { type Exit, type ExitFrame, type ExitKind, leave, type Owner } from "./exits.ts";
 import { Box, EMPTY, type Fact, factOfType, type State, UNBOXED, UNKNOWN } from "./facts.ts";
 import { kindOf } from "./profile.ts";
@@ -33,6 +33,8 @@ export interface Operand extends Fact {
   readonly register?: number;
 }
 
+const HOLD_NOTHING: readonly Fact["type"][] = [boolType, intType, floatType, strType];
+
 export class Writer {
   readonly pieces: string[] = [];
   readonly activations: Activation[] = [];
@@ -42,7 +44,9 @@ export class Writer {
   state: State | undefined = undefined;
   /** The greatest number of activations so far. */
   height = 0;
-  private nameCount = 0;
+  /** How many temporary variables are in use. Each is free again once its instruction has been written. */
+  temporaryCount = 0;
+  private labelCount = 0;
 
   constructor(private readonly owner: Owner) {}
 
@@ -77,12 +81,13 @@ export class Writer {
   }
 
   label(): string {
-    return `L${this.nameCount++}`;
+    return `L${this.labelCount++}`;
   }
 
   /** A new variable, given the value of `code` if there is any. */
   temporary(code?: string): string {
-    const name = this.declare(`t${this.nameCount++}`);
+    const name = this.declare(`t${this.temporaryCount++}`);
+    this.known.holders.set(name, undefined);
     if (code !== undefined) this.emit(`${name}=${code};`);
     return name;
   }
@@ -142,7 +147,11 @@ export class Writer {
 
   writeAt(register: number, { type, box, constant, value, number }: Operand): void {
     const variable = this.declare(`r${register}`);
+    const { holders } = this.known;
     if (box !== Box.ABSENT) this.emit(`${variable}=${value};`);
+    else if (holders.has(variable)) this.emit(`${variable}=null;`);
+    if (constant === undefined && !HOLD_NOTHING.includes(type)) holders.set(variable, register);
+    else holders.delete(variable);
     const source = number === `${value}.value` ? `${variable}.value` : number;
     if (type === floatType || box !== Box.PRESENT) this.emit(`${this.declare(`d${register}`)}=${source};`);
     this.known.facts[register] = { type, box, constant, isDirty: true };
@@ -178,6 +187,26 @@ export class Writer {
       if (!this.isLive(activation, register) && !results.includes(register))
         this.known.facts[activation.base + register] = undefined;
     }
+  }
+
+  /** Whether the present instruction, which has not yet given any result, leaves the register unused. */
+  private isPassedOver(register: number): boolean {
+    const { activation } = this;
+    const { a, b, c, operands } = activation.site;
+    const own = register - activation.base;
+    return own >= 0 && !this.isLive(activation, own) && ![a, b, c, ...operands].includes(own);
+  }
+
+  /** Until V8 has optimised the code, a variable keeps its value alive. A collection must not see one that is spent. */
+  releaseSpent(isUnused: (register: number) => boolean = () => false): void {
+    const { holders, facts } = this.known;
+    const isSpent = ([name, register]: [string, number | undefined]): boolean =>
+      register === undefined
+        ? Number(name.slice(1)) >= this.temporaryCount
+        : facts[register] === undefined || isUnused(register);
+    const spent = [...holders].filter(isSpent).map(([name]) => name);
+    for (const name of spent) holders.delete(name);
+    if (spent.length > 0) this.emit(`${spent.map((name) => this.declare(name)).join("=")}=0;`);
   }
 
   /** The code that gives an activation a frame, with the values that `state` says its registers have. */
@@ -222,6 +251,7 @@ export class Writer {
       this.emit(this.frameUpdate(activation, state, isNew));
     }
     state.frameCount = this.activations.length;
+    this.releaseSpent((register) => this.isPassedOver(register));
   }
 
   /** Takes frames off the stack until so many are left. */

@@ -107,6 +107,16 @@ class Frames(unittest.TestCase):
         gc.collect()
         self.assertIsNone(reference())
 
+    def test_a_spent_view_does_not_hold_its_buffer(self):
+        def take(buffer, wants_view):
+            data = bytes((memoryview(buffer) if wants_view else buffer)[:1])
+            del buffer[:1]
+            return data
+
+        buffer = bytearray(2 * HOT)
+        taken = [take(buffer, turn % 500 == 0) for turn in range(2 * HOT)]
+        self.assertEqual((b"".join(taken), buffer), (bytes(2 * HOT), b""))
+
     def test_a_class_that_changes_under_hot_code(self):
         class Base:
             def size(self):

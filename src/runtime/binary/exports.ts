@@ -4,7 +4,7 @@
  * CPython ends an export when the last reference to its memoryview goes, and programs rely on that: they rarely release
  * a temporary view. So before refusing a resize we collect garbage, and see whether any borrower is still there.
  */
-import { type BufferView, interpreter, type PyObject } from "../core/index.ts";
+import { type BufferView, engine, interpreter, type PyObject } from "../core/index.ts";
 
 /** Reachable from the lock and from each unreleased export, and from nothing else. */
 interface Ledger {
@@ -33,6 +33,7 @@ export class ExportLock {
   isHeld(): boolean {
     if (this.count === 0) return false;
     const { collector } = interpreter().host;
+    engine().dropTemporaries();
     if (collector !== undefined) this.ledger = collector.keepIfReachable(() => this.giveUpLedger());
     return this.ledger !== undefined;
   }

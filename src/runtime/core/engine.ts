@@ -40,8 +40,8 @@ export interface Engine {
   trace(frame: PyFrame): void;
   /** Sets `f_lineno`, from a tracer's line event. */
   jump(frame: PyFrame, line: number): void;
-  /** Lets go of the values that the frame has finished with. */
-  dropTemporaries(frame: PyFrame): void;
+  /** Lets go of the values that the running frames have finished with. Call it before asking what is reachable. */
+  dropTemporaries(): void;
 }
 
 let loaded: Engine | undefined;

@@ -4,9 +4,8 @@ import { referencesOf } from "./references.ts";
 
 /** The running frames, outermost first. */
 export function runningFrames(): object[] {
-  const frames = framesFrom(thread.frame).reverse();
-  for (const frame of frames) engine().dropTemporaries(frame);
-  return frames;
+  engine().dropTemporaries();
+  return framesFrom(thread.frame).reverse();
 }
 
 /** Visits each reachable object once, the arrays and records that Python objects are made of included. */

@@ -20,7 +20,6 @@ import {
   thread,
   type Value,
 } from "../core/index.ts";
-import { allThreadFrames } from "../threads/state.ts";
 import { unpinHandles } from "./weak-handle.ts";
 
 /**
@@ -100,7 +99,7 @@ function collectOnce(state: CollectorState): number {
   const { collector } = interpreter().host;
   const afterwards = state.watchers.map((watcher) => watcher());
   const afterFinalizers = state.finalizers?.();
-  for (const frame of allThreadFrames()) engine().dropTemporaries(frame);
+  engine().dropTemporaries();
   unpinHandles();
   collector?.collect();
   const heapSize = collector?.heapSize() ?? 0;
