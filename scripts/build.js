@@ -1,5 +1,5 @@
 // Builds dist/. With --dev, redoes only what changed and leaves the library to be compiled as it is imported.
-// It leaves out dist/browser/ too, unless --browser is given.
+// It leaves out dist/browser/ and dist/bundled/ too, unless --browser or --bundled is given.
 import fs from "node:fs";
 import path from "node:path";
 import { buildChunks, buildLoader } from "./build/chunks.js";
@@ -35,6 +35,7 @@ for (const problem of problems) console.error(`error: ${problem}`);
 // The incremental build succeeds with whatever it could write, so that one broken module stops no other work.
 if (problems.length > 0 && !incremental) process.exit(1);
 if (!incremental) await precompile();
+if (!incremental || process.argv.includes("--bundled")) await (await import("./build/bundled.js")).buildBundled(state);
 if (state.chunks.embed && (!incremental || process.argv.includes("--browser"))) {
   const { buildBrowser } = await import("./build/browser.js");
   await buildBrowser(state, publicExports(state.chunks.embed));

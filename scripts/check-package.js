@@ -4,7 +4,8 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { root } from "./build/files.js";
+import { buildSync } from "esbuild";
+import { readJson, root } from "./build/files.js";
 
 const PROGRAM = `
 import { Python, PythonWorker } from "taipan";
@@ -14,6 +15,40 @@ import * as strace from "taipan/strace";
 const here: string = new Python().import("json").dumps([1]);
 const apart = await new PythonWorker().run<bigint>("2 ** 64");
 stdout.write([here, apart, Object.keys(strace).length > 0].join(" "));
+`;
+
+/** With no top-level await, so that it can be bundled as CommonJS too. */
+const BUNDLED_PROGRAM = `
+import { Python, PythonWorker } from "taipan";
+import { stdout } from "taipan/io";
+
+const confined = new Python().run("import decimal; str(decimal.Decimal(1) / 4)");
+const open = new Python({ host: true }).run("import os; os.path.isfile(os.__file__)");
+new PythonWorker().run("2 ** 64").then((apart) => stdout.write([confined, open, apart].join(" ")));
+`;
+
+const BUNDLED_IO = `
+import { open } from "taipan/io";
+
+const file = open(1, "w", { encoding: "shift_jis", closefd: false });
+file.write("\\u203e");
+file.close();
+`;
+
+const JEST_TEST = `
+const { Python, PythonError } = require("taipan");
+const { BytesIO } = require("taipan/io");
+
+test("values belong to the test's realm", async () => {
+  const py = new Python();
+  const values = [[1], { a: 1 }, new Map([[1, 2]]), new Set([3]), Uint8Array.of(4)];
+  expect(py.run("[[1], {'a': 1}, {1: 2}, {3}, bytes([4])]")).toStrictEqual(values);
+  const globals = { values: [...values, Buffer.from("a")], later: Promise.resolve(5) };
+  expect(py.run("' '.join(type(value).__name__ for value in values)", { globals })).toBe("list dict dict set bytes bytes");
+  await expect(py.runAsync("await later", { globals })).resolves.toBe(5);
+  expect(() => py.run("1 / 0")).toThrow(PythonError);
+  expect(new BytesIO(Buffer.from("a")).read()).toStrictEqual(Uint8Array.of(97));
+});
 `;
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), "taipan-package-"));
@@ -26,8 +61,52 @@ function run(program, args, cwd = folder) {
   }
 }
 
-function tool(name) {
-  return path.join(root, "node_modules/.bin", name);
+/** Through Node, since on Windows only a shell can start what is in node_modules/.bin. */
+function runTool(packageName, command, args, installation = root) {
+  const home = path.join(installation, "node_modules", packageName);
+  const { bin } = readJson(path.join(home, "package.json"));
+  return run(process.execPath, [path.join(home, bin[command] ?? bin), ...args]);
+}
+
+function runNpm(args, cwd) {
+  const script = process.env.npm_execpath;
+  return script ? run(process.execPath, [script, ...args], cwd) : run("npm", args, cwd);
+}
+
+/** Runs the bundle in a folder that has nothing else, as a serverless host does. */
+function runBundled(contents, format) {
+  const deployed = fs.mkdtempSync(path.join(os.tmpdir(), "taipan-deployed-"));
+  try {
+    const outfile = path.join(deployed, format === "esm" ? "main.mjs" : "main.cjs");
+    const { warnings } = buildSync({
+      stdin: { contents, resolveDir: folder },
+      bundle: true,
+      platform: "node",
+      format,
+      outfile,
+    });
+    assert.deepEqual(warnings, []);
+    return run(process.execPath, [outfile], deployed);
+  } finally {
+    fs.rmSync(deployed, { recursive: true });
+  }
+}
+
+function checkBundles() {
+  for (const format of ["cjs", "esm"]) {
+    assert.equal(runBundled(BUNDLED_PROGRAM, format), "0.25 true 18446744073709551616");
+    assert.equal(runBundled(BUNDLED_IO, format), "~");
+  }
+}
+
+function checkJest() {
+  fs.writeFileSync(path.join(folder, "use.test.cjs"), JEST_TEST);
+  const config = {
+    roots: ["<rootDir>"],
+    testMatch: ["<rootDir>/use.test.cjs"],
+    modulePathIgnorePatterns: ["/source/"],
+  };
+  runTool("jest", "jest", ["--config", JSON.stringify({ ...config, cacheDirectory: path.join(folder, "cache") })]);
 }
 
 /** npm 10 runs `prepare` whatever it is told, so what is packed is a copy whose manifest has no scripts. */
@@ -37,23 +116,25 @@ function pack() {
   for (const name of ["bin", "dist", "LICENSE"])
     fs.cpSync(path.join(root, name), path.join(copy, name), { recursive: true });
   fs.writeFileSync(path.join(copy, "package.json"), JSON.stringify(manifest));
-  run("npm", ["pack", "--silent", "--pack-destination", folder], copy);
+  runNpm(["pack", "--silent", "--pack-destination", folder], copy);
   return path.join(folder, `${manifest.name}-${manifest.version}.tgz`);
 }
 
 try {
   const tarball = pack();
-  run(tool("publint"), ["run", "--strict", tarball]);
-  run(tool("attw"), ["--profile", "esm-only", tarball]);
+  runTool("publint", "publint", ["run", "--strict", tarball]);
+  runTool("@arethetypeswrong/cli", "attw", ["--profile", "esm-only", tarball]);
 
   fs.writeFileSync(path.join(folder, "package.json"), JSON.stringify({ type: "module" }));
   fs.writeFileSync(path.join(folder, "use.ts"), PROGRAM);
-  run("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", tarball]);
-  const command = path.join(folder, "node_modules/.bin/taipan");
-  assert.equal(run(command, ["-c", "import json; print(json.dumps([2 ** 64]))"]), "[18446744073709551616]\n");
+  runNpm(["install", "--prefer-offline", "--no-audit", "--no-fund", tarball]);
+  const printed = runNpm(["exec", "--no", "--", "taipan", "-c", "import json; print(json.dumps([2 ** 64]))"]);
+  assert.equal(printed.trimEnd(), "[18446744073709551616]");
   const nodeTypes = ["--types", "node", "--typeRoots", path.join(root, "node_modules/@types")];
-  run(tool("tsc"), ["--strict", "--module", "nodenext", "--target", "es2022", ...nodeTypes, "use.ts"]);
+  runTool("typescript", "tsc", ["--strict", "--module", "nodenext", "--target", "es2022", ...nodeTypes, "use.ts"]);
   assert.equal(run(process.execPath, ["use.js"]), "[1] 18446744073709551616 true");
+  checkBundles();
+  checkJest();
   console.log(`the package works: ${(fs.statSync(tarball).size / 1e6).toFixed(1)} MB packed`);
 } finally {
   fs.rmSync(folder, { recursive: true });

@@ -6,6 +6,9 @@ import { root } from "./build/files.js";
 export const taipanCommand = [process.execPath, path.join(root, "bin/taipan.js")];
 export const pyodideCommand = [process.execPath, path.join(root, "scripts/pyodide.js")];
 
+/** On Windows a detached child would get a console of its own, and Node ends descendants with their parent anyway. */
+const HAS_GROUPS = process.platform !== "win32";
+
 /** The children lead process groups of their own, which Ctrl-C at the terminal does not reach. */
 const running = new Set();
 
@@ -27,7 +30,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
 /** Resolves to the child's merged output and its status: an exit code, a signal's name, "timed out" or an error code. */
 export function run([program, ...args], { timeoutSeconds, ...options }) {
   return new Promise((resolve) => {
-    const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"], detached: true, ...options });
+    const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"], detached: HAS_GROUPS, ...options });
     running.add(child);
     const pieces = [];
     let failure;

@@ -1,5 +1,6 @@
 // Writes the files that the package's `exports` name, and their type declarations.
 import { execFileSync } from "node:child_process";
+import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { dist, root, writeFile } from "./files.js";
@@ -23,6 +24,9 @@ function writeChunkEntry(file, chunk, record) {
   const code = `import loader from "./loader.cjs";\n
 export const { ${publicExports(record).join(", ")} } = loader.loadChunk("${chunk}");\n`;
   writeFile(path.join(dist, file), code);
+  const names = publicExports(record).join(", ");
+  const commonJs = `const { ${names} } = require("./loader.cjs").loadChunk("${chunk}");\n\nmodule.exports = { ${names} };\n`;
+  writeFile(path.join(dist, file.replace(/\.js$/, ".cjs")), commonJs);
 }
 
 async function bundleStrace() {
@@ -50,6 +54,9 @@ function writeDeclarations() {
   };
   writeFile(path.join(dist, "tsconfig.json"), JSON.stringify(config));
   execFileSync(process.execPath, [tsc, "--project", dist], { stdio: "inherit" });
+  // TypeScript takes a declaration's kind of module from the nearest package.json.
+  fs.cpSync(path.join(dist, "types"), path.join(dist, "types-cjs"), { recursive: true });
+  writeFile(path.join(dist, "types-cjs/package.json"), JSON.stringify({ type: "commonjs" }));
 }
 
 /** The incremental build writes only what costs it nothing. */

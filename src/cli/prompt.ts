@@ -136,7 +136,7 @@ function runInteractiveHook(isTerminal: boolean): void {
 /** The function that runs the full prompt, if the terminal is up to it. */
 function findFullPrompt(): Value | undefined {
   const { host, sys } = interpreter();
-  if (pythonVariable("PYTHON_BASIC_REPL") || !host.posix?.foreign.isAvailable()) return undefined;
+  if (pythonVariable("PYTHON_BASIC_REPL") || host.windows || !host.posix?.foreign.isAvailable()) return undefined;
   // The user's files must not stand in for the modules that the prompt itself imports.
   const path = sys.getName("path");
   if (path instanceof PyList) sys.set("path", new PyList(path.items.filter((folder) => folder !== "")));

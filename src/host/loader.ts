@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { Script } from "node:vm";
 import type { Assets } from "./assets.ts";
 import { readAsciiFile, readCacheFile, writeCacheFile } from "./cache-files.ts";
+import { evaluateHere, isInMainRealm } from "./realm.ts";
 
 interface Manifest {
   /** A hash of each chunk's code, by name. */
@@ -18,6 +19,7 @@ const MODULE_PREFIX = "modules/";
 const LOADING = Symbol("loading");
 
 const manifest: Manifest = JSON.parse(readAsciiFile(`${__dirname}/manifest.json`));
+const usesScripts = isInMainRealm();
 const loaded = new Map<string, unknown>();
 
 /** Each chunk's script, and the breadth of the run that saved its code cache; 0 if it had no usable cache. */
@@ -45,6 +47,7 @@ export function saveCodeCaches(): void {
 function evaluateChunk(name: string): unknown {
   const filename = `${__dirname}/chunks/${name}.js`;
   const source = readAsciiFile(filename);
+  if (!usesScripts) return (evaluateHere(source, filename) as ChunkFunction)(loadChunk, require, filename);
   const cache = readCacheFile(name, manifest.chunks[name]);
   const script = new Script(source, { filename, cachedData: cache?.subarray(BREADTH_SIZE) });
   scripts.set(name, { script, cachedBreadth: cache === undefined || script.cachedDataRejected ? 0 : cache[0] });

@@ -12,6 +12,11 @@ export function forPlatform<T>(table: { readonly linux: T; readonly darwin?: T; 
   return table[PLATFORM as keyof typeof table] ?? table.linux;
 }
 
+/** The bytes in C's `long` and in its `wchar_t`. */
+export function cSizes(platform: string): { readonly long: number; readonly wideChar: number } {
+  return platform === "win32" ? { long: 4, wideChar: 2 } : { long: 8, wideChar: 4 };
+}
+
 /** `os.linesep`. */
 export function lineSeparator(platform: string): string {
   return platform === "win32" ? "\r\n" : "\n";

@@ -3,7 +3,7 @@
  * beyond it aborts the whole program.
  */
 import { spawn } from "node:child_process";
-import { readSync, writeSync } from "node:fs";
+import { createReadStream, readSync, writeSync } from "node:fs";
 import { Socket } from "node:net";
 import { createInterface } from "node:readline";
 import { Worker } from "node:worker_threads";
@@ -14,18 +14,26 @@ import type { ParentLink, WorkerLink, WorkerSettings } from "./worker-link.ts";
 const BLOCKING_FD = 3;
 /** Its event loop listens on this one. */
 const EVENTS_FD = 4;
+/** Its guard writes to this one before it ends the process for its memory. */
+const GUARD_FD = 5;
 const NEWLINE = 10;
 const MEBIBYTE = 2 ** 20;
 
-/** How V8, the guard and the kernel end a process that is out of memory. */
-const MEMORY_DEATHS: readonly (string | number | null)[] = ["SIGABRT", "SIGTRAP", "SIGILL", "SIGKILL", 134];
+/** How V8 and the kernel end a process that is out of memory. The last three are Windows's breakpoint, bad instruction and abort. */
+// biome-ignore format: a table
+const MEMORY_DEATHS: readonly (string | number | null)[] = [
+  "SIGABRT", "SIGTRAP", "SIGILL", "SIGKILL", 134, 0x80000003, 0xc000001d, 0xc0000409,
+];
 
 /** Runs on a thread of the worker, so that it acts however busy Python is. It also ends an orphan. */
 const GUARD = `
 const { maxGrowth, parent } = require("node:worker_threads").workerData;
 const limit = process.memoryUsage.rss() + maxGrowth;
 setInterval(() => {
-  if (process.memoryUsage.rss() > limit || process.ppid !== parent) process.kill(process.pid, "SIGKILL");
+  const isOver = process.memoryUsage.rss() > limit;
+  // On Windows, a killed process has the status of any other failure.
+  if (isOver && process.platform === "win32") require("node:fs").writeSync(${GUARD_FD}, "!");
+  if (isOver || process.ppid !== parent) process.kill(process.pid, "SIGKILL");
 }, maxGrowth === Infinity ? 500 : 10);
 require("node:worker_threads").parentPort.postMessage("ready");`;
 
@@ -40,7 +48,7 @@ export function startWorker({ maxMemoryMb, sharesStreams, onMessage, onEnd }: Wo
   const standard = sharesStreams ? "inherit" : "ignore";
   const script = [`${assets().prefix}/worker.cjs`, String(maxMemoryMb ?? Infinity), String(process.pid)];
   const child = spawn(process.execPath, [...heapFlags(maxMemoryMb), ...script], {
-    stdio: [standard, standard, standard, "pipe", "pipe"],
+    stdio: [standard, standard, standard, "pipe", "pipe", "pipe"],
     env: { ...process.env, NODE_OPTIONS: undefined },
     windowsHide: true,
   });
@@ -51,27 +59,49 @@ export function startWorker({ maxMemoryMb, sharesStreams, onMessage, onEnd }: Wo
   blocking.on("error", ignore);
   createInterface({ input: blocking }).on("line", onMessage).on("error", ignore);
   child.on("error", onEnd);
-  child.on("exit", (status, signal) => {
+  const guard = (child.stdio as readonly unknown[])[GUARD_FD] as Socket;
+  const guardSpoke = new Promise<boolean>((resolve) => {
+    guard
+      .on("data", () => resolve(true))
+      .on("close", () => resolve(false))
+      .on("error", ignore);
+  });
+  child.on("exit", async (status, signal) => {
     const cause = signal ?? status;
-    onEnd(MEMORY_DEATHS.includes(cause) ? "memory" : new Error(`the Python worker ended with status ${cause}`));
+    const isMemory = MEMORY_DEATHS.includes(cause) || (process.platform === "win32" && (await guardSpoke));
+    onEnd(isMemory ? "memory" : new Error(`the Python worker ended with status ${cause}`));
   });
   return {
     send: (message) => void events.write(`${message}\n`),
     answer: (message) => void blocking.write(`${message}\n`),
     keepAlive(isNeeded) {
-      for (const handle of [child, blocking, events]) handle[isNeeded ? "ref" : "unref"]();
+      for (const handle of [child, blocking, events, guard]) handle[isNeeded ? "ref" : "unref"]();
     },
     stop() {
       child.kill("SIGKILL");
       blocking.destroy();
       events.destroy();
+      guard.destroy();
     },
   };
 }
 
+type Transfer = (fd: number, bytes: Uint8Array, start: number, length: number) => number;
+
+/** Deno's own calls refuse an inherited descriptor. */
+function blockingTransfers(): Record<"read" | "write", Transfer> {
+  return (
+    (process.versions.deno && assets().system?.().host) || {
+      read: (...args) => readSync(...args, null),
+      write: writeSync,
+    }
+  );
+}
+
 function sendBlocking(message: string): void {
   const bytes = Buffer.from(`${message}\n`);
-  for (let done = 0; done < bytes.length; ) done += writeSync(BLOCKING_FD, bytes, done);
+  for (let done = 0; done < bytes.length; )
+    done += blockingTransfers().write(BLOCKING_FD, bytes, done, bytes.length - done);
 }
 
 function blockingLineReader(): () => string {
@@ -81,7 +111,7 @@ function blockingLineReader(): () => string {
     const parts: Buffer[] = [];
     while (!unread.includes(NEWLINE)) {
       parts.push(Buffer.from(unread));
-      unread = buffer.subarray(0, readSync(BLOCKING_FD, buffer));
+      unread = buffer.subarray(0, blockingTransfers().read(BLOCKING_FD, buffer, 0, buffer.length));
       if (unread.length === 0) process.exit();
     }
     const end = unread.indexOf(NEWLINE);
@@ -100,7 +130,11 @@ export function connectToParent(): ParentLink {
     listen(onMessage) {
       const guard = new Worker(GUARD, { eval: true, workerData: { maxGrowth: maxMemoryMb * MEBIBYTE, parent } });
       guard.once("message", () => {
-        createInterface({ input: new Socket({ fd: EVENTS_FD, writable: false }) })
+        // Bun cannot make a socket of a descriptor.
+        const input = process.versions.bun
+          ? createReadStream("", { fd: EVENTS_FD })
+          : new Socket({ fd: EVENTS_FD, writable: false });
+        createInterface({ input })
           .on("line", onMessage)
           .on("close", () => process.exit());
       });

@@ -6,12 +6,6 @@ import os from "node:os";
 import path from "node:path";
 import { test } from "node:test";
 
-const HIDE_KOFFI = `
-const Module = require("node:module");
-const load = Module._load;
-Module._load = (name, ...rest) => load(name === "koffi" ? "./not-installed" : name, ...rest);
-`;
-
 const NEEDING_FFI = [
   "subprocess.run(['true'])",
   "os.system('true')",
@@ -36,25 +30,44 @@ for source in sys.argv[1:]:
         print(source, error)
 `;
 
-test("files, threads and asyncio work, and the rest names the missing package", (context) => {
+function runWithoutFfi(context, platform, ...args) {
   const cwd = fs.mkdtempSync(path.join(os.tmpdir(), "taipan-no-ffi-"));
   context.after(() => fs.rmSync(cwd, { recursive: true }));
-  fs.writeFileSync(path.join(cwd, "hide.cjs"), HIDE_KOFFI);
-  const args = [
-    "--require",
-    "./hide.cjs",
-    path.resolve("bin/taipan.js"),
-    "-W",
-    "error::RuntimeWarning",
-    "-c",
-    PROGRAM,
-    ...NEEDING_FFI,
-  ];
-  const { stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: "utf8" });
-  const [first, ...failures] = stdout.trimEnd().split("\n");
-  assert.deepEqual([stderr, first, failures.length], ["", "files threads asyncio", NEEDING_FFI.length]);
-  assert.deepEqual(
-    failures.filter((line) => !line.includes("needs the optional npm package koffi")),
-    [],
-  );
+  const command = ["--require", path.resolve("tests/support/without-ffi.cjs"), path.resolve("bin/taipan.js"), ...args];
+  const env = { ...process.env, PRETEND_PLATFORM: platform };
+  const { stdout, stderr } = spawnSync(process.execPath, command, { cwd, env, encoding: "utf8" });
+  assert.equal(stderr, "");
+  return stdout.trimEnd().split("\n");
+}
+
+for (const platform of ["linux", "darwin"]) {
+  test(`on ${platform}, files, threads and asyncio work, and the rest names the missing package`, (context) => {
+    const [first, ...failures] = runWithoutFfi(
+      context,
+      platform,
+      "-W",
+      "error::RuntimeWarning",
+      "-c",
+      PROGRAM,
+      ...NEEDING_FFI,
+    );
+    assert.deepEqual([first, failures.length], ["files threads asyncio", NEEDING_FFI.length]);
+    assert.deepEqual(
+      failures.filter((line) => !line.includes("needs the optional npm package koffi")),
+      [],
+    );
+  });
+}
+
+const ON_DARWIN = `
+import errno, os, signal, socket, sys, sysconfig, termios, urllib.request
+print(sys.platform, sysconfig.get_config_var("MACHDEP"), type(urllib.request.getproxies()).__name__)
+print(errno.EAGAIN, os.O_CREAT, int(signal.SIGCHLD), int(socket.AF_INET6), termios.ICANON)
+os.close(os.open("new", os.O_CREAT | os.O_EXCL | os.O_WRONLY))
+try: os.rmdir(os.getcwd())
+except OSError as error: print(error.errno)
+`;
+
+test("on darwin, the library finds its modules and the system's numbers", (context) => {
+  assert.deepEqual(runWithoutFfi(context, "darwin", "-c", ON_DARWIN), ["darwin darwin dict", "35 512 20 30 256", "66"]);
 });

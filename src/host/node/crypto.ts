@@ -2,7 +2,7 @@
 
 import type { CLibrary, HostCrypto, HostDigest } from "../crypto.ts";
 import { HostError, isErrorCode } from "../errno.ts";
-import { lazyRequire, nodeOs } from "./lazy-require.ts";
+import { lazyRequire, loadKoffi, nodeOs } from "./lazy-require.ts";
 
 type Koffi = typeof import("koffi");
 
@@ -45,7 +45,7 @@ function loadOpenSsl(): CLibrary | null {
   // The few structures that are read directly have the layout of a 64-bit system.
   if (!process.arch.endsWith("64")) return null;
   try {
-    const koffi = lazyRequire<Koffi>("koffi");
+    const koffi = loadKoffi();
     const handle = koffi.load(null);
     return handle.func("unsigned int OPENSSL_version_major()")() >= OLDEST_OPENSSL ? wrapLibrary(koffi, handle) : null;
   } catch (error) {

@@ -5,6 +5,7 @@
 import { readFileSync } from "node:fs";
 import { PLATFORM } from "../platform.ts";
 import { bytesOf } from "../posix.ts";
+import { ENGINE } from "./engines.ts";
 import { findFunction, hasLibc, invoke } from "./libc.ts";
 
 const CURRENT_ISOLATE = "void *_ZN2v87Isolate10GetCurrentEv()";
@@ -25,10 +26,9 @@ const STACK_MARGIN = 2 * MEBIBYTE;
 let reservedStack = MEBIBYTE;
 
 function canCall(...signatures: string[]): boolean {
-  // Bun and Deno pass for Node, and Bun even exports these symbols, only to abort when they are called.
-  const isNode = process.versions.bun === undefined && process.versions.deno === undefined;
+  // Bun exports these symbols too, only to abort when they are called.
   return (
-    isNode &&
+    ENGINE === "node" &&
     PLATFORM === "linux" &&
     hasLibc() &&
     signatures.every((signature) => findFunction(signature) !== undefined)

@@ -3,7 +3,7 @@
 import type { TypeObject } from "koffi";
 import type { CPrototype, CRecord, CShape, CValue, ForeignCalls } from "../foreign.ts";
 import { bytesOf } from "../posix.ts";
-import { hasLibc, requireKoffi } from "./libc.ts";
+import { hasFfi, requireKoffi } from "./libc.ts";
 
 /**
  * Node frees an external buffer only between jobs, and a Python program is one job. So views are cut from a few lasting
@@ -110,7 +110,7 @@ function declare(prototype: CPrototype): Declaration {
 }
 
 export const nodeForeignCalls: ForeignCalls = {
-  isAvailable: hasLibc,
+  isAvailable: hasFfi,
   view,
   viewAlone,
   caller(prototype) {

@@ -5,7 +5,9 @@ import { nodeAccounts } from "./accounts.ts";
 import { nodeClocks } from "./clocks.ts";
 import { nodeCollector } from "./collect.ts";
 import { nodeCrypto } from "./crypto.ts";
+import { withForeignDescriptors } from "./deno.ts";
 import { nodeDescriptors } from "./descriptors.ts";
+import { ENGINE } from "./engines.ts";
 import { nodeEnvironment } from "./environment.ts";
 import { nodeFileSystem } from "./file-system.ts";
 import { nodeForeignCalls } from "./foreign.ts";
@@ -39,10 +41,11 @@ export function createNodeHost(): Host {
 function createPosixHost(): Host {
   return {
     ...nodeFileSystem,
-    ...nodeDescriptors,
+    ...(ENGINE === "deno" && PLATFORM !== "win32" ? withForeignDescriptors(nodeDescriptors) : nodeDescriptors),
     ...nodeEnvironment,
     ...nodeClocks,
-    collector: nodeCollector,
+    // Deno cannot be told to collect, and Bun's collector takes any number on the stack for a reference.
+    collector: ENGINE === "node" ? nodeCollector : undefined,
     crypto: nodeCrypto,
     rangeLocks: nodeRangeLocks,
     loadLibrary,

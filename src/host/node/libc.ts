@@ -5,7 +5,8 @@ import { HostError, hostErrorFromNumber } from "../errno.ts";
 import { decodeOsText, encodeOsText, hasEscapedBytes } from "../os-text.ts";
 import { ARCHITECTURE, PLATFORM } from "../platform.ts";
 import type { CArgument } from "../posix.ts";
-import { lazyRequire } from "./lazy-require.ts";
+import { ENGINE } from "./engines.ts";
+import { loadKoffi } from "./lazy-require.ts";
 import { memorySocketFunction } from "./memory-sockets.ts";
 
 export type Koffi = typeof import("koffi");
@@ -39,10 +40,17 @@ export function unlessMissing<T>(find: () => T): T | undefined {
   }
 }
 
+let program: ReturnType<Koffi["load"]> | undefined;
+
+function ownProgram(koffi: Koffi): ReturnType<Koffi["load"]> {
+  program ??= koffi.load(null);
+  return program;
+}
+
 /** Callers speak Linux's C library. Another system's back end stands in for the functions that differ there. */
 function finderFor(koffi: Koffi): FunctionFinder {
   if (PLATFORM === "win32") return loadChunk<typeof import("../windows/index.ts")>("host/windows").findSocketFunction;
-  const handle = unlessMissing(() => koffi.load(null));
+  const handle = unlessMissing(() => ownProgram(koffi));
   const find: FunctionFinder = (signature) => unlessMissing(() => handle?.func(signature));
   return PLATFORM === "linux" ? find : loadChunk<typeof import("../darwin/index.ts")>("host/darwin").adapt(find);
 }
@@ -52,7 +60,7 @@ function hasBackEnd(): boolean {
 }
 
 function loadLibrary(): Library | null {
-  const koffi = hasBackEnd() ? unlessMissing(() => lazyRequire<Koffi>("koffi")) : undefined;
+  const koffi = hasBackEnd() ? unlessMissing(loadKoffi) : undefined;
   return koffi === undefined ? null : { koffi, find: finderFor(koffi), functions: new Map() };
 }
 
@@ -85,7 +93,8 @@ export function functionName(signature: string): string {
 
 function requireLibrary(purpose: string): Library {
   if (hasFfi() && library) return library;
-  const needs = hasBackEnd() ? "the optional npm package koffi" : "64-bit Linux, macOS or Windows";
+  const koffi = `the optional npm package koffi${ENGINE === "bun" ? ", which Bun cannot run" : ""}`;
+  const needs = hasBackEnd() ? koffi : "64-bit Linux, macOS or Windows";
   throw new HostError("ENOTSUP", undefined, `${functionName(purpose)}() needs ${needs}`);
 }
 
@@ -164,7 +173,7 @@ export function environmentAddress(): bigint {
   const variable =
     PLATFORM === "darwin"
       ? callForAddress("void *_NSGetEnviron()")
-      : requireKoffi("environ").load(null).symbol("environ");
+      : ownProgram(requireKoffi("environ")).symbol("environ");
   return readMemory(variable, 8).getBigUint64(0, true);
 }
 

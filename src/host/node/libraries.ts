@@ -3,7 +3,7 @@
 import type { CLibrary } from "../crypto.ts";
 import { HostError } from "../errno.ts";
 import { wrapLibrary } from "./crypto.ts";
-import { lazyRequire } from "./lazy-require.ts";
+import { loadKoffi } from "./lazy-require.ts";
 
 type Koffi = typeof import("koffi");
 
@@ -12,7 +12,7 @@ const loaded = new Map<string, CLibrary>();
 
 function requireKoffi(): Koffi {
   try {
-    if (process.arch.endsWith("64")) return lazyRequire<Koffi>("koffi");
+    if (process.arch.endsWith("64")) return loadKoffi();
   } catch (error) {
     if (error instanceof RangeError) throw error;
   }

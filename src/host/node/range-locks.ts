@@ -3,7 +3,7 @@
 import { errorNumber, HostError } from "../errno.ts";
 import { ARCHITECTURE, PLATFORM } from "../platform.ts";
 import type { ByteRange, LockKind, RangeLocks } from "../range-locks.ts";
-import { lazyRequire } from "./lazy-require.ts";
+import { loadKoffi } from "./lazy-require.ts";
 
 type Koffi = typeof import("koffi");
 type Backend = Omit<RangeLocks, "isAvailable">;
@@ -96,7 +96,7 @@ function windowsBackend(koffi: Koffi): Backend {
 function loadBackend(): Backend | null {
   if (!ARCHITECTURE.endsWith("64")) return null;
   try {
-    const koffi = lazyRequire<Koffi>("koffi");
+    const koffi = loadKoffi();
     if (PLATFORM === "linux") return unixBackend(koffi, LINUX);
     if (PLATFORM === "darwin") return unixBackend(koffi, DARWIN);
     return PLATFORM === "win32" ? windowsBackend(koffi) : null;

@@ -1,4 +1,5 @@
 import type { Context, Script } from "node:vm";
+import { ENGINE } from "./engines.ts";
 import { lazyRequire } from "./lazy-require.ts";
 
 /** The longest time that Node's watchdog takes. */
@@ -11,6 +12,8 @@ let runner: { readonly context: Context; readonly script: Script } | undefined;
  * regular expression or a `bigint` operation too, and runs no `finally` block on the way out.
  */
 export function runWithin<T>(milliseconds: number, action: () => T): { value: T } | undefined {
+  // Bun's watchdog outlives the script, and later ends the process.
+  if (ENGINE === "bun") return { value: action() };
   const vm = lazyRequire<typeof import("node:vm")>("node:vm");
   runner ??= { context: vm.createContext({ action: undefined }), script: new vm.Script("action()") };
   const { context, script } = runner;

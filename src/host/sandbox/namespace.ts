@@ -25,16 +25,34 @@ export function isDirectory(status: FileStatus | undefined): boolean {
   return status !== undefined && (status.mode & S_IFMT) === S_IFDIR;
 }
 
+function parentOf(path: string): string {
+  return path.slice(0, Math.max(0, path.lastIndexOf("/")));
+}
+
+/** A file system that numbers no files gives them all 0, and then only letter case is allowed for. */
+function isSpellingOf({ path, volume, status }: Place, known: Place): boolean {
+  if (volume !== known.volume || path === known.path || !isDirectory(status)) return false;
+  if (status?.inode !== known.status?.inode || parentOf(path) !== parentOf(known.path)) return false;
+  return status?.inode !== 0n || path.toLowerCase() === known.path.toLowerCase();
+}
+
 export class Namespace {
   cwd = "";
   private readonly mounts = new Map<string, Volume>();
+  /**
+   * The mount points and the folders above them. A real folder may answer to other spellings of its name, as on Windows
+   * and macOS, and each must lead to the same mounts.
+   */
+  private readonly landmarks: Place[] = [];
 
   constructor(root: Volume) {
     this.mounts.set("", root);
   }
 
   mount(path: string, volume: Volume): void {
-    this.mounts.set(this.makeDirectories(path), volume);
+    const point = this.makeDirectories(path);
+    for (let folder = point; folder !== ""; folder = parentOf(folder)) this.landmarks.push(this.at(folder));
+    this.mounts.set(point, volume);
   }
 
   /** Returns the resolved path. */
@@ -84,11 +102,13 @@ export class Namespace {
 
   private step(from: Place, name: string): Place {
     if (name === "" || name === ".") return from;
-    if (name === "..") return this.at(from.path.slice(0, Math.max(0, from.path.lastIndexOf("/"))));
+    if (name === "..") return this.at(parentOf(from.path));
     if (name.length > MAX_NAME) throw new HostError("ENAMETOOLONG");
     // A backslash separates names on Windows, and escaped bytes must not spell a separator or a dot.
     if (/[\\\0\udc00-\udc7f]/u.test(name)) throw new HostError("EINVAL");
-    return this.at(`${from.path}/${name}`);
+    const place = this.at(`${from.path}/${name}`);
+    const landmark = this.landmarks.find((known) => isSpellingOf(place, known));
+    return landmark === undefined ? place : this.at(landmark.path);
   }
 
   private at(path: string): Place {

@@ -76,8 +76,10 @@ function messageFor(code: number): string {
   if (Object.hasOwn(MESSAGES, code)) return MESSAGES[code];
   const buffer = new Uint8Array(2048);
   const flags = FORMAT_FROM_SYSTEM_WITHOUT_INSERTS;
-  const length = hasFfi() ? invoke(FORMAT_MESSAGE, flags, null, code, 0, buffer, buffer.length / 2, null) : 0;
-  return length === 0 ? `Windows Error 0x${code.toString(16)}` : wideText(buffer, length).replace(/[\s.]+$/, "");
+  const length = hasFfi() ? invoke(FORMAT_MESSAGE, flags, null, code >>> 0, 0, buffer, buffer.length / 2, null) : 0;
+  return length === 0
+    ? `Windows Error 0x${(code >>> 0).toString(16)}`
+    : wideText(buffer, length).replace(/[\s.]+$/, "");
 }
 
 /** Gives an error Windows's number. Its `code`, which is what the host's callers test, stays. */

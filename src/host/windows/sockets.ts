@@ -186,7 +186,16 @@ const ADAPTED: Readonly<Record<string, (...args: never[]) => unknown>> = {
   inet_ntop: (...args: CArgument[]) => invoke("uintptr_t inet_ntop(int, void *, void *, size_t)", ...args),
 };
 
-const UNCHANGED = ["getaddrinfo", "freeaddrinfo", "getnameinfo", "if_nametoindex", "if_indextoname", "strlen"];
+const UNCHANGED = [
+  "getaddrinfo",
+  "freeaddrinfo",
+  "getnameinfo",
+  "if_nametoindex",
+  "if_indextoname",
+  "strlen",
+  "wcslen",
+  "memmove",
+];
 
 export function findSocketFunction(signature: string): CFunction | undefined {
   const name = functionName(signature);

@@ -3,7 +3,6 @@ import {
   type Accessors,
   arg,
   attributeError,
-  codePointsOf,
   findAttribute,
   GetSetDescriptor,
   getItem,
@@ -33,7 +32,7 @@ import {
 } from "../../runtime/index.ts";
 import { readPart, writePart } from "./access.ts";
 import { defineFamily, undeletable } from "./base-types.ts";
-import { decodeWide, encodeWide, type Place, untilZero, WCHAR_SIZE } from "./memory.ts";
+import { decodeWide, encodeWide, type Place, untilZero, wideCharSize } from "./memory.ts";
 import { CData, type CType, isCType, itemCode, type MaybeCType } from "./model.ts";
 import type { Scalar } from "./scalars.ts";
 
@@ -83,8 +82,8 @@ const TEXT_PROPERTIES: Readonly<Record<string, Record<string, Accessors<CData>>>
       get: (self) => decodeWide(self.bytes, true),
       set(self, value) {
         if (!isStr(value)) throw typeError(`unicode string expected instead of ${typeName(value)} instance`);
-        if (codePointsOf(value).length * WCHAR_SIZE > self.size) throw valueError("string too long");
-        storeText(self.bytes, encodeWide(value), WCHAR_SIZE);
+        if (encodeWide(value).length > self.size) throw valueError("string too long");
+        storeText(self.bytes, encodeWide(value), wideCharSize());
       },
       delete: undeletable("can't delete attribute"),
     },

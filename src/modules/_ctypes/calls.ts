@@ -21,6 +21,7 @@ import { restated } from "./access.ts";
 import { type Argument, loadValue, shapeOf, storeValue, toArgument } from "./arguments.ts";
 import { allocate, checkAddress, foreign, memoryAt } from "./memory.ts";
 import { CData, type CType, isCType } from "./model.ts";
+import { swapLastError } from "./windows.ts";
 
 export const FUNCFLAG_CDECL = 1;
 export const FUNCFLAG_PYTHONAPI = 4;
@@ -85,7 +86,7 @@ export class CallSite {
   call(address: Int, args: readonly Argument[], restype: Value | undefined, flags: number): Value {
     checkArgumentCount(args.length);
     const shape = isCType(restype) ? shapeOf(restype.info) : restype === None ? undefined : "int32";
-    const returned = this.enter(checkAddress(address), args, shape, (flags & FUNCFLAG_USE_ERRNO) !== 0);
+    const returned = this.enter(checkAddress(address), args, shape, flags);
     if (shape === undefined) return None;
     if (!isCType(restype)) return restype === undefined ? (returned as number) : call(restype, returned as number);
     const result = receive(restype, shape, returned as CValue);
@@ -93,7 +94,8 @@ export class CallSite {
     return check === undefined ? result : call(check, result);
   }
 
-  private enter(address: number, args: readonly Argument[], result: CShape | undefined, usesErrno: boolean) {
+  private enter(address: number, args: readonly Argument[], result: CShape | undefined, flags: number) {
+    const usesErrno = (flags & FUNCFLAG_USE_ERRNO) !== 0;
     const parameters = args.map(({ shape }) => shape);
     const isSame =
       parameters.length === this.parameters.length && parameters.every((shape, i) => shape === this.parameters[i]);
@@ -108,7 +110,9 @@ export class CallSite {
     inUse.push(args);
     try {
       if (usesErrno) swapErrno();
+      if (flags & FUNCFLAG_USE_LASTERROR) swapLastError();
       const returned = this.caller(address, values);
+      if (flags & FUNCFLAG_USE_LASTERROR) swapLastError();
       if (usesErrno) swapErrno();
       return returned;
     } finally {

@@ -3,7 +3,6 @@
 import type { CScalar } from "../../host/index.ts";
 import {
   arg,
-  codePointsOf,
   defineType,
   exactStr,
   type Int,
@@ -25,7 +24,7 @@ import {
 import { readPart, writePart } from "./access.ts";
 import { storeText } from "./arrays.ts";
 import { undeletable } from "./base-types.ts";
-import { bytesAt, decodeWide, encodeWide, type Place, untilZero, WCHAR_SIZE } from "./memory.ts";
+import { bytesAt, decodeWide, encodeWide, type Place, untilZero, wideCharSize } from "./memory.ts";
 import { CData, type CType, isCType, itemCode } from "./model.ts";
 import { BIT_FIELD_CODES, type Codec, type Scalar, STORAGE } from "./scalars.ts";
 
@@ -90,9 +89,9 @@ function textCodec({ info }: CType): Codec | undefined {
     get: (place) => decodeWide(bytesAt(place, size), true),
     set(place, value) {
       if (!isStr(value)) throw typeError(`unicode string expected instead of ${typeName(value)} instance`);
-      const given = codePointsOf(value).length;
+      const given = encodeWide(value).length / wideCharSize();
       if (given > length) throw valueError(`string too long (${given}, maximum length ${length})`);
-      storeText(bytesAt(place, size), encodeWide(value), WCHAR_SIZE);
+      storeText(bytesAt(place, size), encodeWide(value), wideCharSize());
     },
   };
 }

@@ -33,12 +33,13 @@ import {
 import { fieldType } from "./fields.ts";
 import { functionPointerType } from "./functions.ts";
 import { INTRINSICS } from "./intrinsics.ts";
-import { closeLibrary, findSymbol, openLibrary, RTLD_GLOBAL } from "./libraries.ts";
+import { closeLibrary, findSymbol, openLibrary, RTLD_GLOBAL, RTLD_LOCAL } from "./libraries.ts";
 import { addressAt, allocate, bytesAt } from "./memory.ts";
 import { CData, isCType, type TypeInfo } from "./model.ts";
 import { pointerType } from "./pointers.ts";
 import { structureType, unionType } from "./records.ts";
 import { simpleType } from "./simple.ts";
+import { addWindowsFunctions } from "./windows.ts";
 
 /** A confined interpreter has the types, and the running program as a library with no symbol that it can reach. */
 function isConfined(): boolean {
@@ -49,7 +50,7 @@ function isConfined(): boolean {
 function checkAvailable(): void {
   const { posix } = interpreter().host;
   if (posix !== undefined && !posix.foreign.isAvailable()) {
-    throw importError("ctypes needs the optional npm package koffi, on 64-bit Linux", "_ctypes");
+    throw importError("ctypes needs the optional npm package koffi", "_ctypes");
   }
 }
 
@@ -143,7 +144,7 @@ export default defineModule("_ctypes", "C data types, and calls into shared libr
     FUNCFLAG_USE_ERRNO,
     FUNCFLAG_USE_LASTERROR,
     RTLD_GLOBAL,
-    RTLD_LOCAL: 0,
+    RTLD_LOCAL,
     SIZEOF_TIME_T: 8,
     _memmove_addr: libraryFunction("memmove"),
     _memset_addr: libraryFunction("memset"),
@@ -151,4 +152,5 @@ export default defineModule("_ctypes", "C data types, and calls into shared libr
   for (const [index, [name]] of INTRINSICS.entries()) module.value(name, index + 1);
   addDataFunctions(module);
   addLibraryFunctions(module);
+  if (interpreter().host.windows) addWindowsFunctions(module);
 });

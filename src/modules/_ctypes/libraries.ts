@@ -1,10 +1,11 @@
 /** Shared libraries and their symbols. */
-import { decodeOsText } from "../../host/index.ts";
+import { decodeOsText, forPlatform } from "../../host/index.ts";
 import {
   AttributeError,
   errorWithMessage,
   getAttribute,
   type Int,
+  interpreter,
   intValue,
   normalizeInt,
   OSError,
@@ -13,8 +14,10 @@ import {
   type Value,
 } from "../../runtime/index.ts";
 import { posixCalls } from "../shared/os.ts";
+import { findExport } from "./windows.ts";
 
-export const RTLD_GLOBAL = 0x100;
+export const RTLD_GLOBAL: number = forPlatform({ linux: 0x100, darwin: 8, win32: 0 });
+export const RTLD_LOCAL: number = forPlatform({ linux: 0, darwin: 4 });
 const RTLD_NOW = 2;
 
 /** Makes a call of the loader, and raises the loader's own explanation if `hasFailed`. */
@@ -58,6 +61,7 @@ export function closeLibrary(handle: Int): void {
 }
 
 export function findSymbol(handle: Int, name: string, errorType: PyType = AttributeError): Int {
+  if (interpreter().host.windows) return findExport(handle, name, errorType);
   return callLoader(errorType, isNull, "size_t dlsym(size_t, const char *)", handle, name);
 }
 

@@ -2,22 +2,30 @@
  * The memory behind C values. Native types are shared, so a confined interpreter can come across this module's. It is
  * kept in by `posixCalls`, which every step from bytes to an address, or back, goes through.
  */
+
 import type { ForeignCalls } from "../../host/index.ts";
+import { cSizes, wideBytes, wideText } from "../../host/index.ts";
 import {
   codePointsOf,
   type Int,
+  interpreter,
   interpreterState,
   memoryError,
   normalizeInt,
   type PyBytes,
   type Str,
   strFromCodePoints,
+  strFromText,
+  textOf,
   valueError,
 } from "../../runtime/index.ts";
 import { posixCalls } from "../shared/os.ts";
 
 export const POINTER_SIZE = 8;
-export const WCHAR_SIZE = 4;
+
+export function wideCharSize(): number {
+  return cSizes(interpreter().host.platform).wideChar;
+}
 
 export function foreign(): ForeignCalls {
   return posixCalls().foreign;
@@ -124,15 +132,17 @@ export function stringAt(address: Int, size?: number): Uint8Array {
 
 export function wideStringAt(address: Int, length?: number): Str {
   const count = length ?? posixCalls().call("size_t wcslen(size_t)", checkAddress(address));
-  return decodeWide(memoryAt(address, count * WCHAR_SIZE), false);
+  return decodeWide(memoryAt(address, count * wideCharSize()), false);
 }
 
 export function encodeWide(text: Str): Uint8Array {
+  if (wideCharSize() === 2) return wideBytes(textOf(text)).subarray(0, -2);
   return new Uint8Array(codePointsOf(text).slice().buffer);
 }
 
 export function decodeWide(bytes: Uint8Array, stopsAtZero: boolean): Str {
-  const all = new Uint32Array(bytes.slice().buffer, 0, Math.floor(bytes.length / WCHAR_SIZE));
+  if (wideCharSize() === 2) return strFromText(wideText(bytes.slice(), stopsAtZero ? undefined : bytes.length >> 1));
+  const all = new Uint32Array(bytes.slice().buffer, 0, Math.floor(bytes.length / wideCharSize()));
   const points = stopsAtZero ? untilZero(all) : all;
   const invalid = points.find((point) => point > 0x10ffff);
   if (invalid !== undefined) throw valueError(`character U+${invalid.toString(16)} is not in range [U+0000; U+10ffff]`);

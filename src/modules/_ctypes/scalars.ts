@@ -3,6 +3,7 @@ import type { CRecord, CScalar, CShape } from "../../host/index.ts";
 import {
   codePointsOf,
   type Int,
+  interpreter,
   intValue,
   isStr,
   isTrue,
@@ -31,7 +32,7 @@ import {
   pinBytes,
   readPointer,
   stringAt,
-  WCHAR_SIZE,
+  wideCharSize,
   wideStringAt,
   writePointer,
 } from "./memory.ts";
@@ -158,7 +159,8 @@ function toChar(value: Value): Int {
 function toWideChar(value: Value): Int {
   if (!isStr(value)) throw typeError(`a unicode character expected, not instance of ${typeName(value)}`);
   const points = codePointsOf(value);
-  if (points.length !== 1) throw typeError(`a unicode character expected, not a string of length ${points.length}`);
+  const length = encodeWide(value).length / wideCharSize();
+  if (length !== 1) throw typeError(`a unicode character expected, not a string of length ${length}`);
   return points[0];
 }
 
@@ -191,7 +193,7 @@ function wideContent(value: Value): PyBytes {
   if (!isStr(value))
     throw typeError(`unicode string or integer address expected instead of ${typeName(value)} instance`);
   const encoded = encodeWide(value);
-  const terminated = new Uint8Array(encoded.length + WCHAR_SIZE);
+  const terminated = new Uint8Array(encoded.length + wideCharSize());
   terminated.set(encoded);
   return new PyBytes(terminated);
 }
@@ -219,8 +221,8 @@ function describe(code: string, isBigEndian: boolean): Description {
       return numeric("int8", isBigEndian, (byte) => new PyBytes(Uint8Array.of(byte as number)), toChar);
     case "u":
       return {
-        ...numeric("int32", isBigEndian, Number, toWideChar),
-        get: (place) => decodeWide(bytesAt(place, WCHAR_SIZE), false),
+        ...numeric(wideCharSize() === 2 ? "uint16" : "int32", isBigEndian, Number, toWideChar),
+        get: (place) => decodeWide(bytesAt(place, wideCharSize()), false),
       };
     case "g":
       return {
@@ -256,11 +258,16 @@ function describe(code: string, isBigEndian: boolean): Description {
   }
 }
 
+/** The types that Windows makes the same as smaller ones. */
+const ON_WINDOWS: Readonly<Record<string, string>> = { l: "i", L: "I", g: "d" };
+
 const scalars = new Map<string, Scalar>();
 
 /** `code` is one of `SCALAR_CODES`. */
 export function scalarFor(code: string, isBigEndian = false): Scalar {
-  const key = isBigEndian ? `>${code}` : code;
-  if (!scalars.has(key)) scalars.set(key, { code, ...describe(code, isBigEndian) });
+  const { platform } = interpreter().host;
+  const key = platform + (isBigEndian ? `>${code}` : code);
+  const layout = (platform === "win32" && ON_WINDOWS[code]) || code;
+  if (!scalars.has(key)) scalars.set(key, { code, ...describe(layout, isBigEndian) });
   return scalars.get(key) as Scalar;
 }

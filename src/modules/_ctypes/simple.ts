@@ -43,7 +43,8 @@ function codeOf(type: PyType): string {
 function simpleInfo(type: PyType, scalar: Scalar): TypeInfo {
   const { code, size, alignment } = scalar;
   // With a byte order, `struct` takes `l` to be four bytes.
-  const format = (scalar.isBigEndian ? ">" : "<") + code.replace("l", "q").replace("L", "Q");
+  const format =
+    (scalar.isBigEndian ? ">" : "<") + (scalar.size === 8 ? code.replace("l", "q").replace("L", "Q") : code);
   const isFundamental = type.base === simpleType;
   return { kind: "simple", size, alignment, format, scalar, isFundamental, hasPointer: POINTER_CODES.includes(code) };
 }

@@ -1,5 +1,16 @@
 /** A parsed format: where each item lies. Native sizes are those of a 64-bit, little-endian Unix. */
-import { emptyArray, type Int, intAdd, intMod, intMul, intNeg, normalizeInt, type Value } from "../../runtime/index.ts";
+import { cSizes } from "../../host/index.ts";
+import {
+  emptyArray,
+  type Int,
+  intAdd,
+  interpreter,
+  intMod,
+  intMul,
+  intNeg,
+  normalizeInt,
+  type Value,
+} from "../../runtime/index.ts";
 import {
   boolCodec,
   ComplexCodec,
@@ -16,7 +27,7 @@ const MAX_SIZE = 2n ** 63n - 1n;
 type Sizes = Readonly<Record<string, number | undefined>>;
 
 const STANDARD_INT_SIZES: Sizes = { b: 1, B: 1, h: 2, H: 2, i: 4, I: 4, l: 4, L: 4, q: 8, Q: 8 };
-const NATIVE_INT_SIZES: Sizes = { ...STANDARD_INT_SIZES, l: 8, L: 8, n: 8, N: 8, P: 8 };
+const NATIVE_INT_SIZES: Sizes = { ...STANDARD_INT_SIZES, n: 8, N: 8, P: 8 };
 const FLOAT_SIZES: Sizes = { e: 2, f: 4, d: 8, F: 4, D: 8 };
 
 /** `count` items of one kind, side by side. */
@@ -28,7 +39,9 @@ interface Run {
 
 function codecOf(code: string, order: string): ItemCodec {
   const littleEndian = order !== ">" && order !== "!";
-  const intSize = (order === "@" ? NATIVE_INT_SIZES : STANDARD_INT_SIZES)[code];
+  const isNativeLong = order === "@" && (code === "l" || code === "L");
+  const sizes = order === "@" ? NATIVE_INT_SIZES : STANDARD_INT_SIZES;
+  const intSize = isNativeLong ? cSizes(interpreter().host.platform).long : sizes[code];
   if (intSize !== undefined) return new IntegerCodec(code, intSize, littleEndian);
   if (code === "?") return boolCodec;
   if (code === "c") return charCodec;

@@ -1,6 +1,6 @@
 /** The part of Windows's API that the library's `subprocess`, `multiprocessing` and `asyncio` are built on. */
 import { loadChunk } from "../../host/assets.ts";
-import { wideText } from "../../host/index.ts";
+import { bytesOf, wideText } from "../../host/index.ts";
 import {
   arg,
   call,
@@ -121,6 +121,42 @@ function addSynchronization(module: ModuleBuilder): void {
   }
 }
 
+function addMappings(module: ModuleBuilder): void {
+  module.function(
+    "CreateFileMapping(file_handle, security_attributes, protect, max_size_high, max_size_low, name, /)",
+    [handle, handle, word, word, word, wide],
+    (...args) =>
+      windowsCalls().call(
+        "intptr_t CreateFileMappingW(intptr_t, intptr_t, uint32_t, uint32_t, uint32_t, str16)",
+        ...args,
+      ),
+  );
+  module.function("OpenFileMapping(desired_access, inherit_handle, name, /)", [word, arg.int32, wide], (...args) =>
+    windowsCalls().call("intptr_t OpenFileMappingW(uint32_t, int, str16)", ...args),
+  );
+  module.function(
+    "MapViewOfFile(file_map, desired_access, file_offset_high, file_offset_low, number_bytes, /)",
+    [handle, word, word, word, arg.size],
+    (...args) => windowsCalls().call("intptr_t MapViewOfFile(intptr_t, uint32_t, uint32_t, uint32_t, size_t)", ...args),
+  );
+  module.function(
+    "UnmapViewOfFile(address, /)",
+    [handle],
+    (address) => void windowsCalls().call("int UnmapViewOfFile(intptr_t)", address),
+  );
+  module.function("VirtualQuerySize(address, /)", [handle], (address) => {
+    // The fourth word of a MEMORY_BASIC_INFORMATION.
+    const information = new BigUint64Array(6);
+    windowsCalls().call(
+      "size_t VirtualQuery(intptr_t, void *, size_t)",
+      address,
+      bytesOf(information),
+      information.byteLength,
+    );
+    return Number(information[3]);
+  });
+}
+
 function readName(signature: string, subject: string | number): Value {
   const buffer = new Uint8Array(LONGEST_PATH * 2);
   return strFromText(wideText(buffer, windowsCalls().call(signature, subject, buffer, LONGEST_PATH)));
@@ -135,7 +171,10 @@ function addQueries(module: ModuleBuilder): void {
     return stream === 0 ? undefined : stream;
   });
   module.function("GetModuleFileName(module_handle, /)", [handle], (library) =>
-    readName("uint32_t GetModuleFileNameW(intptr_t, void *, uint32_t)", library),
+    // `sysconfig` asks for the program's own, which must not need the FFI.
+    library === 0
+      ? strFromText(windowsCalls().launcher("")[0])
+      : readName("uint32_t GetModuleFileNameW(intptr_t, void *, uint32_t)", library),
   );
   for (const name of ["GetLongPathName", "GetShortPathName"]) {
     module.function(`${name}(path)`, [wide], (path) => readName(`uint32_t ${name}W(str16, void *, uint32_t)`, path));
@@ -164,6 +203,7 @@ export default defineModule("_winapi", "Windows's own calls, for the standard li
   );
   addSynchronization(module);
   addQueries(module);
+  addMappings(module);
   addFileFunctions(module);
   addProcessFunctions(module);
 });

@@ -1,6 +1,8 @@
 /** The type codes, with the sizes of a 64-bit Unix machine. */
+import { cSizes } from "../../host/index.ts";
 import {
   codePointsOf,
+  interpreter,
   isStr,
   normalizeInt,
   overflowError,
@@ -119,6 +121,12 @@ export const ITEM_TYPES: readonly ItemType[] = [
   floating("d", Float64Array),
 ];
 
+/** Where C's `long` has 32 bits. */
+const NARROW_LONGS: readonly ItemType[] = [
+  integer("l", Int32Array, `${TOO_LARGE} long`, `${TOO_LARGE} long`),
+  integer("L", Uint32Array, NEGATIVE, `${TOO_LARGE} unsigned long`),
+];
+
 /** Converts a `typecode` argument to its one character. */
 export function typeCode(value: Value, label: string): string {
   const points = isStr(value) ? codePointsOf(value) : undefined;
@@ -129,5 +137,6 @@ export function typeCode(value: Value, label: string): string {
 }
 
 export function findItemType(code: string): ItemType | undefined {
-  return ITEM_TYPES.find((type) => type.code === code);
+  const types = cSizes(interpreter().host.platform).long === 4 ? [...NARROW_LONGS, ...ITEM_TYPES] : ITEM_TYPES;
+  return types.find((type) => type.code === code);
 }

@@ -24,8 +24,16 @@ const FORMAT_CODES = "BbHHhhIIiiLLllffdd";
 const TEXT_ENCODINGS = ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"];
 const UTF_32_LE = 20;
 
-function machineFormat({ code, kind }: ItemType): number {
-  return kind === "character" ? UTF_32_LE : FORMAT_CODES.indexOf(code.replace("q", "l").replace("Q", "L"));
+function machineFormat({ code, kind, size }: ItemType): number {
+  const sized = size === 8 ? code.replace("q", "l").replace("Q", "L") : code.replace("l", "i").replace("L", "I");
+  return kind === "character" ? UTF_32_LE : FORMAT_CODES.indexOf(sized);
+}
+
+/** Where a `long` is too narrow for a format, a `long long` reads it. */
+function readerOf(format: number): ItemType {
+  const code = FORMAT_CODES[format];
+  const usual = findItemType(code) as ItemType;
+  return /l/i.test(code) && usual.size < 8 ? (findItemType(code === "l" ? "q" : "Q") as ItemType) : usual;
 }
 
 export function reduceArray(self: PyArray, protocol: Value): PyTuple {
@@ -50,11 +58,7 @@ export function reconstructArray(type: PyType, code: string, format: number, dat
     throw typeError(`cannot use a str to initialize an array with typecode '${code}'`);
   }
   const isNative = format === machineFormat(wanted);
-  const array = instantiate(
-    type,
-    PyArray,
-    isText || isNative ? wanted : (findItemType(FORMAT_CODES[format]) as ItemType),
-  );
+  const array = instantiate(type, PyArray, isText || isNative ? wanted : readerOf(format));
   if (isText && !isNative) {
     const points = codePointsOf(decodeBytes(data.bytes, TEXT_ENCODINGS[format - FORMAT_CODES.length], "surrogatepass"));
     for (const point of points) array.append(point);

@@ -1,4 +1,4 @@
-import { S_IFMT, S_IFREG } from "../../host/index.ts";
+import { PLATFORM, S_IFMT, S_IFREG } from "../../host/index.ts";
 import {
   arg,
   audit,
@@ -33,10 +33,15 @@ import {
 import { osArg, posixCalls } from "../shared/os.ts";
 import { MAP_ANONYMOUS, MAP_NORESERVE, MAP_PRIVATE, MAP_SHARED, Mapping, PROT_READ, PROT_WRITE } from "./mapping.ts";
 import { ACCESS, ANONYMOUS, MemoryMap, moveMemory } from "./memory-map.ts";
+import { ALLOCATION_GRANULARITY } from "./windows.ts";
 
 // biome-ignore format: a table
 const CONSTANTS = {
   ACCESS_DEFAULT: ACCESS.DEFAULT, ACCESS_READ: ACCESS.READ, ACCESS_WRITE: ACCESS.WRITE, ACCESS_COPY: ACCESS.COPY,
+};
+
+// biome-ignore format: a table
+const POSIX_CONSTANTS = {
   PROT_READ, PROT_WRITE, PROT_EXEC: 4,
   MAP_SHARED, MAP_PRIVATE, MAP_ANON: MAP_ANONYMOUS, MAP_ANONYMOUS, MAP_NORESERVE,
   MADV_NORMAL: 0, MADV_RANDOM: 1, MADV_SEQUENTIAL: 2, MADV_WILLNEED: 3, MADV_DONTNEED: 4,
@@ -79,20 +84,30 @@ function reconcile({ flags, protection, access }: Permissions): Permissions {
 function lengthInFile(fd: number, length: number, offset: number): number {
   const { mode, size } = interpreter().host.summarize(fd);
   if ((mode & S_IFMT) !== S_IFREG) return length;
-  if (length > 0 && offset + length > size) throw valueError("mmap length is greater than file size");
+  // Windows lengthens the file instead.
+  if (length > 0 && offset + length > size && !interpreter().host.windows)
+    throw valueError("mmap length is greater than file size");
   if (length > 0) return length;
   if (size === 0) throw valueError("cannot mmap an empty file");
   if (offset >= size) throw valueError("mmap offset is greater than file size");
   return size - offset;
 }
 
-function create(type: PyType, fd: number, length: number, offset: number, given: Permissions, tracksFile: boolean) {
+function create(
+  type: PyType,
+  fd: number,
+  length: number,
+  offset: number,
+  given: Permissions,
+  tracksFile: boolean,
+  name?: string,
+) {
   if (length < 0) throw overflowError("memory mapped length must be positive");
   if (offset < 0) throw overflowError("memory mapped offset must be positive");
   const { flags, protection, access } = reconcile(given);
   audit("mmap.__new__", fd, intFromSize(length), access, intFromSize(offset));
   const isFile = fd !== ANONYMOUS;
-  const request = { protection, flags: isFile ? flags : flags | MAP_ANONYMOUS, fd, offset };
+  const request = { protection, flags: isFile ? flags : flags | MAP_ANONYMOUS, fd, offset, name };
   const mapping = new Mapping(isFile ? lengthInFile(fd, length, offset) : length, request);
   const ownFd = isFile && tracksFile ? interpreter().host.dup(fd) : ANONYMOUS;
   const map = instantiate(type, MemoryMap, mapping, { ...request, fd: ownFd }, access, tracksFile);
@@ -241,6 +256,23 @@ class ByteIterator extends PyIterator {
 
 defineType({ name: "mmap.iterator", layout: ByteIterator });
 
+function addWindowsConstructor(type: TypeBuilder<MemoryMap>): void {
+  type.new(
+    "(fileno, length, tagname=None, access=0, offset=0)",
+    [arg.int32, arg.size, arg.orNone(arg.name), arg.int32, osArg.offset],
+    (subclass, fd, length, name, access, offset) =>
+      create(
+        subclass,
+        fd === 0 ? ANONYMOUS : fd,
+        length,
+        offset,
+        { flags: MAP_SHARED, protection: READ_WRITE, access },
+        true,
+        name,
+      ),
+  );
+}
+
 const mapType = defineType({
   name: "mmap.mmap",
   layout: MemoryMap,
@@ -259,21 +291,29 @@ const mapType = defineType({
     buffer: (self) => byteBuffer(self, self.open.whole(), self.access === ACCESS.READ, self.lock.acquire()),
   },
   members(type) {
-    type.new(
-      `(fileno, length, flags=${MAP_SHARED}, prot=${READ_WRITE}, access=0, offset=0, *, trackfd=True)`,
-      [arg.int32, arg.size, arg.int32, arg.int32, arg.int32, osArg.offset, arg.bool],
-      (subclass, fd, length, flags, protection, access, offset, tracksFile) =>
-        create(subclass, fd, length, offset, { flags, protection, access }, tracksFile),
-    );
+    if (PLATFORM === "win32") addWindowsConstructor(type);
+    else
+      type.new(
+        `(fileno, length, flags=${MAP_SHARED}, prot=${READ_WRITE}, access=0, offset=0, *, trackfd=True)`,
+        [arg.int32, arg.size, arg.int32, arg.int32, arg.int32, osArg.offset, arg.bool],
+        (subclass, fd, length, flags, protection, access, offset, tracksFile) =>
+          create(subclass, fd, length, offset, { flags, protection, access }, tracksFile),
+      );
     addFileMethods(type);
     addMemoryMethods(type);
   },
 });
 
 export default defineModule("mmap", "Files and memory mapped into the address space.", (module) => {
-  const { posix } = interpreter().host;
-  const pageSize = posix?.foreign.isAvailable() ? posix.call("int getpagesize()") : USUAL_PAGE_SIZE;
+  const { posix, windows } = interpreter().host;
+  const pageSize = !windows && posix?.foreign.isAvailable() ? posix.call("int getpagesize()") : USUAL_PAGE_SIZE;
   module.type(mapType);
+  if (!windows) module.values(POSIX_CONSTANTS);
   if (interpreter().host.platform === "linux") module.values(LINUX_CONSTANTS);
-  module.values({ ...CONSTANTS, error: OSError, PAGESIZE: pageSize, ALLOCATIONGRANULARITY: pageSize });
+  module.values({
+    ...CONSTANTS,
+    error: OSError,
+    PAGESIZE: pageSize,
+    ALLOCATIONGRANULARITY: windows ? ALLOCATION_GRANULARITY : pageSize,
+  });
 });

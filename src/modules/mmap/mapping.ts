@@ -1,7 +1,8 @@
 /** A range of mapped addresses. JavaScript cannot revoke a view, so the range stays valid for as long as any exists. */
 import { forPlatform } from "../../host/index.ts";
-import { interpreterState, overflowError } from "../../runtime/index.ts";
+import { interpreter, interpreterState, overflowError } from "../../runtime/index.ts";
 import { posixCalls } from "../shared/os.ts";
+import { blankOut, mapView, unmapView, type View } from "./windows.ts";
 
 export const PROT_READ = 1;
 export const PROT_WRITE = 2;
@@ -22,10 +23,12 @@ export interface MapRequest {
   /** -1 for anonymous memory. */
   readonly fd: number;
   readonly offset: number;
+  /** On Windows, what other processes know it by. */
+  readonly name?: string;
 }
 
 /** Ranges that were lent out and then closed. They hold blank pages until their views are gone. */
-const retired = interpreterState(() => new Map<WeakRef<object>, [address: number, size: number]>());
+const retired = interpreterState(() => new Map<WeakRef<object>, () => void>());
 
 function checkViewable(length: number): void {
   if (length > LONGEST_VIEW) throw overflowError("cannot view more than 4 GiB of a mapping at once");
@@ -36,23 +39,26 @@ function unmap(address: number, size: number): void {
 }
 
 function unmapRetired(): void {
-  for (const [buffer, range] of retired()) {
+  for (const [buffer, free] of retired()) {
     if (buffer.deref() !== undefined) continue;
-    unmap(...range);
+    free();
     retired().delete(buffer);
   }
 }
 
 export class Mapping {
   readonly address: number;
+  private readonly view: View | undefined;
   private lent: Uint8Array | undefined = undefined;
 
   constructor(
     readonly size: number,
-    { protection, flags, fd, offset }: MapRequest,
+    { protection, flags, fd, offset, name }: MapRequest,
   ) {
     unmapRetired();
-    this.address = posixCalls().call(MMAP, 0, size, protection, flags, fd, offset);
+    const mode = flags & MAP_PRIVATE ? "copy" : protection & PROT_WRITE ? "write" : "read";
+    this.view = interpreter().host.windows && mapView(fd, offset, size, mode, name || null);
+    this.address = this.view?.address ?? posixCalls().call(MMAP, 0, size, protection, flags, fd, offset);
   }
 
   /** Valid until the mapping is closed. */
@@ -69,11 +75,17 @@ export class Mapping {
   }
 
   close(): void {
-    const { address, size, lent } = this;
-    if (lent === undefined) return unmap(address, size);
-    const blank = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED;
-    posixCalls().call(MMAP, address, size, PROT_READ | PROT_WRITE, blank, -1, 0);
-    retired().set(new WeakRef(lent.buffer), [address, size]);
+    const { address, size, lent, view } = this;
     this.lent = undefined;
+    if (view !== undefined) unmapView(view);
+    if (lent !== undefined) retired().set(new WeakRef(lent.buffer), (view ? blankOut : mapBlankPages)(address, size));
+    else if (view === undefined) unmap(address, size);
   }
+}
+
+/** Gives the way to free them. */
+function mapBlankPages(address: number, size: number): () => void {
+  const blank = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED;
+  posixCalls().call(MMAP, address, size, PROT_READ | PROT_WRITE, blank, -1, 0);
+  return () => unmap(address, size);
 }

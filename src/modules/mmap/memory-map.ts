@@ -1,4 +1,5 @@
 /** The state of an `mmap` object, and what it does to its memory. */
+import { forPlatform } from "../../host/index.ts";
 import {
   bufferError,
   ExportLock,
@@ -12,13 +13,14 @@ import {
 } from "../../runtime/index.ts";
 import { posixCalls } from "../shared/os.ts";
 import { MAP_ANONYMOUS, MAP_PRIVATE, Mapping, type MapRequest } from "./mapping.ts";
+import { flushView } from "./windows.ts";
 
 export const ACCESS = { DEFAULT: 0, READ: 1, WRITE: 2, COPY: 3 } as const;
 export const ANONYMOUS = -1;
 
 /** A search goes over the memory in pieces of this size, which the host can view at no cost. */
 const PIECE = 2 ** 19;
-const MS_SYNC = 4;
+const MS_SYNC = forPlatform({ linux: 4, darwin: 0x10 });
 
 export class MemoryMap extends PyObject {
   position = 0;
@@ -89,7 +91,8 @@ export class MemoryMap extends PyObject {
     const { address, size: whole } = this.open;
     if (size < 0 || offset < 0 || whole - offset < size) throw valueError("flush values out of range");
     if (this.access === ACCESS.READ || this.access === ACCESS.COPY) return;
-    posixCalls().call("int msync(size_t, size_t, int)", address + offset, size, MS_SYNC);
+    if (interpreter().host.windows) flushView(address + offset, size);
+    else posixCalls().call("int msync(size_t, size_t, int)", address + offset, size, MS_SYNC);
   }
 
   resize(size: number): void {
@@ -100,9 +103,24 @@ export class MemoryMap extends PyObject {
       throw typeError("mmap can't resize a readonly or copy-on-write memory map.");
     }
     if (size < 0 || size + request.offset >= 2 ** 63) throw valueError("new size out of range");
+    const { windows } = interpreter().host;
     const isPrivate = (request.flags & MAP_PRIVATE) !== 0;
-    if (request.fd === ANONYMOUS && !isPrivate && size > old.size) {
+    if (request.fd === ANONYMOUS && !isPrivate && size > old.size && !windows) {
       throw valueError("mmap: can't expand a shared anonymous mapping on Linux");
+    }
+    if (windows && request.fd !== ANONYMOUS && size > 0) {
+      // Windows will not shorten a file that is mapped.
+      old.close();
+      this.mapping = undefined;
+      try {
+        interpreter().host.truncate(request.fd, request.offset + size);
+      } finally {
+        this.mapping = new Mapping(
+          Math.min(size, interpreter().host.summarize(request.fd).size - request.offset),
+          request,
+        );
+      }
+      return;
     }
     // The new mapping comes first, so that a failure leaves the file whole.
     const resized = new Mapping(size, request);

@@ -26,6 +26,7 @@ const CONSTANTS = {
   F_OK: 0, X_OK: 1, W_OK: 2, R_OK: 4, EX_OK: 0, TMP_MAX: 0x7fffffff,
   O_RDONLY: 0, O_WRONLY: 1, O_RDWR: 2, O_APPEND, O_CREAT, O_EXCL, O_TRUNC, O_NOINHERIT: O_CLOEXEC,
   O_RANDOM: 0x10, O_SEQUENTIAL: 0x20, O_TEMPORARY: 0x40, O_SHORT_LIVED: 0x1000, O_TEXT: 0x4000, O_BINARY: 0x8000,
+  _LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR: 0x100, _LOAD_LIBRARY_SEARCH_DEFAULT_DIRS: 0x1000,
 };
 
 const COMMON = `access chdir chmod close closerange cpu_count device_encoding DirEntry dup dup2 error fchmod fspath fstat

@@ -2,7 +2,7 @@
 import { type Host, S_IFDIR, S_IFMT } from "../../host/index.ts";
 import { type ModuleBuilder, PyList, PyTuple, strFromText, type Value } from "../../runtime/index.ts";
 import { fromOsText, osArg, type Path, withFilename } from "../shared/os.ts";
-import { windowsCalls } from "../shared/windows.ts";
+import { windowsArg, windowsCalls } from "../shared/windows.ts";
 
 /** A drive, a share or a device, with the separator after it; or a separator alone. */
 const ROOT = /^(?:[\\/]{2}\?[\\/]UNC(?:[\\/][^\\/]*){0,2}|[\\/]{2}[^\\/]*(?:[\\/][^\\/]*)?|[A-Za-z]:)?[\\/]?/i;
@@ -49,6 +49,14 @@ export function addWindowsPathFunctions(module: ModuleBuilder, host: Host): void
       return windows.diskUsage(volumeOf(target));
     });
     return new PyTuple([total, free]);
+  });
+  module.function(
+    "_add_dll_directory(path) -- Search a folder for DLLs; return a cookie.",
+    [pathArg],
+    ({ target, given }) => withFilename(given, () => windows.call("intptr_t AddDllDirectory(str16)", target)),
+  );
+  module.function("_remove_dll_directory(cookie) -- Search it no more.", [windowsArg.handle], (cookie) => {
+    windows.call("int RemoveDllDirectory(intptr_t)", cookie);
   });
   module.function("listdrives() -- The roots of the drives.", [], () => {
     const roots = Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZ", (letter) => `${letter}:\\`);

@@ -161,7 +161,7 @@ function kill(pid: number, signal: number): void {
 function readTimes(host: Host): Value {
   const TICKS_PER_SECOND = 100;
   const fields = new BigInt64Array(4);
-  const posix = host.posix?.foreign.isAvailable() ? host.posix : undefined;
+  const posix = !host.windows && host.posix?.foreign.isAvailable() ? host.posix : undefined;
   const elapsed = posix?.call("long times(void *)", new Uint8Array(fields.buffer)) ?? 0;
   const [, , childUser, childSystem] = Array.from(fields, (ticks) => Number(ticks) / TICKS_PER_SECOND);
   const { user, system } = host.cpuTime();

@@ -32,7 +32,7 @@ function readVersion(): Value {
 
 export function addWindowsAttributes(module: ModuleBuilder): void {
   if (interpreter().host.platform !== "win32") return;
-  module.values({ winver: `${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`, _vpath: "" });
+  module.values({ winver: `${PYTHON_VERSION.major}.${PYTHON_VERSION.minor}`, _vpath: "", dllhandle: 0 });
   module.function("getwindowsversion() -- Return the version of Windows.", [], readVersion);
   module.module.instanceDict.delete("abiflags");
 }

@@ -2,6 +2,7 @@
 import { type Host, HostError, O_RDONLY } from "../../host/index.ts";
 import { interpreter, interpreterState } from "../../runtime/index.ts";
 import { SECONDS_PER_DAY } from "./calendar.ts";
+import { engineZone } from "./engine-zone.ts";
 import { parseZoneFile } from "./zone-file.ts";
 import { parseZoneRule, type Zone, type ZonePeriod } from "./zone-rule.ts";
 
@@ -11,7 +12,8 @@ const loaded = interpreterState((): { zone?: Zone } => ({}));
 
 export function localZone(): Zone {
   const state = loaded();
-  state.zone ??= findZone(interpreter().host);
+  const { host } = interpreter();
+  state.zone ??= host.platform === "win32" && !host.getEnv("TZ") ? engineZone : findZone(host);
   return state.zone;
 }
 

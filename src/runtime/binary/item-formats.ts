@@ -1,6 +1,8 @@
 /** The native one-character formats that a memoryview can read and write, as on a little-endian 64-bit machine. */
+import { cSizes } from "../../host/index.ts";
 import {
   caught,
+  interpreter,
   isTrue,
   normalizeInt,
   OverflowError,
@@ -117,7 +119,9 @@ export function isByteFormat(format: string): boolean {
 
 export function findItemFormat(format: string): ItemFormat | undefined {
   formats ??= buildFormats();
-  return formats.get(bareFormat(format));
+  const code = bareFormat(format);
+  const isNarrowLong = (code === "l" || code === "L") && cSizes(interpreter().host.platform).long === 4;
+  return formats.get(isNarrowLong ? (code === "l" ? "i" : "I") : code);
 }
 
 /** `ItemFormat.prepare`, with memoryview's wording of the errors. */

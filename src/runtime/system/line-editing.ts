@@ -24,7 +24,7 @@ export function readEditedLine(prompt: Str): Value | undefined {
   const module = modules.getName("readline");
   if (module === undefined || !isOnTerminal("stdin", 0) || !isOnTerminal("stdout", 1)) return undefined;
   const readLine = findAttribute(module, "_read_line");
-  if (readLine === undefined || !host.posix?.foreign.isAvailable()) return undefined;
+  if (readLine === undefined || host.windows || !host.posix?.foreign.isAvailable()) return undefined;
   flushQuietly();
   const line = call(readLine, prompt);
   return line === None ? undefined : line;
