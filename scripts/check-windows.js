@@ -1,12 +1,13 @@
 // Runs tests/windows/ on the full build: directly on Windows, and elsewhere under Wine.
-// usage: npm run check-windows -- [--prepare]    (--prepare only installs what Wine needs)
+// usage: npm run check-windows -- [--prepare] [TEST_CLASS]...    (--prepare only installs what Wine needs)
 import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { readJson, root } from "./build/files.js";
 
-const CHECKS = [["bin/taipan.js", "tests/windows/test_windows.py"], ["tests/windows/embedding.js"]];
+const classes = process.argv.slice(2).filter((name) => name !== "--prepare");
+const CHECKS = [["bin/taipan.js", "tests/windows/test_windows.py", ...classes], ["tests/windows/embedding.js"]];
 const TIMEOUT_MS = 300_000;
 const KOFFI_PACKAGE = "@koromix/koffi-win32-x64";
 
