@@ -25,7 +25,7 @@ import {
 import { bindArguments, fillDefaults, planBinding } from "./binding.ts";
 import { expect, malformed } from "./checks.ts";
 import { appendKeywords, starArguments } from "./collection-operations.ts";
-import { startCall, thenApply } from "./frames.ts";
+import { startCall, startCallThen } from "./frames.ts";
 import { give, type Instruction, pause, proceed, type Slots, type Step } from "./instruction.ts";
 import type { Link } from "./link.ts";
 
@@ -76,20 +76,24 @@ export function givingInstance(instance: Value): (result: Value) => Value {
 }
 
 function initialize(init: PyFunction, slots: Slots, instance: Value): Value | undefined {
-  const { depth } = thread;
-  return thenApply(startCall(init, slots), depth, givingInstance(instance));
+  return startCallThen(init, slots, givingInstance(instance));
 }
 
-/** Calls a Python function with up to three arguments, as an `Entry` does. */
-export function callSpecialMethod(method: PyFunction, self: Value, first?: Value, second?: Value): Value | undefined {
+/** As `bindArguments`, for up to three arguments. */
+export function bindFew(method: PyFunction, self: Value, first?: Value, second?: Value): Slots {
   const link = method.linked as Link;
   const count = first === undefined ? 1 : second === undefined ? 2 : 3;
-  if (link.arity !== count) return beginCall(method, self, [first, second].slice(0, count - 1) as Value[], NO_KEYWORDS);
+  if (link.arity !== count) return bindArguments(method, self, [first, second].slice(0, count - 1) as Value[], NO_KEYWORDS);
   const slots = link.template.slice();
   slots[0] = self;
   if (count > 1) slots[1] = first;
   if (count > 2) slots[2] = second;
-  return startCall(method, slots);
+  return slots;
+}
+
+/** Calls a Python function with up to three arguments, as an `Entry` does. */
+export function callSpecialMethod(method: PyFunction, self: Value, first?: Value, second?: Value): Value | undefined {
+  return startCall(method, bindFew(method, self, first, second));
 }
 
 export function valuesOf(registers: readonly number[], slots: Value[]): Value[] {

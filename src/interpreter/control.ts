@@ -11,7 +11,6 @@ import {
   iterate,
   ListIterator,
   listType,
-  NO_KEYWORDS,
   None,
   newResumable,
   PyException,
@@ -34,10 +33,9 @@ import {
   typeName,
   type Value,
 } from "../runtime/index.ts";
-import { bindArguments } from "./binding.ts";
-import { callSpecialMethod } from "./calls.ts";
+import { bindFew } from "./calls.ts";
 import { expect } from "./checks.ts";
-import { exhaust, popFrame, pushFrame, sendInto, suspendFrame, thenApply } from "./frames.ts";
+import { exhaust, popFrame, pushFrame, sendInto, startCallThen, suspendFrame, thenApply } from "./frames.ts";
 import {
   type Frame,
   give,
@@ -124,8 +122,7 @@ export function beginIteration(iterable: Value): Value | undefined {
   if (iterable instanceof PyList && iterable.type === listType) return new ListIterator(iterable);
   const method = iterable instanceof PyInstance ? iterable.type.lookup("__iter__") : undefined;
   if (!(method instanceof PyFunction)) return iterate(iterable);
-  const { depth } = thread;
-  return thenApply(callSpecialMethod(method, iterable), depth, checkIterator);
+  return startCallThen(method, bindFew(method, iterable), checkIterator);
 }
 
 export function getIterator(this: Instruction, slots: Value[]): Step {
@@ -158,7 +155,7 @@ function nextOfOther(site: Instruction, slots: Slots, iterator: Value): Step {
 
 /** The frame must be marked as a loop's before it can raise. */
 function startUncompiled(method: PyFunction, self: Value): undefined {
-  return pushFrame(method, bindArguments(method, self, [], NO_KEYWORDS));
+  return pushFrame(method, bindFew(method, self));
 }
 
 function resumeInPlace(site: Instruction, slots: Slots, generator: Resumable, value: Value): Step {

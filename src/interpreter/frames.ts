@@ -40,12 +40,24 @@ export function interpretCall(callee: PyFunction, ...parameters: Value[]): undef
   return pushFrame(callee, slots);
 }
 
-/** Arranges for `continuation` to be given the result of a call that was started at `depth`, now or when it comes. */
-export function thenApply(
-  result: Value | undefined,
-  depth: number,
-  continuation: (result: Value) => Value,
-): Value | undefined {
+export type Continuation = (result: Value) => Value;
+
+/** As `startCall`, but the result goes through `continuation`, now or when it comes. */
+export function startCallThen(callee: PyFunction, slots: Slots, continuation: Continuation): Value | undefined {
+  const { depth } = thread;
+  let result: Value | undefined;
+  try {
+    result = startCall(callee, slots);
+  } catch (thrown) {
+    // Compiled code has left its frames on the stack, and one of them may yet handle the exception.
+    thenApply(undefined, depth, continuation);
+    throw thrown;
+  }
+  return thenApply(result, depth, continuation);
+}
+
+/** Gives `continuation` the result of a call that was started at `depth`, or leaves it with the call's frame. */
+export function thenApply(result: Value | undefined, depth: number, continuation: Continuation): Value | undefined {
   if (result !== undefined) return continuation(result);
   let frame = thread.frame as PyFrame;
   for (let level = thread.depth; level > depth + 1; level--) frame = frame.back as PyFrame;

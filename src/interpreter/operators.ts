@@ -32,13 +32,12 @@ import {
   setItem,
   sliceList,
   sliceText,
-  thread,
   tupleType,
   typeOf,
   type Value,
 } from "../runtime/index.ts";
-import { callSpecialMethod } from "./calls.ts";
-import { thenApply } from "./frames.ts";
+import { bindFew, callSpecialMethod } from "./calls.ts";
+import { startCallThen } from "./frames.ts";
 import { decide, give, type Instruction, pending, proceed, raise, type Slots, type Step } from "./instruction.ts";
 
 /** In the order of `Binary`. */
@@ -84,8 +83,7 @@ export function beginOperation(arg: number, a: Value, b: Value): Value | undefin
       ? binaryOperation(OPERATORS[arg], a, b)
       : inplaceOperation(OPERATORS[arg - Binary.INPLACE], a, b);
   }
-  const { depth } = thread;
-  return thenApply(callSpecialMethod(method, a, b), depth, finishingOperation(arg, a, b));
+  return startCallThen(method, bindFew(method, a, b), finishingOperation(arg, a, b));
 }
 
 export function operate(this: Instruction, slots: Value[]): Step {
@@ -236,8 +234,7 @@ export function beginComparison(arg: number, a: Value, b: Value): Value | undefi
     const result = compare(a, b, COMPARISONS[arg >> CompareBits.SHIFT]);
     return arg & CompareBits.AS_BOOL ? truth(result) : result;
   }
-  const { depth } = thread;
-  return thenApply(callSpecialMethod(method, a, b), depth, finishingComparison(arg, a, b));
+  return startCallThen(method, bindFew(method, a, b), finishingComparison(arg, a, b));
 }
 
 function conclude(site: Instruction, slots: Slots, result: Value | undefined): Step {
@@ -283,6 +280,5 @@ export function membership(this: Instruction, slots: Value[]): Step {
   const container = slots[this.b];
   const method = pythonMethod(container, "__contains__");
   if (method === undefined) return decide(this, slots, isIn(item, container) === (this.arg === 0));
-  const { depth } = thread;
-  return conclude(this, slots, thenApply(callSpecialMethod(method, container, item), depth, TRUTHS[this.arg]));
+  return conclude(this, slots, startCallThen(method, bindFew(method, container, item), TRUTHS[this.arg]));
 }

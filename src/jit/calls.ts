@@ -93,6 +93,16 @@ function parametersFor(
   return parameters;
 }
 
+/** As `startCallThen`. */
+function callThen(site: Site, started: string, finish: Finish): string {
+  const { writer } = site;
+  const then = (result: string): string => site.call(thenApply, result, writer.depth, finish.continuation);
+  writer.syncFrames();
+  const result = writer.temporary();
+  writer.emit(`try{${result}=${started}}catch(e){${then("void 0")};throw e}`);
+  return site.entryResult(then(result));
+}
+
 /** In an inline case: calls a function that is expected to have a certain link, and gives the result. */
 export function invoke(
   site: Site,
@@ -110,11 +120,7 @@ export function invoke(
   const parameters = parametersFor(site, known, held, args, names);
   if (!compiler.canInline(link)) {
     const started = `${site.refer(link)}.entry(${[held, ...parameters.map((parameter) => site.boxed(parameter))]})`;
-    return site.giveCode(
-      site.entryEffect(
-        finish === undefined ? started : site.call(thenApply, started, writer.depth, finish.continuation),
-      ),
-    );
+    return site.giveCode(finish === undefined ? site.entryEffect(started) : callThen(site, started, finish));
   }
   const result = compiler.inline(link, held, parameters, finish?.continuation);
   if (result === undefined) return;

@@ -156,8 +156,12 @@ export class Site {
 
   /** The same for a call that gives its result as an `Entry` does. */
   entryEffect(code: string): string {
+    this.writer.syncFrames();
+    return this.entryResult(code);
+  }
+
+  entryResult(code: string): string {
     const { writer } = this;
-    writer.syncFrames();
     const result = writer.temporary(code);
     writer.emit(`if(${result}===void 0&&(${result}=${this.call(finishCall, writer.depth)})===void 0)return;`);
     return this.afterEffect(result);

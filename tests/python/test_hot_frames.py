@@ -117,6 +117,28 @@ class Frames(unittest.TestCase):
         taken = [take(buffer, turn % 500 == 0) for turn in range(2 * HOT)]
         self.assertEqual((b"".join(taken), buffer), (bytes(2 * HOT), b""))
 
+    def test_a_special_method_that_handles_its_own_exception(self):
+        class Number:
+            def __init__(self, text):
+                try:
+                    self.value = int(text)
+                except ValueError:
+                    self.value = 0
+
+            def __add__(self, other):
+                try:
+                    return int(other)
+                except ValueError:
+                    return NotImplemented
+
+        for text in ["1"] * HOT + ["one"]:
+            made, spread = Number(text), Number(*[text])
+            try:
+                total = made + text
+            except TypeError:
+                total = None
+        self.assertEqual((made.value, spread.value, total), (0, 0, None))
+
     def test_a_class_that_changes_under_hot_code(self):
         class Base:
             def size(self):
