@@ -18,6 +18,8 @@ export interface Holder extends PyObject {
 
 /** After a collection that found a holder alive, so many times its length pass before one that can wait. */
 const FALSE_ALARM_SPACING = 20;
+/** A search that takes longer than this to find a holder is a false alarm too. */
+const LONG_SEARCH_MS = 5;
 
 export class Claim {
   readonly fileId: number | undefined;
@@ -116,6 +118,10 @@ export function isOnFile(claim: Claim): boolean {
 export function resolveClaimsAsPrecaution(): void {
   const state = claims();
   if (state.all.length === 0) return;
+  if (Date.now() < state.nextPrecaution) return;
+  const started = Date.now();
   const doubtful = doubtfulClaims((claim) => isOnFile(claim) && !claim.isHidden);
-  if (doubtful.length > 0 && Date.now() >= state.nextPrecaution) resolveClaims(doubtful);
+  const searchMs = Date.now() - started;
+  if (searchMs > LONG_SEARCH_MS) state.nextPrecaution = Date.now() + searchMs * FALSE_ALARM_SPACING;
+  resolveClaims(doubtful);
 }

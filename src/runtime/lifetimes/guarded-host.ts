@@ -58,10 +58,12 @@ function fileIdOf(file: string | number): number | undefined {
 
 /** Resolves the claims of one kind on the file with this path or descriptor. */
 export function resolveClaimsOn(file: string | number, isRelevant: (claim: Claim) => boolean): void {
-  const doubtful = doubtfulClaims(isRelevant);
-  if (doubtful.length === 0) return;
-  const fileId = fileIdOf(file);
-  resolveClaims(doubtful.filter((claim) => claim.fileId === fileId));
+  let fileId: number | undefined;
+  const isOnThisFile = (claim: Claim): boolean => {
+    fileId ??= fileIdOf(file) ?? -1;
+    return claim.fileId === fileId;
+  };
+  resolveClaims(doubtfulClaims((claim) => isRelevant(claim) && !claim.isOver && isOnThisFile(claim)));
 }
 
 const isUnfinished = (claim: Claim): boolean => claim.kind === "unfinished";

@@ -2,7 +2,7 @@
  * Finds the files under layers written in Python, such as `GzipFile` and `ZipFile`. Such a layer is any object with
  * `__del__` and `__exit__` that has an open file as an attribute.
  */
-import { interpreterState, PyObject } from "../core/index.ts";
+import { interpreterState, NativeMethod, PyObject } from "../core/index.ts";
 import { addClaim, type Holder } from "./claims.ts";
 import { collectGarbage, collectorState, onCollection } from "./collection.ts";
 import { type Finalizable, instancesWatchedSince, lastTicketNumber } from "./finalizers.ts";
@@ -28,8 +28,10 @@ function isLoose(file: OpenFile): boolean {
   return file.isOpen && !file.isManaged;
 }
 
-function isLayer(object: Finalizable): boolean {
-  return !object.isManaged && object.type.lookup("__exit__") !== undefined;
+/** A subclass of a native stream that leaves closing to its base has nothing to finish. */
+function isLayer({ isManaged, type }: Finalizable): boolean {
+  if (isManaged || type.lookup("__exit__") === undefined) return false;
+  return ["close", "__del__"].some((name) => !(type.lookup(name) instanceof NativeMethod));
 }
 
 function filesOf(layer: PyObject): OpenFile[] {

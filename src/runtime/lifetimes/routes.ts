@@ -32,14 +32,14 @@ function search(target: object, roots: readonly object[], limit: number): Route 
   return route;
 }
 
-/** Looks around the running frames and `__main__`. */
+/** Looks around `__main__` and the running frames. The outer ones come first, since a route from those lasts longer. */
 export function findNearRoute(target: object): Route | undefined {
   const main = variablesOf([interpreter().modules.get("__main__")]);
-  return search(target, [...runningFrames().reverse(), ...main], NEAR_SEARCH);
+  return search(target, [...main, ...runningFrames()], NEAR_SEARCH);
 }
 
 export function findWideRoute(target: object): Route | undefined {
-  return search(target, [...runningFrames().reverse(), ...variablesOf(interpreter().modules.values)], WIDE_SEARCH);
+  return search(target, [...runningFrames(), ...variablesOf(interpreter().modules.values)], WIDE_SEARCH);
 }
 
 function isRoot(object: object): boolean {
