@@ -49,12 +49,14 @@ export interface VerifiedCode {
   /** By the offset at which each reachable block starts. */
   readonly blocks: ReadonlyMap<number, BlockFacts>;
   readonly stackSize: number;
-  /** The indices that `LOAD_CONST` uses, and the complements of the ints that `LOAD_SMALL_INT` does, each once. */
-  readonly constants: ReadonlySet<number>;
+  /** The first few indices that `LOAD_CONST` uses, and complements of the ints that `LOAD_SMALL_INT` does, each once. */
+  readonly constants: readonly number[];
 }
 
 /** So that the set of bound variables is a small integer. Any others are checked whenever they are read. */
 const TRACKED_VARIABLES = 30;
+/** The interpreter gives these registers, which every call has to fill. */
+const LISTED_CONSTANTS = 24;
 const MAX_STACK_SIZE = 1 << 20;
 const NO_NULLS: readonly number[] = [];
 
@@ -73,7 +75,7 @@ let sharedMarks = new Uint8Array(4096);
 
 class Verifier implements VerifiedCode {
   readonly blocks = new Map<number, BlockFacts>();
-  readonly constants = new Set<number>();
+  readonly constants: number[] = [];
   stackSize = 0;
   private readonly reader: InstructionReader;
   private readonly length: number;
@@ -187,6 +189,10 @@ class Verifier implements VerifiedCode {
     this.bound = isBound ? this.bound | variableBit(index) : this.bound & ~variableBit(index);
   }
 
+  private listConstant(key: number): void {
+    if (this.constants.length < LISTED_CONSTANTS && !this.constants.includes(key)) this.constants.push(key);
+  }
+
   private mayBeNull(fromTop: number): boolean {
     return this.nulls.length > 0 && this.nulls.includes(this.depth - fromTop);
   }
@@ -222,10 +228,10 @@ class Verifier implements VerifiedCode {
       case Op.LOAD_FROM_DICT_OR_DEREF:
         return this.checkRange(arg, 0, code.variableCount);
       case Op.LOAD_CONST:
-        this.constants.add(arg);
+        this.listConstant(arg);
         return this.checkRange(arg, 0, code.constantCount);
       case Op.LOAD_SMALL_INT:
-        this.constants.add(~arg);
+        this.listConstant(~arg);
         return this.checkRange(arg, 0, 256);
       case Op.LOAD_ATTR:
       case Op.LOAD_GLOBAL:

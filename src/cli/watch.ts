@@ -1,5 +1,12 @@
 /** What the command keeps an eye on while Python code runs: signals, and the size of the heap. */
-import { disarmDebugger, honourNohup, liftHeapLimit, passOnDescriptors, SIGHUP } from "../host/node/index.ts";
+import {
+  disarmDebugger,
+  honourNohup,
+  liftHeapLimit,
+  passOnDescriptors,
+  putHelperThreadsSecond,
+  SIGHUP,
+} from "../host/node/index.ts";
 import { catchInterrupts, checkSignals, interpreter, patrol, SIG_IGN, signalState } from "../runtime/index.ts";
 
 const MS_BETWEEN_LOOKS = 10;
@@ -30,6 +37,7 @@ export function watchProgram(): void {
   interpreter().poll = () => {
     const now = Date.now();
     if (Math.abs(now - lastLook) < MS_BETWEEN_LOOKS) return;
+    if (lastLook === started) putHelperThreadsSecond();
     lastLook = now;
     if (!isLongRunning && now - started >= msBeforeLoading()) {
       isLongRunning = true;

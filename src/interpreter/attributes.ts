@@ -1,9 +1,11 @@
 /** Attributes. Each site remembers the rule that it last followed; `runtime/core/attribute-rules.ts` makes them. */
 import { Access } from "../runtime/core/access.ts";
 import {
+  AttributeError,
   type AttributeRule,
   asException,
   boolType,
+  type Continuation,
   call,
   classLoadRule,
   dictAttribute,
@@ -11,13 +13,17 @@ import {
   followStoreRule,
   genericGetAttribute,
   getAttribute,
+  getMissingAttribute,
   inheritedAttribute,
   instanceLoadRule,
   instanceShapeOf,
   intType,
   isPlainMethod,
+  labelAttributeError,
+  NO_RULE,
   None,
   Property,
+  type PyException,
   PyFunction,
   PyInstance,
   type PyObject,
@@ -33,9 +39,9 @@ import {
   superType,
   typeOf,
   type Value,
-  writeField,
 } from "../runtime/index.ts";
-import { callSpecialMethod } from "./calls.ts";
+import { bindFew, callSpecialMethod } from "./calls.ts";
+import { startCallThen } from "./frames.ts";
 import { give, type Instruction, pending, proceed, raise, type Slots, type Step } from "./instruction.ts";
 
 export function shapeOf(object: Value): Shape {
@@ -44,17 +50,34 @@ export function shapeOf(object: Value): Shape {
   return (typeof object === "boolean" ? boolType : intType).instanceShape;
 }
 
-export function loadRuleFor(object: Value, shape: Shape, name: string): AttributeRule {
+function loadRuleFor(object: Value, shape: Shape, name: string): AttributeRule {
   const known = shape.loads?.get(name);
   if (known !== undefined) return known;
   return object instanceof PyType ? classLoadRule(object, name) : instanceLoadRule(typeOf(object), shape, name);
+}
+
+const RULES_PER_SITE = 16;
+
+/** The rule that a site which meets several shapes has kept for this one, if it still has it. */
+function otherRule({ rules }: Instruction, shape: Shape): AttributeRule | undefined {
+  const rule = rules?.[shape.number & (RULES_PER_SITE - 1)];
+  return rule?.shape === shape ? rule : undefined;
+}
+
+function keepRule(site: Instruction, rule: AttributeRule): AttributeRule {
+  const previous = site.cache as AttributeRule;
+  if (previous.isRevoked) return rule;
+  site.rules ??= new Array(RULES_PER_SITE).fill(NO_RULE);
+  site.rules[previous.shape.number & (RULES_PER_SITE - 1)] = previous;
+  site.rules[rule.shape.number & (RULES_PER_SITE - 1)] = rule;
+  return rule;
 }
 
 function ruleAt(site: Instruction, object: Value): AttributeRule {
   const shape = object instanceof PyInstance ? object.objectShape : shapeOf(object);
   const cached = site.cache as AttributeRule;
   if (cached.shape === shape) return cached;
-  const rule = loadRuleFor(object, shape, site.name);
+  const rule = otherRule(site, shape) ?? keepRule(site, loadRuleFor(object, shape, site.name));
   site.cache = rule;
   return rule;
 }
@@ -62,10 +85,6 @@ function ruleAt(site: Instruction, object: Value): AttributeRule {
 export function loadAttribute(this: Instruction, slots: Value[]): Step {
   const object = slots[this.a];
   const rule = ruleAt(this, object);
-  if (rule.access === Access.FIELD && !rule.isOverridden) {
-    const value = readField(object as PyInstance, rule.index);
-    if (value !== undefined) return give(this, slots, value);
-  }
   return proceed(this, slots, beginLoad(rule, object, this.name));
 }
 
@@ -76,22 +95,54 @@ export function beginLoadAt(site: Instruction, object: Value): Value | undefined
 
 function beginLoad(rule: AttributeRule, object: Value, name: string): Value | undefined {
   if (rule.isOverridden) return getAttribute(object, name);
+  if (rule.access === Access.FIELD) return readField(object as PyInstance, rule.index) ?? getAttribute(object, name);
   const own = rule.checksDict ? dictAttribute(rule, object as PyObject, name) : undefined;
   if (own !== undefined) return own;
   const { access } = rule;
   if (access === Access.VALUE) return rule.value ?? getAttribute(object, name);
   if (access === Access.METHOD || access === Access.CLASS_METHOD) return followRule(rule, object, name);
+  if (rule.isRevoked) return getAttribute(object, name);
   const { slots } = typeOf(object);
-  // An `AttributeError` from any of the rest would have to be caught.
-  if (slots.getMissingAttribute !== undefined || rule.isRevoked) return getAttribute(object, name);
+  if (slots.getMissingAttribute !== undefined) return beginLoadWithFallback(rule, object, name);
   if (access === Access.PROPERTY) return callSpecialMethod(rule.value as PyFunction, object);
   if (access === Access.MISSING) {
     if (slots.getAttribute !== genericGetAttribute) return getAttribute(object, name);
     return void raise(asException(slots.attributeError(object, name)));
   }
-  const get = access === Access.DESCRIPTOR ? typeOf(rule.value as Value).lookup("__get__") : undefined;
-  if (get instanceof PyFunction) return callSpecialMethod(get, rule.value as Value, object, rule.owner);
-  return followRule(rule, object, name);
+  const get = pythonGetter(rule);
+  return get === undefined
+    ? followRule(rule, object, name)
+    : callSpecialMethod(get, rule.value as Value, object, rule.owner);
+}
+
+function pythonGetter({ access, value }: AttributeRule): PyFunction | undefined {
+  const get = access === Access.DESCRIPTOR ? typeOf(value as Value).lookup("__get__") : undefined;
+  return get instanceof PyFunction ? get : undefined;
+}
+
+function onAttributeError(recover: (error: PyException) => Value | undefined): Continuation {
+  const continuation: Continuation = (result) => result;
+  continuation.recover = (error) => (error.type.isSubtypeOf(AttributeError) ? recover(error) : undefined);
+  return continuation;
+}
+
+/** For an object that has `__getattr__`, and lacks the attribute in its own dict. */
+function beginLoadWithFallback(rule: AttributeRule, object: Value, name: string): Value | undefined {
+  const type = typeOf(object);
+  const hook = type.lookup("__getattr__");
+  if (rule.access === Access.MISSING && hook instanceof PyFunction && type.slots.getAttribute === genericGetAttribute) {
+    const labelling = onAttributeError((error) => void labelAttributeError(error, object, name));
+    return startCallThen(hook, bindFew(hook, object, strFromText(name)), labelling);
+  }
+  const getter = rule.access === Access.PROPERTY ? (rule.value as PyFunction) : pythonGetter(rule);
+  if (getter === undefined) return getAttribute(object, name);
+  const slots =
+    getter === rule.value ? bindFew(getter, object) : bindFew(getter, rule.value as Value, object, rule.owner);
+  return startCallThen(
+    getter,
+    slots,
+    onAttributeError(() => getMissingAttribute(object, name)),
+  );
 }
 
 /** Where the functions that give a callable for a method call leave its receiver. */
@@ -134,29 +185,22 @@ function giveCallable(site: Instruction, slots: Slots, callable: Value | undefin
 }
 
 export function storeAttribute(this: Instruction, slots: Value[]): Step {
-  const object = slots[this.b];
-  const rule = this.cache as AttributeRule;
-  if (object instanceof PyInstance && object.objectShape === rule.shape && rule.access === Access.FIELD) {
-    object.objectShape = rule.nextShape;
-    writeField(object, rule.index, slots[this.a]);
-    return this.next;
-  }
-  return beginStoreAt(this, object, slots[this.a]) === undefined ? pending.signal : this.next;
+  return beginStoreAt(this, slots[this.b], slots[this.a]) === undefined ? pending.signal : this.next;
 }
 
-/** Gives `undefined` as an `Entry` does, and otherwise any value. A site keeps no rule that is overridden. */
+/** Gives `undefined` as an `Entry` does, and otherwise any value. */
 export function beginStoreAt(site: Instruction, object: Value, value: Value): Value | undefined {
   const { name } = site;
   const shape = instanceShapeOf(object);
   let rule = site.cache as AttributeRule;
-  if (rule.shape !== shape) rule = storeRule(typeOf(object), shape, name);
+  if (rule.shape !== shape) rule = otherRule(site, shape) ?? keepRule(site, storeRule(typeOf(object), shape, name));
+  site.cache = rule;
   if (rule.isOverridden) {
     const hook = typeOf(object).isHeapType ? typeOf(object).lookup("__setattr__") : undefined;
     if (hook instanceof PyFunction) return callSpecialMethod(hook, object, strFromText(name), value);
     setAttribute(object, name, value);
     return None;
   }
-  site.cache = rule;
   const descriptor = rule.value;
   if (descriptor instanceof Property && descriptor.type === propertyType && descriptor.setter instanceof PyFunction) {
     return callSpecialMethod(descriptor.setter, object, value);

@@ -7,6 +7,7 @@ import {
   initializeInstance,
   isStr,
   type KeywordNames,
+  NativeCallable,
   NO_KEYWORDS,
   type PyCode,
   PyDict,
@@ -83,7 +84,8 @@ function initialize(init: PyFunction, slots: Slots, instance: Value): Value | un
 export function bindFew(method: PyFunction, self: Value, first?: Value, second?: Value): Slots {
   const link = method.linked as Link;
   const count = first === undefined ? 1 : second === undefined ? 2 : 3;
-  if (link.arity !== count) return bindArguments(method, self, [first, second].slice(0, count - 1) as Value[], NO_KEYWORDS);
+  if (link.arity !== count)
+    return bindArguments(method, self, [first, second].slice(0, count - 1) as Value[], NO_KEYWORDS);
   const slots = link.template.slice();
   slots[0] = self;
   if (count > 1) slots[1] = first;
@@ -128,6 +130,8 @@ function bindPositional(site: Instruction, slots: Value[], callee: PyFunction, s
 export function call(this: Instruction, slots: Value[]): Step {
   const callee = slots[this.a];
   const self = slots[this.b] as Value | undefined;
+  if (callee instanceof NativeCallable && !thread.canPause)
+    return give(this, slots, callBuiltin(callee, self, this.operands, slots));
   if (!(callee instanceof PyFunction)) return callOther(this, slots, callee, self);
   return proceed(this, slots, startCall(callee, bindPositional(this, slots, callee, self)));
 }
@@ -141,11 +145,7 @@ function callOther(site: Instruction, slots: Value[], callee: Value, self: Value
   if (typeof callee !== "object" || callee instanceof PyInstance || thread.canPause) {
     return proceed(site, slots, beginCall(callee, self, valuesOf(site.operands, slots), NO_KEYWORDS));
   }
-  const result =
-    self === undefined
-      ? callNative(callee, site.operands, slots)
-      : callNativeMethod(callee, self, site.operands, slots);
-  return give(site, slots, result);
+  return give(site, slots, callNative(callee, self, site.operands, slots));
 }
 
 function callClass(site: Instruction, slots: Value[], type: PyType): Step {
@@ -158,7 +158,28 @@ function callClass(site: Instruction, slots: Value[], type: PyType): Step {
   return proceed(site, slots, beginCall(type, undefined, valuesOf(site.operands, slots), NO_KEYWORDS));
 }
 
-function callNative(callee: PyObject, operands: readonly number[], slots: Value[]): Value {
+/** Apart from `callNative` only so that V8 sees few kinds of callee here. */
+function callBuiltin(
+  callee: NativeCallable,
+  self: Value | undefined,
+  operands: readonly number[],
+  slots: Value[],
+): Value {
+  if (operands.length > 2) return callNative(callee, self, operands, slots);
+  if (operands.length === 0) return self === undefined ? callee.call() : callee.call(self);
+  const first = slots[operands[0]];
+  if (operands.length === 1) return self === undefined ? callee.call(first) : callee.call(self, first);
+  const second = slots[operands[1]];
+  return self === undefined ? callee.call(first, second) : callee.call(self, first, second);
+}
+
+function callNative(callee: PyObject, self: Value | undefined, operands: readonly number[], slots: Value[]): Value {
+  return self === undefined
+    ? callNativeFunction(callee, operands, slots)
+    : callNativeMethod(callee, self, operands, slots);
+}
+
+function callNativeFunction(callee: PyObject, operands: readonly number[], slots: Value[]): Value {
   switch (operands.length) {
     case 0:
       return callee.call();

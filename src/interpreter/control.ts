@@ -47,14 +47,16 @@ import {
   type Slots,
   type Step,
 } from "./instruction.ts";
+import type { Link } from "./link.ts";
 import { resumption } from "./loop.ts";
 import { Signal } from "./signals.ts";
-import { jit } from "./tiering.ts";
+import { endRound, noteSample } from "./tiering.ts";
 import { isWatched, tracedAt } from "./tracing.ts";
 import { nextItemOfLoop } from "./unwinding.ts";
 
 /** Serves signals, time limits and other threads. Tells whether this one is to be put aside. */
 export function pollAndPause(): boolean {
+  noteSample((thread.frame as Frame).linked);
   poll();
   return thread.mustYield && thread.canPause;
 }
@@ -64,7 +66,7 @@ function countStep(site: Instruction, frame: Frame): Step {
     frame.at = site.next;
     return pause(undefined);
   }
-  return --frame.linked.countdown < 0 ? jit().hotSpot(site, frame) : site.next;
+  return --frame.linked.countdown < 0 ? endRound(site, frame) : site.next;
 }
 
 export function resume(this: Instruction, _: Value[], frame: Frame): Step {
@@ -97,6 +99,15 @@ function feedsLoop({ back, continuation }: Frame): boolean {
   const isCall = opcode === Op.CALL || opcode === Op.CALL_KW || opcode === Op.CALL_FUNCTION_EX;
   const following = 2 * (offset + 1 + PADDING[opcode]);
   return opcode === Op.GET_ITER || (isCall && back.linked.routine.body.bytes[following] === Op.GET_ITER);
+}
+
+/** Calls a function whose routine has a `resumableStart`. */
+export function startResumable(callee: PyFunction, slots: Slots): Value {
+  const { entry, resumableStart } = (callee.linked as Link).routine;
+  const frame = new PyFrame(callee, callee.linked, slots, resumableStart as Instruction, undefined, false) as Frame;
+  for (let site = entry; site !== resumableStart; site = site.next) site.run(slots as Value[], frame);
+  frame.continuation = resumption;
+  return newResumable(frame);
 }
 
 export function makeGenerator(this: Instruction, _: Value[], frame: Frame): Step {

@@ -1,8 +1,10 @@
 /** The interpreter, as the runtime sees it. */
+
 import { Op } from "../bytecode/opcodes.ts";
-import { allThreadFrames, type Engine, NO_KEYWORDS, type PyFrame, type Value } from "../runtime/index.ts";
+import { allThreadFrames, type Engine, NO_KEYWORDS, type PyFrame, thread, type Value } from "../runtime/index.ts";
 import { bindArguments } from "./binding.ts";
 import { takeOver } from "./frames.ts";
+import { settleHiddenClasses } from "./hidden-classes.ts";
 import { ALL_LIVE, type Frame, takeError } from "./instruction.ts";
 import { jumpToLine } from "./jumps.ts";
 import { Link } from "./link.ts";
@@ -31,6 +33,8 @@ function interrupt(frame: PyFrame): void {
   takeOver(frame as Frame);
 }
 
+settleHiddenClasses();
+
 export const engine: Engine = {
   link: (code, globals, builtins) => new Link(code, globals, builtins),
   run(callee, namespace) {
@@ -45,6 +49,10 @@ export const engine: Engine = {
   delegateOf: (frame: PyFrame) => delegateOf(frame as Frame),
   hasHandlers: (frame) => (frame as Frame).linked.routine.hasOwnHandlers,
   interrupt,
+  interruptAll() {
+    thread.interruptions++;
+    for (const frame of allThreadFrames()) if (frame.isCompiled) takeOver(frame as Frame);
+  },
   trace: (frame) => traceRunningFrame(frame as Frame),
   jump: (frame, line) => jumpToLine(frame as Frame, line),
   dropTemporaries() {

@@ -2,6 +2,7 @@
 
 import { Op } from "../bytecode/opcodes.ts";
 import {
+  type Continuation,
   None,
   PyFrame,
   type PyFunction,
@@ -29,18 +30,17 @@ export function pushFrame(callee: PyFunction, slots: Slots): undefined {
 
 /** As an `Entry`, for a function whose parameters are in the slots of a new frame. */
 export function startCall(callee: PyFunction, slots: Slots): Value | undefined {
-  const { compiledStart } = callee.linked as Link;
-  return compiledStart === undefined ? pushFrame(callee, slots) : compiledStart(callee, slots);
+  const { start } = callee.linked as Link;
+  return start === undefined ? pushFrame(callee, slots) : start(callee, slots);
 }
 
 /** The `Entry` of code that has not been compiled. */
-export function interpretCall(callee: PyFunction, ...parameters: Value[]): undefined {
-  const slots = (callee.linked as Link).template.slice();
+export function interpretCall(callee: PyFunction, ...parameters: Value[]): Value | undefined {
+  const { template, routine } = callee.linked as Link;
+  const slots = template.slice();
   for (let i = 0; i < parameters.length; i++) slots[i] = parameters[i];
-  return pushFrame(callee, slots);
+  return routine.resumableStart === undefined ? pushFrame(callee, slots) : startCall(callee, slots);
 }
-
-export type Continuation = (result: Value) => Value;
 
 /** As `startCall`, but the result goes through `continuation`, now or when it comes. */
 export function startCallThen(callee: PyFunction, slots: Slots, continuation: Continuation): Value | undefined {

@@ -49,7 +49,7 @@ import {
   subscript,
   subtract,
 } from "./operators.ts";
-import { Own } from "./signals.ts";
+import { Form, Own } from "./signals.ts";
 import { checkBound, copyFreeVariables, loadCell, loadGlobal, makeCell, storeCell } from "./variables.ts";
 
 export function skip(this: Instruction): Step {
@@ -207,6 +207,24 @@ export function handlerFor(opcode: Op | Own, arg: number): Handler {
     return arg >> CompareBits.SHIFT === Compare.EQ || arg >> CompareBits.SHIFT === Compare.NE ? equality : ordering;
   table ??= handlerTable();
   return table[opcode] as Handler;
+}
+
+const FORMS = new Uint8Array(256);
+FORMS[Own.MOVE] = Form.MOVE;
+FORMS[Op.LOAD_GLOBAL] = Form.LOAD_GLOBAL;
+FORMS[Op.LOAD_DEREF] = Form.LOAD_DEREF;
+FORMS[Op.LOAD_ATTR] = Form.LOAD_ATTR;
+FORMS[Own.LOAD_METHOD] = Form.LOAD_METHOD;
+FORMS[Op.STORE_ATTR] = Form.STORE_ATTR;
+FORMS[Own.BRANCH] = Form.BRANCH;
+FORMS[Op.POP_JUMP_IF_NONE] = Form.BRANCH_ON_NONE;
+FORMS[Op.CALL] = Form.CALL;
+FORMS[Op.RETURN_VALUE] = Form.RETURN;
+FORMS[Op.RESUME] = Form.COUNT_STEP;
+FORMS[Op.JUMP_BACKWARD] = Form.COUNT_STEP;
+
+export function formOf(opcode: Op | Own): Form {
+  return FORMS[opcode];
 }
 
 export function initialCache(opcode: Op | Own): unknown {

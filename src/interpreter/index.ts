@@ -5,7 +5,6 @@ export {
   beginStoreAt,
   found,
   lacksEntry,
-  loadRuleFor,
   SuperSite,
   shapeOf,
   superAttribute,
@@ -13,9 +12,18 @@ export {
 export { planBinding } from "./binding.ts";
 export { beginCall, beginSpreadCall, givingInstance, KeywordSite } from "./calls.ts";
 export { buildDict, shareableKeys } from "./collection-operations.ts";
-export { beginIteration, pollAndPause } from "./control.ts";
+export { beginIteration, pollAndPause, startResumable } from "./control.ts";
 export { engine } from "./engine.ts";
-export { deliver, exhaust, interpretCall, resumeCompiled, suspendFrame, takeOver, thenApply } from "./frames.ts";
+export {
+  deliver,
+  exhaust,
+  finishFrame,
+  interpretCall,
+  resumeCompiled,
+  suspendFrame,
+  takeOver,
+  thenApply,
+} from "./frames.ts";
 export { type Frame, type Handler, type Instruction, pause, pending, type Slots, type Step } from "./instruction.ts";
 export type { Entry, Link } from "./link.ts";
 export { runFrames } from "./loop.ts";
@@ -23,12 +31,14 @@ export { MAX_TRACKED_DEPTH } from "./operand-stack.ts";
 export { buildString, commonConstant, hasManyResults, makeFunction, OPERATIONS, type Operation } from "./operations.ts";
 export {
   beginComparison,
+  beginMembership,
   beginOperation,
   beginSubscript,
   beginSubscriptStore,
+  COMPARISON_NAMES,
+  FORWARD_NAMES,
   finishingComparison,
   finishingOperation,
-  isIn,
   leadingComparisonName,
   leadingMethodName,
   missingKey,
@@ -36,6 +46,6 @@ export {
   truth,
 } from "./operators.ts";
 export type { Routine } from "./routine.ts";
-export { type CachedEntry, type FrameEntry, specializeEagerly, tiering } from "./tiering.ts";
+export { type CachedEntry, declareHot, type FrameEntry, specializeEagerly, tiering } from "./tiering.ts";
 export { outputsOf } from "./translate.ts";
 export { findGlobal } from "./variables.ts";

@@ -2,13 +2,13 @@
  * What the interpreter runs: a private translation of the bytecode, in which operands are *registers*, the numbered
  * slots of a frame. Loads of variables and constants, stores to variables and plain jumps leave no instruction.
  *
- * Each instruction carries its own handler, a small function, and the loop does nothing but call them in turn. V8
- * optimises each handler by itself and early, and one that meets a new case does not slow the others down.
+ * Each instruction carries its own handler, a small function. V8 optimises each handler by itself and early, and one
+ * that meets a new case does not slow the others down.
  */
 import type { Op } from "../bytecode/opcodes.ts";
-import type { PyException, PyFrame, Steps, Value } from "../runtime/index.ts";
+import type { AttributeRule, PyException, PyFrame, Steps, Value } from "../runtime/index.ts";
 import type { Link } from "./link.ts";
-import { type Own, Signal } from "./signals.ts";
+import { Form, type Own, Signal } from "./signals.ts";
 
 export type Slots = (Value | undefined)[];
 
@@ -27,6 +27,8 @@ export const NO_OPERANDS: readonly number[] = [];
 export const ALL_LIVE = -1;
 
 export class Instruction {
+  /** Whoever replaces the handler, to watch the instruction, makes this `GENERAL`. */
+  form = Form.GENERAL;
   opcode: Op | Own;
   arg = 0;
   /** The register for the result. Further results go to those after it. */
@@ -42,6 +44,8 @@ export class Instruction {
   name = "";
   /** What the handler remembers from one run to the next. */
   cache: unknown = undefined;
+  /** For an attribute of objects of several shapes: rules by `Shape.number`. */
+  rules: AttributeRule[] | undefined = undefined;
   /** The offset at which the bytecode goes on, if every value on its stack is then in its own register; else -1. */
   end = -1;
   /** A bit for each register of the stack that is needed after the instruction, its results apart. */
@@ -54,6 +58,12 @@ export class Instruction {
     public offset: number,
   ) {
     this.opcode = opcode;
+  }
+
+  /** Has every run go through `handler`. */
+  divertTo(handler: Handler): void {
+    this.run = handler;
+    this.form = Form.GENERAL;
   }
 
   /** Tells the collector's searches that an instruction owns nothing. */

@@ -1,12 +1,13 @@
 /** Code joined to its globals. */
+
 import { CodeFlags } from "../bytecode/opcodes.ts";
 import {
+  type Binding,
   dictType,
   type KeywordNames,
   type LinkedCode,
   NO_KEYWORDS,
   None,
-  type PyCell,
   type PyCode,
   PyDict,
   type PyException,
@@ -14,6 +15,7 @@ import {
   type Value,
 } from "../runtime/index.ts";
 import { bindArguments } from "./binding.ts";
+import { startResumable } from "./control.ts";
 import { interpretCall } from "./frames.ts";
 import { type Slots, takeError } from "./instruction.ts";
 import { callFromNative } from "./loop.ts";
@@ -27,7 +29,7 @@ import { tiering } from "./tiering.ts";
 export type Entry = (callee: PyFunction, ...parameters: Value[]) => Value | undefined;
 
 const UNPREPARED: Slots = [];
-const NO_CELLS: (PyCell | undefined)[] = [];
+const NO_BINDINGS: (Binding | undefined)[] = [];
 
 export class Link implements LinkedCode {
   /** The number of parameters, if all are positional; -1 if not, and until the link is prepared. */
@@ -35,17 +37,19 @@ export class Link implements LinkedCode {
   template: Slots = UNPREPARED;
   /** Absent until `prepare`, which every way into a frame comes through. */
   routine!: Routine;
-  /** For each name that has been read: its cell in the globals, and then its cell in the built-ins. */
-  cells: (PyCell | undefined)[] = NO_CELLS;
+  /** For each name that has been read: its binding in the globals, and then that in the built-ins. */
+  bindings: (Binding | undefined)[] = NO_BINDINGS;
   /** Counts down calls and turns of loops, towards the JIT's next look at the code. */
-  countdown = tiering.coldSteps;
+  countdown = tiering.warmSteps;
+  /** How often that has run out, until the code is hot. */
+  rounds = 0;
   entry: Entry = interpretCall;
-  /** The same as a compiled `entry`, given the parameters in an array. */
-  compiledStart: ((callee: PyFunction, parameters: Slots) => Value | undefined) | undefined = undefined;
+  /** As `entry`, given the parameters in the slots of a new frame. Absent if it would only push that frame. */
+  start: ((callee: PyFunction, parameters: Slots) => Value | undefined) | undefined = undefined;
   /** What the JIT keeps for it. */
   compiled: object | undefined = undefined;
   private children: (Link | undefined)[] | undefined = undefined;
-  private nameCell: PyCell | undefined = undefined;
+  private nameBinding: Binding | undefined = undefined;
 
   constructor(
     readonly code: PyCode,
@@ -55,15 +59,15 @@ export class Link implements LinkedCode {
     this.routine = undefined as never;
   }
 
-  /** Whether names can be read through cells: neither mapping has a say in its lookups. */
+  /** Whether names can be read through bindings: neither mapping has a say in its lookups. */
   get hasPlainNamespaces(): boolean {
     return this.globals.type === dictType && this.builtins instanceof PyDict && this.builtins.type === dictType;
   }
 
   /** `__name__`, for each new function. */
   get moduleName(): Value {
-    this.nameCell ??= this.globals.cell("__name__");
-    return this.nameCell.value ?? None;
+    this.nameBinding ??= this.globals.bindingOf("__name__");
+    return this.nameBinding.value ?? None;
   }
 
   prepare(): this {
@@ -71,10 +75,17 @@ export class Link implements LinkedCode {
     const { code } = this;
     this.routine = routineOf(code);
     this.template = this.routine.template;
-    this.cells = new Array(2 * this.routine.body.names.length);
+    this.bindings = new Array(2 * this.routine.body.names.length);
     const isSimple = code.keywordOnlyCount === 0 && !(code.flags & (CodeFlags.REST | CodeFlags.REST_KEYWORDS));
     this.arity = isSimple ? code.positionalCount : -1;
+    this.interpret();
     return this;
+  }
+
+  /** Has calls go to the interpreter. */
+  interpret(): void {
+    this.entry = interpretCall;
+    this.start = this.routine.resumableStart === undefined ? undefined : startResumable;
   }
 
   /** The link for the functions that the site with this number makes. */

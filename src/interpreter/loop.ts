@@ -1,4 +1,4 @@
-/** The interpreter's loop, and the ways into it from native code. */
+/** Running frames until they have left the stack, and the ways into that from native code. */
 import {
   asException,
   type PausableRun,
@@ -22,7 +22,8 @@ import {
   startCall,
   takeOver,
 } from "./frames.ts";
-import { type Frame, type Instruction, pending, raise, type Slots, type Step, takeError } from "./instruction.ts";
+import { type Frame, pending, raise, type Slots, takeError } from "./instruction.ts";
+import { runInstructions, takeStoppedFrame } from "./run.ts";
 import { Signal } from "./signals.ts";
 import { abandonFrames, unwind } from "./unwinding.ts";
 
@@ -50,21 +51,14 @@ function raiseThrown(thrown: unknown, floor: number): Signal {
   }
 }
 
+/** It holds no frame, which would stay alive for as long as the program ran on under it. */
 function dispatch(floor: number, first: Signal): Value | undefined {
   for (let signal = first; ; ) {
     if (signal === Signal.PAUSE || (signal === Signal.RAISE && !unwind(floor))) return undefined;
-    const frame = thread.frame as Frame;
-    if (frame.isCompiled) takeOver(frame);
-    const slots = frame.slots as Value[];
-    let step: Step = frame.at;
-    do {
-      frame.at = step as Instruction;
-      step = (step as Instruction).run(slots, frame);
-    } while (typeof step !== "number");
-    signal = step;
+    signal = runInstructions(floor);
     if (signal < Signal.RETURN) continue;
-    if (thread.depth - (signal === Signal.LEFT ? 0 : 1) <= floor) return finishRun(frame, signal);
-    returnToCaller(frame, signal);
+    if (thread.depth - (signal === Signal.LEFT ? 0 : 1) <= floor) return finishRun(signal);
+    returnToCaller(signal);
     signal = Signal.CONTINUE;
   }
 }
@@ -81,12 +75,14 @@ function leave(frame: Frame, signal: Signal): Value {
   return result;
 }
 
-function finishRun(frame: Frame, signal: Signal): Value {
+function finishRun(signal: Signal): Value {
+  const frame = takeStoppedFrame();
   const result = leave(frame, signal);
   return frame.continuation === undefined ? result : frame.continuation(result);
 }
 
-function returnToCaller(frame: Frame, signal: Signal): void {
+function returnToCaller(signal: Signal): void {
+  const frame = takeStoppedFrame();
   const result = leave(frame, signal);
   const caller = thread.frame as Frame;
   const { continuation } = frame;

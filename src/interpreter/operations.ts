@@ -5,6 +5,7 @@
 import { CommonConstant, FunctionAttribute, Op, Special } from "../bytecode/opcodes.ts";
 import {
   AssertionError,
+  announceChange,
   appendToList,
   asciiOf,
   asyncIterator,
@@ -15,6 +16,7 @@ import {
   deleteItem,
   detailsOf,
   errorWithMessage,
+  type Finalizable,
   findName,
   findSpecial,
   formatFloat,
@@ -42,6 +44,7 @@ import {
   PyDict,
   PyException,
   PyFunction,
+  PyInstance,
   PyList,
   PySet,
   PySlice,
@@ -120,6 +123,7 @@ export function setFunctionAttribute(which: number, value: Value, target: Value)
     for (let i = 0; i < items.length; i++) expect(items[i], PyCell);
     made.closure = items as readonly PyCell[];
   } else if (which === FunctionAttribute.DEFAULTS) {
+    if (made.details !== undefined) announceChange(made.details);
     made.defaults = expect(value, PyTuple);
   } else if (which === FunctionAttribute.KEYWORD_DEFAULTS) {
     made.keywordDefaults = expect(value, PyDict);
@@ -152,7 +156,9 @@ function exceptionOrAbsent(value: Value): PyException | undefined {
 const SPECIAL_NAMES = ["__enter__", "__exit__", "__aenter__", "__aexit__"];
 
 function contextMethod(manager: Value, which: Special): Results {
-  const method = typeOf(manager).lookup(SPECIAL_NAMES[which]);
+  const type = typeOf(manager);
+  const method = type.lookup(SPECIAL_NAMES[which]);
+  if (type.onAllocation !== undefined && manager instanceof PyInstance) (manager as Finalizable).isManaged = true;
   if (isPlainMethod(method)) return [method, manager];
   return [findSpecial(manager, SPECIAL_NAMES[which]) ?? refuseManager(manager, which), undefined];
 }

@@ -13,7 +13,9 @@ import {
   dictType,
   floatType,
   getItem,
+  getListItem,
   type InplaceOperator,
+  indexError,
   inplaceOperation,
   isSame,
   isTrue,
@@ -47,9 +49,9 @@ export const OPERATORS: readonly InplaceOperator[] = [
 ];
 export const COMPARISONS: readonly CompareOperator[] = ["lt", "le", "eq", "ne", "gt", "ge"];
 
-const FORWARD_NAMES = OPERATORS.map((operator) => SLOT_METHOD_NAMES[operator] as string);
+export const FORWARD_NAMES = OPERATORS.map((operator) => SLOT_METHOD_NAMES[operator] as string);
 const INPLACE_NAMES = OPERATORS.map((operator) => SLOT_METHOD_NAMES[`i${operator}`] as string);
-const COMPARISON_NAMES = COMPARISONS.map((operator) => SLOT_METHOD_NAMES[operator] as string);
+export const COMPARISON_NAMES = COMPARISONS.map((operator) => SLOT_METHOD_NAMES[operator] as string);
 
 function pythonMethod(object: Value, name: string): PyFunction | undefined {
   const method = object instanceof PyInstance ? object.type.lookup(name) : undefined;
@@ -150,9 +152,13 @@ export function subscript(this: Instruction, slots: Value[]): Step {
   return proceed(this, slots, beginSubscript(container, key));
 }
 
-/** As an `Entry` gives its result. A missing key can be an ordinary event, so it does not cost a `throw`. */
+/** As an `Entry` gives its result. A missing key or item can be an ordinary event, so it does not cost a `throw`. */
 export function beginSubscript(container: Value, key: Value): Value | undefined {
   if (container instanceof PyDict && container.type === dictType) return container.get(key) ?? missingKey(key);
+  if (container instanceof PyList && container.type === listType && typeof key === "number") {
+    if (key >= container.count) return void raise(asException(indexError("list index out of range")));
+    return getListItem(container, key);
+  }
   if (key instanceof PySlice && typeof container === "string")
     return sliceText(container, key.start, key.stop, key.step);
   const method = pythonMethod(container, "__getitem__");
@@ -266,7 +272,7 @@ export function ordering(this: Instruction, slots: Value[]): Step {
   return conclude(this, slots, beginComparison(this.arg, a, b));
 }
 
-export function isIn(item: Value, container: Value): boolean {
+function isIn(item: Value, container: Value): boolean {
   if (container instanceof PyDict && container.type === dictType) return container.has(item);
   return typeof container === "string" && typeof item === "string"
     ? container.includes(item)
@@ -275,10 +281,13 @@ export function isIn(item: Value, container: Value): boolean {
 
 const TRUTHS = [truth, (result: Value): boolean => !truth(result)];
 
-export function membership(this: Instruction, slots: Value[]): Step {
-  const item = slots[this.a];
-  const container = slots[this.b];
+/** `CONTAINS_OP`, as an `Entry` gives its result. */
+export function beginMembership(arg: number, item: Value, container: Value): Value | undefined {
   const method = pythonMethod(container, "__contains__");
-  if (method === undefined) return decide(this, slots, isIn(item, container) === (this.arg === 0));
-  return conclude(this, slots, startCallThen(method, bindFew(method, container, item), TRUTHS[this.arg]));
+  if (method === undefined) return isIn(item, container) === (arg === 0);
+  return startCallThen(method, bindFew(method, container, item), TRUTHS[arg]);
+}
+
+export function membership(this: Instruction, slots: Value[]): Step {
+  return conclude(this, slots, beginMembership(this.arg, slots[this.a], slots[this.b]));
 }

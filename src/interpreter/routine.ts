@@ -13,8 +13,6 @@ import { type Frame, Instruction, type Slots, type Step } from "./instruction.ts
 import { Own } from "./signals.ts";
 import { translateBlock } from "./translate.ts";
 
-/** Every call copies the constants that have registers, so a function's others are loaded by instructions. */
-const MAX_CONSTANT_REGISTERS = 24;
 const NO_HANDLERS: readonly HandlerRange[] = [];
 
 /** A frame's registers are its variables, its stack, one for results that nobody wants, a null, and its constants. */
@@ -27,12 +25,14 @@ export class Routine {
   readonly nullRegister: number;
   /** The slots of a new frame. */
   readonly template: Slots = [];
-  /** By the keys of `VerifiedCode.constants`. */
-  readonly constantRegisters = new Map<number, number>();
+  /** The constants that have registers, in the order of those, as `VerifiedCode.constants` gives them. */
+  readonly constantKeys: readonly number[];
   /** Whether any handler is the program's own, rather than one that the compiler gives every generator. */
   readonly hasOwnHandlers: boolean;
   readonly blocks = new Map<number, Instruction>();
   readonly entry: Instruction;
+  /** The `RETURN_GENERATOR`, if nothing before it needs the frame to be on the stack. */
+  readonly resumableStart: Instruction | undefined;
   /** How many sites have a place in `Link.children`. */
   definitionCount = 0;
   /** The form that reports to a tracer; see `tracing.ts`. */
@@ -50,9 +50,11 @@ export class Routine {
     this.scratch = this.stackStart + verified.stackSize;
     this.nullRegister = this.scratch + 1;
     for (let register = 0; register <= this.nullRegister; register++) this.template.push(undefined);
-    this.placeConstants(verified.constants);
+    this.constantKeys = verified.constants;
+    for (const key of verified.constants) this.template.push(key < 0 ? ~key : this.body.constants[key]);
     this.hasOwnHandlers = this.handlers.some((handler) => this.isOwnHandler(handler));
     this.entry = this.blockAt(0);
+    this.resumableStart = code.flags & CodeFlags.RESUMABLE ? this.findResumableStart() : undefined;
   }
 
   get [Symbol.toStringTag](): string {
@@ -67,6 +69,16 @@ export class Routine {
       this.blocks.set(offset, first);
     }
     return first;
+  }
+
+  /** Whether a generator with handlers belongs to a loop is told from its caller's frame. */
+  private findResumableStart(): Instruction | undefined {
+    if (this.hasOwnHandlers && this.code.flags & CodeFlags.GENERATOR) return undefined;
+    translateBlock(this, this.entry);
+    let site = this.entry;
+    const makesCells = ({ opcode }: Instruction): boolean => opcode === Op.MAKE_CELL || opcode === Op.COPY_FREE_VARS;
+    while (makesCells(site) && site.next.offset > site.offset) site = site.next;
+    return site.opcode === Op.RETURN_GENERATOR ? site : undefined;
   }
 
   private verify(): VerifiedCode {
@@ -85,14 +97,6 @@ export class Routine {
     } catch (thrown) {
       if (!(thrown instanceof MalformedCode)) throw thrown;
       throw systemError(`malformed bytecode in ${textOf(code.qualifiedName)}: ${thrown.message}`);
-    }
-  }
-
-  private placeConstants(keys: ReadonlySet<number>): void {
-    const most = this.code.flags & CodeFlags.OPTIMIZED ? MAX_CONSTANT_REGISTERS : keys.size;
-    for (const key of keys) {
-      if (this.constantRegisters.size === most) return;
-      this.constantRegisters.set(key, this.template.push(key < 0 ? ~key : this.body.constants[key]) - 1);
     }
   }
 

@@ -30,3 +30,20 @@ export enum Own {
   /** Where a frame that was already running can start being traced. */
   CHECKPOINT,
 }
+
+/** The instructions whose usual case the loop does itself, which spares it the call of their handler. */
+export enum Form {
+  GENERAL,
+  MOVE,
+  LOAD_GLOBAL,
+  LOAD_DEREF,
+  LOAD_ATTR,
+  LOAD_METHOD,
+  STORE_ATTR,
+  BRANCH,
+  BRANCH_ON_NONE,
+  CALL,
+  RETURN,
+  /** `RESUME` and a jump back. */
+  COUNT_STEP,
+}

@@ -20,20 +20,48 @@ export interface Jit {
 }
 
 export const tiering = {
-  /** The calls and turns of loops that code runs before the JIT first looks at it. */
-  coldSteps: 10_000,
+  /** After so many calls and turns of its loops, code is *warm*. */
+  warmSteps: 4000,
   /** For testing: code is compiled as soon as it has run, and again whenever it meets something new. */
   isEager: false,
 };
 
 export function specializeEagerly(): void {
-  tiering.coldSteps = 0;
+  tiering.warmSteps = 0;
   tiering.isEager = true;
 }
 
-let loaded: Jit | undefined;
+/**
+ * Compiling a function costs as much as interpreting it some tens of thousands of times. So warm code is compiled only
+ * when the program has settled down to running little else, or when it has run for this many more rounds.
+ */
+const ROUNDS_UNTIL_HOT = 20;
+const SETTLED_SHARE = 0.93;
+const SAMPLE_WEIGHT = 1 / 24;
 
-export function jit(): Jit {
-  loaded ??= loadChunk<Jit>("jit");
-  return loaded;
+/** The share of recent samples that found warm code running. */
+let warmShare = 0;
+
+export function noteSample({ rounds }: Link): void {
+  warmShare += SAMPLE_WEIGHT * ((rounds > 0 ? 1 : 0) - warmShare);
+}
+
+/** Has the code compiled the next time that its countdown runs out. */
+export function declareHot(link: Link): void {
+  link.rounds = Math.max(link.rounds, ROUNDS_UNTIL_HOT);
+}
+
+let jit: Jit | undefined;
+
+/** As `Jit.hotSpot`. */
+export function endRound(site: Instruction, frame: Frame): Step {
+  const link = frame.linked;
+  if (link.rounds < ROUNDS_UNTIL_HOT) {
+    link.rounds++;
+    link.countdown = tiering.warmSteps;
+    if (warmShare < SETTLED_SHARE && !tiering.isEager) return site.next;
+    declareHot(link);
+  }
+  jit ??= loadChunk<Jit>("jit");
+  return jit.hotSpot(site, frame);
 }

@@ -87,9 +87,9 @@ function translationOf(site: Instruction, routine: Routine): Instruction {
   );
   for (let step = first; step.opcode !== Own.TRACE; step = step.next) {
     step.end = TRACED;
-    if (step.opcode === Op.RESUME) step.run = skip;
+    if (step.opcode === Op.RESUME) step.divertTo(skip);
     if (step.opcode === Op.CALL || step.opcode === Op.CALL_KW || step.opcode === Op.CALL_FUNCTION_EX)
-      step.run = reportingCall(step.run);
+      step.divertTo(reportingCall(step.run));
     if (step.next === step) break;
   }
   site.next = first;

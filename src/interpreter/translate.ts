@@ -8,7 +8,7 @@ import {
   variableBit,
 } from "../bytecode/index.ts";
 import { CompareBits, Op } from "../bytecode/opcodes.ts";
-import { handlerFor, initialCache } from "./handlers.ts";
+import { formOf, handlerFor, initialCache } from "./handlers.ts";
 import { Instruction } from "./instruction.ts";
 import { MAX_TRACKED_DEPTH, OperandStack } from "./operand-stack.ts";
 import type { Routine } from "./routine.ts";
@@ -95,6 +95,7 @@ class Translator {
     const added = last === undefined ? this.first : new Instruction(run, opcode, reader.offset);
     if (last !== undefined) last.next = added;
     added.run = run;
+    added.form = formOf(opcode);
     added.opcode = opcode;
     added.offset = reader.offset;
     added.arg = arg;
@@ -276,9 +277,9 @@ class Translator {
   }
 
   private loadConstant(key: number): void {
-    const { constantRegisters, body } = this.routine;
-    const register = constantRegisters.get(key);
-    if (register !== undefined) this.push(register, false);
+    const { constantKeys, nullRegister, body } = this.routine;
+    const index = constantKeys.indexOf(key);
+    if (index >= 0) this.push(nullRegister + 1 + index, false);
     else this.operate(Op.LOAD_CONST, 0).cache = key < 0 ? ~key : body.constants[key];
   }
 

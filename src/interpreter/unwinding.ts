@@ -1,8 +1,11 @@
 /** Taking an exception to its handler. */
+
 import { type HandlerRange, handlerAt } from "../bytecode/index.ts";
+import { Op } from "../bytecode/opcodes.ts";
 import {
   asException,
   type PyException,
+  PyFrame,
   PyGenerator,
   PyTraceback,
   StopIteration,
@@ -10,6 +13,7 @@ import {
   thread,
   type Value,
 } from "../runtime/index.ts";
+import { returnValue } from "./control.ts";
 import { deliver, finishFrame, takeOver } from "./frames.ts";
 import { type Frame, Instruction, pending, raise, takeError } from "./instruction.ts";
 import { continuationAt } from "./tracing.ts";
@@ -40,9 +44,25 @@ export function unwind(floor: number): boolean {
     frame.continuation = undefined;
     if (continuation === nextItemOfLoop && thread.depth > floor && endLoop(error)) return true;
     reraisedAt = -1;
+    const recover = continuation?.recover;
+    if (recover === undefined) continue;
+    try {
+      const result = recover(error);
+      if (result !== undefined) return returnInstead(frame, result);
+    } catch (thrown) {
+      error = asException(thrown);
+    }
   }
   raise(error);
   return false;
+}
+
+/** Puts a stand-in for a frame that has failed on the stack, to return this. */
+function returnInstead({ callee, linked }: Frame, result: Value): true {
+  const site = new Instruction(returnValue, Op.RETURN_VALUE, 0);
+  thread.frame = new PyFrame(callee, linked, [result], site, thread.frame, false);
+  thread.depth++;
+  return true;
 }
 
 /** An exception that the tracer raises takes the place of the first. */

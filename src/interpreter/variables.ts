@@ -39,19 +39,19 @@ export function checkBound(this: Instruction, slots: Value[], frame: Frame): Ste
   return slots[this.a] === undefined ? raise(asException(unboundVariable(frame, this.a))) : this.next;
 }
 
-/** The value of the global or built-in with this index among the code's names, if its cells have been found. */
-function cachedGlobal({ cells }: Link, index: number): Value | undefined {
-  const cell = cells[2 * index];
-  return cell === undefined ? undefined : (cell.value ?? cells[2 * index + 1]?.value);
+/** The value of the global or built-in with this index among the code's names, if its bindings have been found. */
+export function cachedGlobal({ bindings }: Link, index: number): Value | undefined {
+  const binding = bindings[2 * index];
+  return binding === undefined ? undefined : (binding.value ?? bindings[2 * index + 1]?.value);
 }
 
 export function findGlobal(link: Link, index: number, name: string): Value {
-  const { globals, builtins, cells } = link;
+  const { globals, builtins, bindings } = link;
   let value: Value | undefined;
   if (link.hasPlainNamespaces) {
-    const cell = globals.cell(name);
-    cells[2 * index] = cell;
-    if (cell.value === undefined) cells[2 * index + 1] = (builtins as PyDict).cell(name);
+    const binding = globals.bindingOf(name);
+    bindings[2 * index] = binding;
+    if (binding.value === undefined) bindings[2 * index + 1] = (builtins as PyDict).bindingOf(name);
     value = cachedGlobal(link, index);
   } else {
     value = findName(globals, name) ?? findName(builtins, name);
@@ -70,7 +70,7 @@ export function namespaceOf({ namespace, linked }: Frame): Value {
   return namespace ?? linked.globals;
 }
 
-/** A body mostly runs once, so it does not pay for cells. */
+/** A body mostly runs once, so it does not pay for bindings. */
 export function lookUpName(frame: Frame, name: string): Value {
   const { globals, builtins } = frame.linked;
   const namespace = namespaceOf(frame);

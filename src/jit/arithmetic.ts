@@ -1,6 +1,6 @@
 /** Inline cases for arithmetic, chosen from the kinds of operand that a site has met. */
 import { Binary, Op } from "../bytecode/opcodes.ts";
-import { beginOperation, finishingOperation } from "../interpreter/index.ts";
+import { beginOperation, FORWARD_NAMES, finishingOperation } from "../interpreter/index.ts";
 import {
   boolType,
   concatText,
@@ -30,6 +30,7 @@ import type { Site } from "./site.ts";
 import type { Operand } from "./writer.ts";
 
 const { MAX_SAFE_INTEGER } = Number;
+const MAX_INT32 = 2 ** 31 - 1;
 
 const SYMBOLS: Partial<Record<Binary, string>> = {
   [Binary.ADD]: "+",
@@ -65,13 +66,46 @@ export function numberOf(site: Site, operand: Operand, kind: PyType): string {
   return kind === floatType ? number : value;
 }
 
+function isMixed(kinds: readonly PyType[]): boolean {
+  return kinds.length === 2 && kinds.includes(intType) && kinds.includes(floatType);
+}
+
+/** As `numberOf`, for an operand that may be an int or a float. */
+function numberOfEither(site: Site, operand: Operand, kinds: readonly PyType[]): string {
+  if (kinds.length === 1) return numberOf(site, operand, kinds[0]);
+  const isInt = site.test(operand, intType);
+  site.check(`${isInt}||${site.test(operand, floatType)}`);
+  // The plus tells V8 that the result needs no box.
+  const boxed = `${isInt}?+${operand.value}:${operand.value}.value`;
+  return site.writer.numeric(
+    operand.box === Box.PRESENT ? boxed : `${operand.value}===null?${operand.number}:${boxed}`,
+  );
+}
+
+/**
+ * Where ints and floats both come, one case serves every pair that has a float. Gives the pairs that are left.
+ */
+export function inlineMixedPairs(site: Site, write: (x: string, y: string) => void): [PyType, PyType][] {
+  const sides = [site.kinds(0, site.a), site.kinds(1, site.b)];
+  const areNumbers = sides.every(
+    (kinds) => isMixed(kinds) || (kinds.length === 1 && kinds[0] !== boolType && isNumeric(kinds[0])),
+  );
+  if (!areNumbers || !sides.some(isMixed)) return kindPairs(site);
+  const mayBeInts = sides.every((kinds) => kinds.includes(intType));
+  site.inline(() => {
+    if (mayBeInts) site.check(`!(${site.test(site.a, intType)}&&${site.test(site.b, intType)})`);
+    write(numberOfEither(site, site.a, sides[0]), numberOfEither(site, site.b, sides[1]));
+  });
+  return mayBeInts ? [[intType, intType]] : [];
+}
+
 /** Each pair of kinds that the first two inputs may have. */
 export function kindPairs(site: Site): [PyType, PyType][] {
   return site.kinds(0, site.a).flatMap((left) => site.kinds(1, site.b).map((right): [PyType, PyType] => [left, right]));
 }
 
 function giveSafeInt(site: Site, code: string): void {
-  const result = site.writer.temporary(code);
+  const result = site.writer.numeric(code);
   site.check(`${result}<=${MAX_SAFE_INTEGER}&&${result}>=-${MAX_SAFE_INTEGER}`);
   site.giveCode(result, intType);
 }
@@ -90,7 +124,7 @@ function intCase(site: Site, operator: Binary, x: string, y: string): void {
       return site.giveFloat(`${x}/${y}`);
     case Binary.FLOOR_DIVIDE:
       site.check(`${y}>0`);
-      return site.giveCode(`Math.floor(${x}/${y})`, intType);
+      return site.giveCode(`${x}>=0&&${x}<=${MAX_INT32}?${x}/${y}|0:Math.floor(${x}/${y})`, intType);
     case Binary.REMAINDER:
       site.check(`${y}>0`);
       return site.giveCode(`${x}>=0?${x}%${y}:${site.call(intMod, x, y)}`, intType);
@@ -160,11 +194,15 @@ export function isAnyInt(site: Site, operand: Operand): string {
 export function arithmetic(site: Site): void {
   const { arg } = site.instruction;
   const operator: Binary = arg % Binary.INPLACE;
-  const pairs = kindPairs(site);
+  const takesFloats = !BITWISE.includes(operator) && operator !== Binary.MATRIX_MULTIPLY;
+  const pairs = takesFloats ? inlineMixedPairs(site, (x, y) => floatCase(site, operator, x, y)) : kindPairs(site);
   const isCovered = pairs.map(([left, right]) => inlinePair(site, operator, left, right)).every(Boolean);
   const mayBeLarge = pairs.some((pair) => pair.every((kind) => kind === intType || kind === objectType));
-  const hasMethods = operatorMethods(site, [site.a, site.b], (a, b) =>
-    site.call(finishingOperation, String(arg), a, b),
+  const hasMethods = operatorMethods(
+    site,
+    FORWARD_NAMES[operator],
+    () => [site.a, site.b],
+    (a, b) => site.call(finishingOperation, String(arg), a, b),
   );
   if (INT_OPERATIONS[operator] !== undefined && mayBeLarge && !hasMethods && (!isCovered || site.hasFailed)) {
     site.inline(() => {

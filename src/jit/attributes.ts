@@ -5,7 +5,6 @@ import {
   beginStoreAt,
   superAttribute as findInSuper,
   found,
-  type Link,
   lacksEntry,
   SuperSite,
 } from "../interpreter/index.ts";
@@ -13,46 +12,31 @@ import { Own } from "../interpreter/signals.ts";
 import { Access } from "../runtime/core/access.ts";
 import {
   type AttributeRule,
-  boolType,
   dictAttribute,
   type GetSetDescriptor,
   INLINE_FIELDS,
-  intType,
-  type PyFunction,
   PyMethod,
   PyModule,
   type PyObject,
-  strType,
+  storeRule,
   superType,
   writeField,
 } from "../runtime/index.ts";
-import { invoke } from "./calls.ts";
-import { Box } from "./facts.ts";
+import { invokeSpecial } from "./calls.ts";
+import { type Receiver, receiverFor } from "./receivers.ts";
+import { inlineByRule } from "./shapes.ts";
 import type { Site } from "./site.ts";
-import { giveCellValue } from "./variables.ts";
+import { giveBound } from "./variables.ts";
 import type { Operand } from "./writer.ts";
 
-export function liveRules({ profile }: Site): AttributeRule[] {
-  return profile.rules.items.filter(({ isRevoked }) => !isRevoked);
+function fieldCode(object: string, rule: AttributeRule): string {
+  if (rule.index < INLINE_FIELDS) return `${object}.field${rule.index}`;
+  return `${object}.moreFields${isSlot(rule) ? "?." : ""}[${rule.index - INLINE_FIELDS}]`;
 }
 
-/** Checks that the rule still holds, and is the one for the object. */
-export function expectShape(site: Site, object: Operand, rule: AttributeRule): Operand {
-  const primitive = [strType, intType, boolType].find(({ instanceShape }) => instanceShape === rule.shape);
-  if (primitive !== undefined) return site.expect(object, primitive);
-  rule.isCompiledIn = true;
-  const value = object.box === Box.PRESENT ? object.value : site.writer.temporary(site.boxed(object));
-  site.check(`${value}.objectShape===${site.refer(rule)}.shape`);
-  const { owner } = rule;
-  const isNative =
-    owner !== undefined && !owner.isHeapType && owner.instanceShape === rule.shape && !owner.hasInstanceDict;
-  return object.box === Box.PRESENT && isNative
-    ? site.writer.narrow(object, owner)
-    : { ...site.writer.expression(value) };
-}
-
-function fieldCode(object: string, index: number): string {
-  return index < INLINE_FIELDS ? `${object}.field${index}` : `${object}.moreFields?.[${index - INLINE_FIELDS}]`;
+/** The shape says that any other field has a value. */
+function isSlot({ value }: AttributeRule): boolean {
+  return value !== undefined;
 }
 
 function giveIfPresent(site: Site, code: string): void {
@@ -73,14 +57,16 @@ function hasInlineLoad(site: Site, rule: AttributeRule): boolean {
 }
 
 /** Gives the receiver, for a method. */
-function inlineLoad(site: Site, rule: AttributeRule, given: Operand): Operand | undefined {
+function inlineLoad(site: Site, rule: AttributeRule, object: Operand): Operand | undefined {
   const { writer, instruction } = site;
-  const object = expectShape(site, given, rule);
   const name = site.refer(instruction.name);
   const { access, value } = rule;
-  if (access === Access.FIELD) return void giveIfPresent(site, fieldCode(object.value, rule.index));
-  if (access === Access.MISSING && given.constant instanceof PyModule) {
-    return void giveCellValue(site, given.constant.instanceDict.cell(instruction.name));
+  if (access === Access.FIELD) {
+    const field = fieldCode(object.value, rule);
+    return void (isSlot(rule) ? giveIfPresent(site, field) : site.giveCode(field));
+  }
+  if (access === Access.MISSING && object.constant instanceof PyModule) {
+    return void giveBound(site, object.constant.instanceDict.bindingOf(instruction.name));
   }
   if (access === Access.MISSING || (access === Access.VALUE && rule.checksDict)) {
     site.check(`${object.value}.instanceDict?.hasOnlyPlainKeys!==false`);
@@ -89,16 +75,7 @@ function inlineLoad(site: Site, rule: AttributeRule, given: Operand): Operand | 
   }
   if (rule.checksDict) site.check(site.call(lacksEntry, object, name));
   if (access === Access.VALUE) return void site.give(writer.constant(value));
-  if (access === Access.PROPERTY) {
-    const getter = value as PyFunction;
-    return void invoke(
-      site,
-      { link: getter.linked as Link, defaults: getter.defaults },
-      writer.constant(getter),
-      [object],
-      [],
-    );
-  }
+  if (access === Access.PROPERTY) return void invokeSpecial(site, rule, [object]);
   if (access === Access.ACCESSOR) {
     const read = site.call((value as GetSetDescriptor).accessors.get, object);
     return void site.giveCode(site.entryEffect(`${read}??${site.call(beginLoadAt, site.refer(instruction), object)}`));
@@ -120,63 +97,69 @@ function generalMethodLoad(site: Site, code: string, isEntry: boolean): void {
 }
 
 export function loadAttribute(site: Site): void {
-  const { instruction, writer, profile } = site;
+  const { instruction, writer } = site;
   const isForCall = instruction.opcode === Own.LOAD_METHOD;
-  const rules = liveRules(site);
-  const inlined = profile.rules.hasOverflowed ? [] : rules.filter((rule) => hasInlineLoad(site, rule));
-  for (const rule of inlined) {
-    site.inline(() => {
-      const isCallback = isForCall && (rule.access === Access.PROPERTY || rule.access === Access.ACCESSOR);
-      if (isCallback)
-        return generalMethodLoad(site, site.call(beginMethodLoadAt, site.refer(instruction), site.a), true);
-      const receiver = inlineLoad(site, rule, site.a);
-      if (!isForCall) return;
-      site.give(receiver ?? writer.constant(undefined), instruction.out + 1);
-      if (receiver !== undefined) site.give(writer.constant(rule.value));
-    });
+  const ruleOf = (receiver: Receiver): AttributeRule | undefined => {
+    const rule = receiver.loadRule(instruction.name);
+    const runsCode = rule.access === Access.PROPERTY || rule.access === Access.ACCESSOR;
+    return hasInlineLoad(site, rule) && !(isForCall && runsCode) ? rule : undefined;
+  };
+  const write = (object: Operand, rule: AttributeRule): void => {
+    const self = inlineLoad(site, rule, object);
+    if (!isForCall) return;
+    site.give(self ?? writer.constant(undefined), instruction.out + 1);
+    if (self !== undefined) site.give(writer.constant(rule.value));
+  };
+  site.otherwise(
+    inlineByRule(site, () => site.a, ruleOf, write),
+    () => {
+      const code = site.call(isForCall ? beginMethodLoadAt : beginLoadAt, site.refer(instruction), site.a);
+      if (isForCall) generalMethodLoad(site, code, true);
+      else site.giveCode(site.entryEffect(code));
+    },
+  );
+}
+
+function inlineStore(site: Site, object: Operand, rule: AttributeRule, { type }: Receiver): void {
+  const { writer } = site;
+  const { index, nextShape, shape } = rule;
+  const value = site.boxed(site.a);
+  const hasRoom = index < INLINE_FIELDS || (nextShape === shape && !isSlot(rule));
+  if (nextShape !== shape) {
+    writer.emit(`${object.value}.objectShape=${site.refer(nextShape)};`);
+    writer.known.forgetShapes((other) => other.shape === shape);
+    writer.narrowShape(object, [receiverFor(nextShape, type)]);
   }
-  site.otherwise(inlined.length === rules.length, () => {
-    const code = site.call(isForCall ? beginMethodLoadAt : beginLoadAt, site.refer(instruction), site.a);
-    if (isForCall) generalMethodLoad(site, code, true);
-    else site.giveCode(site.entryEffect(code));
-  });
+  if (hasRoom) writer.emit(`${fieldCode(object.value, rule)}=${value};`);
+  else writer.emit(`${site.call(writeField, object, String(index), value)};`);
 }
 
 export function storeAttribute(site: Site): void {
-  const { instruction, writer, profile } = site;
-  const rules = liveRules(site);
-  const inlined = profile.rules.hasOverflowed
-    ? []
-    : rules.filter((rule) => rule.access === Access.FIELD && !rule.isOverridden);
-  for (const rule of inlined) {
-    site.inline(() => {
-      const object = expectShape(site, site.b, rule).value;
-      const { index, nextShape, shape } = rule;
-      if (nextShape !== shape) writer.emit(`${object}.objectShape=${site.refer(nextShape)};`);
-      if (index < INLINE_FIELDS) writer.emit(`${object}.field${index}=${site.boxed(site.a)};`);
-      else if (nextShape === shape && rule.value === undefined)
-        writer.emit(`${object}.moreFields[${index - INLINE_FIELDS}]=${site.boxed(site.a)};`);
-      else writer.emit(`${site.call(writeField, object, String(index), site.a)};`);
-    });
-  }
-  site.otherwise(inlined.length === rules.length, () =>
-    site.entryEffect(site.call(beginStoreAt, site.refer(instruction), site.b, site.a)),
+  const { instruction } = site;
+  const ruleOf = ({ type, shape, self }: Receiver): AttributeRule | undefined => {
+    const rule = self === undefined ? storeRule(type, shape, instruction.name) : undefined;
+    return rule?.access === Access.FIELD && !rule.isOverridden ? rule : undefined;
+  };
+  const isCovered = inlineByRule(
+    site,
+    () => site.b,
+    ruleOf,
+    (...found) => inlineStore(site, ...found),
   );
+  site.otherwise(isCovered, () => site.entryEffect(site.call(beginStoreAt, site.refer(instruction), site.b, site.a)));
 }
 
 export function superAttribute(site: Site): void {
   const { instruction, writer } = site;
   const { cache, arg, out } = instruction;
-  if (cache instanceof SuperSite && !cache.witness.isRevoked) {
+  if (cache instanceof SuperSite && !cache.witness.isRevoked && !cache.witness.isVolatile) {
     site.inline(() => {
-      site.check(
-        `${site.object(site.a)}===${site.refer(superType)}&&${site.object(site.b)}===${site.refer(cache.thisClass)}`,
-      );
+      site.expectValue(site.a, superType);
+      site.expectValue(site.b, cache.thisClass);
       // The witness is revoked whenever the receiver's class changes, whichever shape the receiver has by now.
-      cache.witness.isCompiledIn = true;
-      site.check(
-        `${site.object(site.c)}.type===${site.refer(cache.receiverType)}&&!${site.refer(cache.witness)}.isRevoked`,
-      );
+      writer.assume(cache.witness);
+      const isKnown = site.c.receivers?.every(({ type }) => type === cache.receiverType);
+      if (!isKnown) site.check(`${site.object(site.c)}.type===${site.refer(cache.receiverType)}`);
       site.give(site.c, out + 1);
       site.give(writer.constant(cache.method));
     });

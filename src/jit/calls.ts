@@ -3,16 +3,22 @@ import { CodeFlags, Op } from "../bytecode/opcodes.ts";
 import {
   beginCall,
   beginSpreadCall,
+  declareHot,
   givingInstance,
   KeywordSite,
   type Link,
   planBinding,
+  startResumable,
   thenApply,
 } from "../interpreter/index.ts";
 import { Access } from "../runtime/core/access.ts";
 import {
+  type AttributeRule,
+  boolType,
   constructionOf,
+  detailsOf,
   EMPTY_TUPLE,
+  generatorType,
   type KeywordNames,
   methodType,
   type NativeCallable,
@@ -26,15 +32,20 @@ import {
   PyType,
   tupleType,
 } from "../runtime/index.ts";
-import { expectShape, liveRules } from "./attributes.ts";
 import { ExitKind } from "./exits.ts";
 import { Box } from "./facts.ts";
 import { inlineNative } from "./natives.ts";
-import { isTarget, type Target } from "./profile.ts";
+import { calleeOf, isTarget, type Target } from "./profile.ts";
+import { type Receiver, receiverFor } from "./receivers.ts";
+import { inlineByRule } from "./shapes.ts";
 import type { Site } from "./site.ts";
 import { Junction, type Operand } from "./writer.ts";
 
 type Known = Pick<Target, "link" | "defaults">;
+
+export function knownOf(callee: PyFunction): Known {
+  return { link: callee.linked as Link, defaults: callee.defaults };
+}
 
 /** What a caller does with the result of a special method. */
 interface Finish {
@@ -63,7 +74,7 @@ function canBind({ link, defaults }: Known, count: number, names: KeywordNames):
 function parametersFor(
   site: Site,
   { link: { code }, defaults }: Known,
-  callee: string,
+  { value: callee, constant }: Operand,
   args: Operand[],
   names: KeywordNames,
 ): Operand[] {
@@ -75,7 +86,7 @@ function parametersFor(
     if (plan.includes(slot)) return args[plan.indexOf(slot)];
     if (slot < positionalCount) {
       const { items } = defaults as PyTuple;
-      site.check(`${callee}.defaults===${site.refer(defaults)}`);
+      if (constant === undefined) site.check(`${callee}.defaults===${site.refer(defaults)}`);
       return writer.constant(items[slot - positionalCount + items.length]);
     }
     const dict = `${callee}.keywordDefaults`;
@@ -113,18 +124,29 @@ export function invoke(
   finish?: Finish,
 ): void {
   const { writer, compiler } = site;
-  const { link } = known;
-  if (!canBind(known, args.length, names)) return site.check("false");
-  const held = writer.temporary(site.object(callee));
-  site.check(`${held}.linked===${site.refer(link)}&&${held} instanceof ${site.refer(PyFunction)}`);
-  const parameters = parametersFor(site, known, held, args, names);
-  if (!compiler.canInline(link)) {
+  const isConstant = callee.constant instanceof PyFunction;
+  const target = isConstant ? knownOf(callee.constant as PyFunction) : known;
+  const { link } = target;
+  if (!canBind(target, args.length, names)) return site.giveUp();
+  const held = isConstant ? callee.value : writer.temporary(site.object(callee));
+  if (isConstant) writer.assume(detailsOf(callee.constant as PyFunction));
+  else site.check(`${held}.linked===${site.refer(link)}&&${held} instanceof ${site.refer(PyFunction)}`);
+  const parameters = parametersFor(site, target, isConstant ? callee : writer.expression(held), args, names);
+  if (link.routine.resumableStart !== undefined && finish === undefined) {
+    const slots = link.template.map((value, register) => site.boxed(parameters[register] ?? writer.constant(value)));
+    const type = link.code.flags & CodeFlags.GENERATOR ? generatorType : undefined;
+    return site.giveCode(site.effect(site.call(startResumable, held, `[${slots}]`)), type);
+  }
+  if (!compiler.canInline(link, site.profile)) {
+    // A call from compiled code to the interpreter costs more than either kind alone.
+    declareHot(link);
     const started = `${site.refer(link)}.entry(${[held, ...parameters.map((parameter) => site.boxed(parameter))]})`;
     return site.giveCode(finish === undefined ? site.entryEffect(started) : callThen(site, started, finish));
   }
   const result = compiler.inline(link, held, parameters, finish?.continuation);
   if (result === undefined) return;
   if (finish === undefined) return giveInlined(site, result);
+  if (finish.isUsual(result) === "true") return giveInlined(site, finish.usual(result));
   const end = new Junction(writer).open();
   const { frameCount } = writer.known;
   compiler.branch(`!(${finish.isUsual(result)})`, () => {
@@ -149,48 +171,47 @@ function giveInlined(site: Site, result: Operand): void {
   site.give({ ...result, box: Box.OPTIONAL, value: present });
 }
 
-/**
- * Inline cases for the Python methods that an operator has led to. Tells whether those are all that the site has met.
- * With `finishing`, the method may decline, and the second operand could have had the first turn.
- */
+/** The rule for a special method that is written in Python. */
+export function specialMethodRule(receiver: Receiver, name: string): AttributeRule | undefined {
+  const rule = receiver.self === undefined ? receiver.loadRule(name) : undefined;
+  return rule?.access === Access.METHOD && rule.value instanceof PyFunction ? rule : undefined;
+}
+
+/** In an inline case: calls the method that such a rule leads to. */
+export function invokeSpecial(site: Site, { value }: AttributeRule, args: Operand[], finish?: Finish): void {
+  invoke(site, knownOf(value as PyFunction), site.writer.constant(value), args, NO_KEYWORDS, finish);
+}
+
+/** For a method that may decline. The second operand could have had the first turn, if it were of another class. */
+function finishOperator(site: Site, [self, other]: Operand[], continuation: (a: string, b: string) => string): Finish {
+  const object = site.object(other);
+  site.check(`${object}.type===${self.value}.type||${object}.type?.isHeapType!==true`);
+  const isUsual = (result: Operand): string =>
+    site.instruction.opcode === Op.COMPARE_OP
+      ? site.test(result, boolType)
+      : `${site.object(result)}!==${site.refer(NotImplemented)}`;
+  return { continuation: continuation(site.boxed(self), site.boxed(other)), isUsual, usual: (result) => result };
+}
+
+/** Inline cases for the Python methods that an operator has led to. Tells whether those are all that the site has met. */
 export function operatorMethods(
   site: Site,
-  operands: Operand[],
-  finishing: ((a: string, b: string) => string) | undefined,
+  name: string,
+  operands: () => Operand[],
+  finishing?: (a: string, b: string) => string,
 ): boolean {
-  const { writer, profile, instruction } = site;
-  const rules = liveRules(site);
-  const inlined = rules.filter(({ access, value }) => access === Access.METHOD && value instanceof PyFunction);
-  if (profile.rules.hasOverflowed) return false;
-  for (const rule of inlined) {
-    const method = rule.value as PyFunction;
-    site.inline(() => {
-      const args = [expectShape(site, operands[0], rule), ...operands.slice(1)];
-      let finish: Finish | undefined;
-      if (finishing !== undefined) {
-        const other = site.object(args[1]);
-        site.check(`${other}.type===${args[0].value}.type||${other}.type?.isHeapType!==true`);
-        const isUsual = (result: Operand): string =>
-          instruction.opcode === Op.COMPARE_OP
-            ? `typeof ${site.object(result)}==="boolean"`
-            : `${site.object(result)}!==${site.refer(NotImplemented)}`;
-        finish = {
-          continuation: finishing(site.boxed(args[0]), site.boxed(args[1])),
-          isUsual,
-          usual: (result) => result,
-        };
-      }
-      invoke(
-        site,
-        { link: method.linked as Link, defaults: method.defaults },
-        writer.constant(method),
-        args,
-        NO_KEYWORDS,
-        finish,
-      );
-    });
-  }
-  return inlined.length > 0 && inlined.length === rules.length && profile.failures === 0;
+  if (site.profile.receivers.items.length === 0) return false;
+  const write = (self: Operand, rule: AttributeRule): void => {
+    const args = [self, ...operands().slice(1)];
+    invokeSpecial(site, rule, args, finishing && finishOperator(site, args, finishing));
+  };
+  const isCovered = inlineByRule(
+    site,
+    () => operands()[0],
+    (receiver) => specialMethodRule(receiver, name),
+    write,
+  );
+  return isCovered && site.profile.failures === 0;
 }
 
 /** Tells whether there is a case for the class. */
@@ -199,39 +220,43 @@ function inlineConstruction(site: Site, type: PyType, args: Operand[], names: Ke
   const construction = constructionOf(type);
   const init = construction?.init;
   if (construction === undefined || construction.create !== undefined) return false;
-  const known = init instanceof PyFunction ? { link: init.linked as Link, defaults: init.defaults } : undefined;
+  const known = init instanceof PyFunction ? knownOf(init) : undefined;
   if (known === undefined ? init !== undefined || args.length > 0 : !canBind(known, args.length + 1, names))
     return false;
   site.inline(() => {
     expectCallee(site, type);
-    site.check(`${site.refer(type)}.construction===${site.refer(construction)}`);
+    const fresh = receiverFor(type.instanceShape, type);
+    // Whatever changes how the class is called revokes all its rules.
+    writer.assume(fresh.loadRule("__init__"));
     const instance = writer.expression(
-      writer.temporary(`new ${site.refer(PyInstance)}(${site.refer(type)},${site.refer(type.instanceShape)})`),
+      writer.temporary(`new ${site.refer(PyInstance)}(${site.refer(type)},${site.refer(fresh.shape)})`),
     );
     if (known === undefined) return site.give(instance);
-    const isUsual = (result: Operand): string => `${site.object(result)}===${site.refer(None)}`;
+    const isUsual = (result: Operand): string =>
+      result.constant === None ? "true" : `${site.object(result)}===${site.refer(None)}`;
     const finish = { continuation: site.call(givingInstance, instance), isUsual, usual: () => instance };
-    invoke(site, known, writer.constant(init), [instance, ...args], names, finish);
+    invoke(site, known, writer.constant(init), [{ ...instance, receivers: [fresh] }, ...args], names, finish);
   });
   return true;
 }
 
 export function expectCallee(site: Site, callee: PyType | NativeCallable): void {
-  const { a, b, profile } = site;
-  if (a.constant !== callee) site.check(`${site.object(a)}===${site.refer(callee)}`);
-  expectReceiver(site, b, profile.receivers.has(true));
+  site.expectValue(site.a, callee);
+  expectSelf(site);
 }
 
-function expectReceiver(site: Site, receiver: Operand, isPresent: boolean): void {
-  const isKnown = isPresent ? receiver.type !== undefined || receiver.constant != null : receiver.constant === null;
-  if (!isKnown) site.check(`${receiver.value}${isPresent ? "!==" : "==="}void 0`);
+function expectSelf(site: Site): void {
+  const { type, constant, receivers, value } = site.b;
+  const isPresent = constant !== null && site.profile.selves.has(true);
+  const isKnown = isPresent ? type !== undefined || receivers !== undefined || constant != null : constant === null;
+  if (!isKnown) site.check(`${value}${isPresent ? "!==" : "==="}void 0`);
 }
 
 function inlineTarget(site: Site, target: Target, args: Operand[], names: KeywordNames): boolean {
-  const { writer, profile } = site;
+  const { writer } = site;
   if (!canBind(target, args.length + Number(target.isBound), names)) return false;
   site.inline(() => {
-    expectReceiver(site, site.b, profile.receivers.has(true));
+    expectSelf(site);
     if (!target.isBound) return invoke(site, target, site.a, args, names);
     const method = site.expect(site.a, methodType).value;
     const self = writer.expression(writer.temporary(`${method}.self`));
@@ -263,20 +288,13 @@ export function call(site: Site): void {
   if (instruction.opcode === Op.CALL_KW && site.c.constant !== keywords?.tuple)
     return writer.exit(instruction, ExitKind.PLANNED);
   const names = keywords?.names ?? NO_KEYWORDS;
-  const hasReceiver = profile.receivers.has(true);
-  const args = hasReceiver ? [site.b, ...site.operands] : site.operands;
   const { constant } = site.a;
-  const fits = (callee: (typeof profile.callees.items)[number]): boolean =>
-    constant == null ||
-    (isTarget(callee)
-      ? constant instanceof PyFunction === !callee.isBound &&
-        (callee.isBound || (constant as PyFunction).linked === callee.link)
-      : callee === constant || callee === undefined);
-  const isSteady =
-    profile.receivers.items.length === 1 &&
-    !profile.callees.hasOverflowed &&
-    !(hasReceiver && site.b.constant === null);
-  const covered = (isSteady ? profile.callees.items.filter(fits) : [undefined]).map((callee) => {
+  const hasSelf = site.b.constant !== null && profile.selves.has(true);
+  const args = hasSelf ? [site.b, ...site.operands] : site.operands;
+  const isSteady = site.b.constant === null || profile.selves.items.length === 1;
+  const met = profile.callees.hasOverflowed ? [undefined] : profile.callees.items;
+  const callees = constant == null ? met : [calleeOf(profile, constant)];
+  const covered = (isSteady ? callees : [undefined]).map((callee) => {
     if (isTarget(callee)) return inlineTarget(site, callee, args, names);
     if (callee instanceof PyType && callee.isHeapType) return inlineConstruction(site, callee, args, names);
     return callee !== undefined && inlineNative(site, callee, args, names);

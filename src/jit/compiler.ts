@@ -3,13 +3,14 @@ import {
   type Entry,
   type Frame,
   type FrameEntry,
+  finishFrame,
   type Instruction,
   interpretCall,
   type Link,
   MAX_TRACKED_DEPTH,
 } from "../interpreter/index.ts";
 import { Own } from "../interpreter/signals.ts";
-import { textOf, thread } from "../runtime/index.ts";
+import { textOf, thread, watch } from "../runtime/index.ts";
 import { ExitKind, type Owner } from "./exits.ts";
 import { Box, EMPTY, type Fact, State, UNKNOWN } from "./facts.ts";
 import { type Block, Graph } from "./graph.ts";
@@ -20,8 +21,11 @@ import { type Activation, Junction, type Operand, Writer } from "./writer.ts";
 
 /** In instructions. V8 does not optimise a function that is much longer. */
 const MAX_SIZE = 900;
-const MAX_INLINED_SIZE = 90;
-const INLINING_BUDGET = 450;
+const MAX_INLINED_SIZE = 60;
+/** In characters of JavaScript. The time that V8 takes to optimise a function grows faster than its length. */
+const INLINING_BUDGET = 5000;
+const TINY_SIZE = 12;
+const CHARACTERS_PER_INSTRUCTION = 60;
 const MAX_HEIGHT = 5;
 const MAX_PASSES = 12;
 
@@ -29,10 +33,13 @@ const MAX_PASSES = 12;
 class Assumptions {
   private readonly states = new Map<string, State>();
   private readonly graphs = new Map<Instruction, Graph>();
+  /** The calls that came too late to be inlined. Each pass must decide alike. */
+  readonly refusedCalls = new Set<string>();
   hasChanged = false;
 
   widen(key: string, state: State): State {
     const known = this.states.get(key);
+    state.forgetShapes();
     const widened = known === undefined || known.facts.length !== state.facts.length ? state : state.join(known);
     this.states.set(key, widened.copy());
     return widened;
@@ -56,7 +63,6 @@ interface Region {
 export class Compiler {
   readonly writer: Writer;
   private readonly regions: Region[] = [];
-  private inlinedSize = 0;
 
   /** @param namesAreGlobals Whether the outermost frame is a module's, whose names live in its globals. */
   constructor(
@@ -71,7 +77,7 @@ export class Compiler {
     return this.regions[this.regions.length - 1];
   }
 
-  canInline(link: Link): boolean {
+  canInline(link: Link, { isRare }: SiteProfile): boolean {
     const { activations } = this.writer;
     if (
       !mayInline(link) ||
@@ -82,7 +88,11 @@ export class Compiler {
       return false;
     if (activations.some((activation) => activation.link === link)) return false;
     const { size } = this.assumptions.graphFrom(link.routine.entry, profileOf(link.routine));
-    return size > 0 && size <= MAX_INLINED_SIZE && this.inlinedSize + size <= INLINING_BUDGET;
+    const call = `${this.path}:${this.writer.activation.site.offset}:${link.code.firstLine}`;
+    const budget = size <= TINY_SIZE ? 2 * INLINING_BUDGET : INLINING_BUDGET;
+    if (isRare || this.writer.length + size * CHARACTERS_PER_INSTRUCTION > budget)
+      this.assumptions.refusedCalls.add(call);
+    return size > 0 && size <= MAX_INLINED_SIZE && !this.assumptions.refusedCalls.has(call);
   }
 
   /** Writes a function's code in place of a call, and gives its result. There is none if it never returns. */
@@ -101,7 +111,6 @@ export class Compiler {
     for (const [index, parameter] of parameters.entries()) writer.writeAt(base + index, parameter);
     for (let slot = parameters.length; slot < link.routine.stackStart; slot++)
       writer.writeAt(base + slot, writer.constant(undefined));
-    this.inlinedSize += this.assumptions.graphFrom(link.routine.entry, profileOf(link.routine)).size;
     this.writeRegion({ link, level, base, callee, continuation, site: link.routine.entry }, (value) => {
       writer.writeAt(result, value);
       writer.dropFrames(level);
@@ -112,7 +121,7 @@ export class Compiler {
     if (writer.state === undefined) return undefined;
     const { register: _, ...operand } = writer.operandAt(result, writer.known);
     writer.known.facts.length = result;
-    if (!writer.known.holders.has(operand.value)) return operand;
+    if (!writer.known.holders.includes(result)) return operand;
     const value = writer.temporary(operand.value);
     return { ...operand, value, number: operand.box === Box.PRESENT ? `${value}.value` : operand.number };
   }
@@ -156,11 +165,16 @@ export class Compiler {
     }
   }
 
-  private keyOf(header: Block): string {
-    const path = this.writer.activations.map(
+  /** Tells the present activation from the others of the compilation. */
+  private get path(): string {
+    const steps = this.writer.activations.map(
       ({ link, site }, level, all) => `${link.code.firstLine}:${level < all.length - 1 ? site.offset : ""}`,
     );
-    return `${path}/${header.order}`;
+    return steps.join();
+  }
+
+  private keyOf(header: Block): string {
+    return `${this.path}/${header.order}`;
   }
 
   private writeLoop(header: Block, members: readonly Block[]): void {
@@ -244,7 +258,7 @@ function freshFacts({ routine }: Link): (Fact | undefined)[] {
 function entryState(facts: (Fact | undefined)[], frameCount: number): State {
   const state = new State(facts, frameCount);
   for (const [register, fact] of facts.entries()) {
-    if (fact !== undefined && fact.constant === undefined) state.holders.set(`r${register}`, register);
+    if (fact !== undefined && fact.constant === undefined) state.setHolding(register, true);
   }
   return state;
 }
@@ -256,7 +270,9 @@ function settle(owner: Owner, namesAreGlobals: boolean, write: (compiler: Compil
     const compiler = new Compiler(owner, assumptions, namesAreGlobals);
     assumptions.hasChanged = false;
     write(compiler);
-    if (!assumptions.hasChanged) return compiler.writer;
+    if (assumptions.hasChanged) continue;
+    for (const subject of compiler.writer.assumed) watch(subject, owner.validity);
+    return compiler.writer;
   }
   throw new TooLarge();
 }
@@ -273,15 +289,15 @@ function evaluate<T>({ code }: Link, writer: Writer, parameters: readonly string
   const padding = "\n".repeat(Math.max(0, Math.min(code.firstLine, MAX_SHOWN_LINE) - 1 - HEADER_LINES));
   const variables = ["n=0", ...[...writer.variables].filter((variable) => !parameters.includes(variable))];
   const body = `var ${variables};${prologue}${writer.pieces.join("")}`;
-  const constants = [...writer.references.values()].map((reference, index) => `${reference}=k[${index}]`);
-  const source = `"use strict";const ${constants};${padding}return {"${name}"(${parameters}){${body}}}["${name}"]\n//# sourceURL=${file}`;
-  return new Function("k", source)([...writer.references.keys()]);
+  const source = `"use strict";${padding}return {"${name}"(${parameters}){${body}}}["${name}"]\n//# sourceURL=${file}`;
+  // Unlike a `const`, a parameter needs no check that it has been set.
+  return new Function([...writer.references.values()].join(), source)(...writer.references.keys());
 }
 
 /** JavaScript that tells whether compiled code must leave this call or resumption to the interpreter. */
-function mustNotStart(writer: Writer): string {
+function mustNotStart(writer: Writer, { validity }: Owner): string {
   const stack = writer.refer(thread);
-  return `D+${writer.height}>${stack}.gate||--${stack}.fuel<0`;
+  return `D+${writer.height}>${stack}.gate||--${stack}.fuel<0||!${writer.refer(validity)}.holds`;
 }
 
 export function compileFunction(link: Link, owner: Owner): Entry {
@@ -300,7 +316,7 @@ export function compileFunction(link: Link, owner: Owner): Entry {
     );
   });
   const parameters = ["F", ...Array.from({ length: count }, (_, register) => `r${register}`)];
-  const prologue = `const D=${writer.refer(thread)}.depth;if(${mustNotStart(writer)})return ${writer.refer(interpretCall)}(${parameters});`;
+  const prologue = `const D=${writer.refer(thread)}.depth;if(${mustNotStart(writer, owner)})return ${writer.refer(interpretCall)}(${parameters});`;
   return evaluate(link, writer, parameters, prologue);
 }
 
@@ -316,12 +332,17 @@ export function compileContinuation(frame: Frame, site: Instruction, owner: Owne
     const { writer } = compiler;
     writer.state = entryState(loaded.slice(), 1);
     const activation = { link, level: 0, base: 0, callee: "f0.callee", continuation: undefined, site: site.next };
-    compiler.writeRegion(activation, () => writer.exit(activation.site, ExitKind.PLANNED));
+    compiler.writeRegion(activation, (result) => {
+      const value = writer.temporary(writer.boxed(result));
+      writer.syncFrames();
+      writer.emit(`f0.isCompiled=false;${writer.refer(finishFrame)}(f0);return ${value};`);
+      writer.state = undefined;
+    });
   });
   const loads = loaded.map((fact, register) =>
     fact && writer.variables.has(`r${register}`) ? `r${register}=s0[${register}];` : "",
   );
-  const isUnfit = `${mustNotStart(writer)}${namesAreGlobals ? `||f0.namespace!==${writer.refer(namespace)}` : ""}`;
+  const isUnfit = `${mustNotStart(writer, owner)}${namesAreGlobals ? `||f0.namespace!==${writer.refer(namespace)}` : ""}`;
   const prologue = `const D=${writer.refer(thread)}.depth-1,s0=f0.slots;if(${isUnfit})return null;f0.isCompiled=true;${loads.join("")}`;
   return evaluate(link, writer, ["f0"], prologue);
 }

@@ -2,7 +2,7 @@
 import { Op } from "../bytecode/opcodes.ts";
 import { deliver, type Frame, type Instruction, type Link, pending, takeOver } from "../interpreter/index.ts";
 import { Signal } from "../interpreter/signals.ts";
-import { None, PyFrame, type PyFunction, thread, type Value } from "../runtime/index.ts";
+import { None, PyFrame, type PyFunction, thread, type Validity, type Value } from "../runtime/index.ts";
 
 export enum ExitKind {
   /** The interpreter does something that compiled code never does, such as raising. */
@@ -15,6 +15,7 @@ export enum ExitKind {
 
 /** Whoever decides what becomes of the code when it has to leave. */
 export interface Owner {
+  readonly validity: Validity;
   noteExit(exit: Exit): void;
 }
 
@@ -32,8 +33,22 @@ export interface Exit {
   readonly frames: readonly ExitFrame[];
 }
 
+/** Among the values of an exit, stands for one that the code passes, since it is no constant. */
+export const PASSED = Symbol("passed");
+
+/** A call with few arguments is the shortest code that can leave, and much of the code is exits. */
+export function exitFunction(exit: Exit, fixed: readonly unknown[]): (...passed: unknown[]) => undefined {
+  return (...passed) => {
+    let count = 0;
+    return leave(
+      exit,
+      fixed.map((value) => (value === PASSED ? passed[count++] : value)),
+    );
+  };
+}
+
 /** For each frame, `values` has the frame, or else its function and its continuation; and then its registers. */
-export function leave(exit: Exit, values: unknown[]): undefined {
+function leave(exit: Exit, values: unknown[]): undefined {
   let index = 0;
   for (const { link, at, exists, registers } of exit.frames) {
     if (!exists) {

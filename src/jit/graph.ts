@@ -32,7 +32,7 @@ export class Graph {
   }
 
   private hasRun(site: Instruction): boolean {
-    return this.profile.sites.get(site)?.hasRun === true;
+    return (this.profile.sites.get(site)?.runs ?? 0) > 0;
   }
 
   private findLeaders(entry: Instruction): Set<Instruction> {

@@ -35,7 +35,7 @@ function itemIn(site: Site, code: string, key: Operand): string {
   const array = writer.temporary(code);
   const { value, constant } = site.expect(key, intType);
   const mayBeNegative = typeof constant === "number" ? constant < 0 : profile.sawNegativeIndex;
-  const index = mayBeNegative ? writer.temporary(`${value}<0?${value}+${array}.length:${value}`) : value;
+  const index = mayBeNegative ? writer.numeric(`${value}<0?${value}+${array}.length:${value}`) : value;
   site.check(`${index}>=0&&${index}<${array}.length`);
   return `${array}[${index}]`;
 }
@@ -58,7 +58,9 @@ function inlineDictItem(site: Site, keyKind: PyType): void {
 function inlineItem(site: Site, container: PyType, key: PyType): boolean {
   const storage = STORAGE.get(container);
   const { getItem } = container.slots;
-  if (storage !== undefined && key === intType) {
+  // `str` has its own way with the end of a string, which spares one that is growing a copy.
+  const readsEnd = container === strType && site.profile.sawNegativeIndex;
+  if (storage !== undefined && key === intType && !readsEnd) {
     if (container === listType && site.profile.sawFloatList) {
       site.inline(() =>
         site.give(site.writer.float(itemIn(site, floatsOf(site, site.expect(site.a, listType).value), site.b))),
@@ -91,7 +93,7 @@ function pairsOf(containers: readonly PyType[], keys: readonly PyType[]): [PyTyp
 export function subscript(site: Site): void {
   const pairs = pairsOf(site.kinds(0, site.a), site.kinds(1, site.b));
   const isCovered = pairs.map(([container, key]) => inlineItem(site, container, key)).every(Boolean);
-  const hasMethods = operatorMethods(site, [site.a, site.b], undefined);
+  const hasMethods = operatorMethods(site, "__getitem__", () => [site.a, site.b]);
   site.otherwise(isCovered || hasMethods, () =>
     site.giveCode(site.entryEffect(site.call(beginSubscript, site.a, site.b))),
   );
@@ -135,7 +137,7 @@ function inlineStore(site: Site, container: PyType, key: PyType): boolean {
 export function storeSubscript(site: Site): void {
   const pairs = pairsOf(site.kinds(1, site.b), site.kinds(2, site.c));
   const isCovered = pairs.map(([container, key]) => inlineStore(site, container, key)).every(Boolean);
-  const hasMethods = operatorMethods(site, [site.b, site.c, site.a], undefined);
+  const hasMethods = operatorMethods(site, "__setitem__", () => [site.b, site.c, site.a]);
   site.otherwise(isCovered || hasMethods, () =>
     site.entryEffect(site.call(beginSubscriptStore, site.b, site.c, site.a)),
   );

@@ -15,15 +15,22 @@ import {
 } from "../interpreter/index.ts";
 import { Signal } from "../interpreter/signals.ts";
 import {
+  DictItemIterator,
+  DictKeyIterator,
+  DictValueIterator,
   delegateFor,
+  enumerateType,
   FINISHED,
   generatorType,
   intType,
   ListIterator,
   listType,
+  MUST_RAISE,
   mayPauseIn,
   None,
   objectType,
+  PyIterator,
+  PyTuple,
   type PyType,
   RangeIterator,
   Resumable,
@@ -46,7 +53,7 @@ function inlineIterator(site: Site, kind: PyType): void {
   const { value } = site.expect(site.a, kind);
   if (kind === listType) return site.giveCode(`new ${site.refer(ListIterator)}(${value})`, listIteratorType);
   if (kind === tupleType) return site.giveCode(`new ${site.refer(TupleIterator)}(${value})`, tupleIteratorType);
-  if (kind === generatorType) return site.giveCode(value, kind);
+  if (kind === generatorType || kind.layout.prototype instanceof PyIterator) return site.giveCode(value, kind);
   if (kind !== rangeType) return site.giveCode(site.effect(site.call(kind.slots.iter, value)));
   const isSmall = (part: string): string =>
     `typeof ${value}.${part}==="number"&&(${value}.${part}|0)===${value}.${part}`;
@@ -136,6 +143,7 @@ export function nextItem(site: Site): void {
   for (const kind of inlined) {
     if (kind === listIteratorType) site.inline(() => nextOfList(site, endIf, false));
     if (kind === listIteratorType && site.profile.sawFloatList) site.inline(() => nextOfList(site, endIf, true));
+    if (kind === enumerateType) site.inline(() => nextOfEnumerate(site, endIf));
     if (kind !== listIteratorType) site.inline(() => nextOfOther(site, kind, endIf, takeItem));
   }
   site.otherwise(inlined.length === kinds.length, () =>
@@ -157,6 +165,37 @@ function nextOfList(site: Site, endIf: EndIf, isUnboxed: boolean): void {
   site.give(isUnboxed ? writer.float(`${items}[${index}]`) : writer.expression(`${items}[${index}]`));
 }
 
+const DICT_ENTRIES = new Map([
+  [DictKeyIterator.prototype.type, ["keys"]],
+  [DictValueIterator.prototype.type, ["values"]],
+  [DictItemIterator.prototype.type, ["keys", "values"]],
+]);
+
+/** An item's tuple is made here, so that V8 can do without it when it is unpacked at once. */
+function nextOfDict(site: Site, kind: PyType, iterator: string, endIf: EndIf): void {
+  const { writer } = site;
+  const dict = writer.temporary(`${iterator}.dict`);
+  site.check(`${dict}!==void 0&&${dict}.size===${iterator}.size`);
+  const index = writer.numeric(`${iterator}.advanceQuietly(${dict})`);
+  site.check(`${index}!==${MUST_RAISE}`);
+  endIf(`${index}<0`);
+  const parts = (DICT_ENTRIES.get(kind) as string[]).map((column) => `${dict}.${column}[${index}]`);
+  if (parts.length === 1) site.giveCode(parts[0]);
+  else site.giveCode(`new ${site.refer(PyTuple)}([${parts}])`, tupleType);
+}
+
+function nextOfEnumerate(site: Site, endIf: EndIf): void {
+  const { writer } = site;
+  const iterator = site.expect(site.a, enumerateType).value;
+  const [source, count] = [writer.temporary(`${iterator}.source`), writer.numeric(`${iterator}.count`)];
+  const isQuiet = [listIteratorType, tupleIteratorType].map((type) => `${source}.type===${site.refer(type)}`);
+  site.check(`(${isQuiet.join("||")})&&${count}<${Number.MAX_SAFE_INTEGER}&&typeof ${count}==="number"`);
+  const item = writer.temporary(`${source}.next()`);
+  endIf(`${item}===void 0`);
+  writer.emit(`${iterator}.count=${count}+1;`);
+  site.giveCode(`new ${site.refer(PyTuple)}([${count},${item}])`, tupleType);
+}
+
 function nextOfOther(site: Site, kind: PyType, endIf: EndIf, takeItem: (code: string) => void): void {
   const { writer, instruction } = site;
   const iterator = site.expect(site.a, kind).value;
@@ -169,6 +208,8 @@ function nextOfOther(site: Site, kind: PyType, endIf: EndIf, takeItem: (code: st
     const item = writer.temporary(`${iterator}.next()`);
     endIf(`${item}===void 0`);
     site.giveCode(item);
+  } else if (DICT_ENTRIES.has(kind)) {
+    nextOfDict(site, kind, iterator, endIf);
   } else if (kind.layout.prototype instanceof Resumable) {
     takeItem(site.call(advanceGenerator, iterator, instruction.opcode === Op.SEND ? site.b : site.none, writer.depth));
   } else {
@@ -193,6 +234,7 @@ function pollInLoop(frame: Frame): boolean {
 export function jumpBack(site: Site): void {
   const { writer, compiler } = site;
   const { frameCount } = writer.known;
+  writer.releaseSpent();
   compiler.branch(`(n=(n+1)&${TURN_MASK})===0`, () => {
     writer.syncFrames();
     writer.emit(`if(${site.call(pollInLoop, writer.frame)})return;`);

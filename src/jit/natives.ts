@@ -3,6 +3,7 @@ import {
   boolType,
   dictType,
   floatType,
+  instanceLoadRule,
   interpreter,
   intType,
   type KeywordNames,
@@ -12,7 +13,7 @@ import {
   NativeMethod,
   None,
   PyRange,
-  type PyType,
+  PyType,
   plainInstanceCheck,
   rangeType,
   strType,
@@ -20,10 +21,13 @@ import {
   tupleType,
   typeOf,
   typeType,
+  type Value,
 } from "../runtime/index.ts";
 import { numberOf } from "./arithmetic.ts";
 import { expectCallee } from "./calls.ts";
 import { inlineAppend } from "./items.ts";
+import type { Receiver } from "./receivers.ts";
+import { expectReceiver, likelyReceivers } from "./shapes.ts";
 import type { Site } from "./site.ts";
 import { isPlainLookup } from "./tests.ts";
 import type { Operand } from "./writer.ts";
@@ -32,6 +36,7 @@ type Native = NativeCallable | PyType;
 
 /** The arguments of a call, the receiver first, and for each the kinds that it has had. */
 interface Arguments {
+  readonly callee: Native;
   readonly values: readonly Operand[];
   readonly kinds: readonly (readonly PyType[])[];
 }
@@ -94,8 +99,31 @@ function extreme(symbol: "<" | ">"): Intrinsic {
   };
 }
 
-const isInstance: Intrinsic = (site, { values }, inline) => {
-  if (values.length !== 2 || site.profile.failures > 0) return false;
+/** For the usual case, in which the class is a constant: a check of the shape, which later attributes need too. */
+function instanceOfKnownClass(site: Site, callee: Native, classInfo: Value): boolean {
+  const likely = likelyReceivers(site, site.operands[0]) ?? [];
+  const verdictOf = ({ type }: Receiver): boolean | undefined => plainInstanceCheck(type, classInfo);
+  if (likely.length === 0 || likely.some((receiver) => verdictOf(receiver) === undefined)) return false;
+  // A change to the bases of a class, to its `__class__` or to any metaclass revokes that rule.
+  for (const { type } of likely)
+    if (type.isHeapType) site.writer.assume(instanceLoadRule(type, type.instanceShape, "__class__"));
+  const natives = likely.filter(({ isPrimitive }) => isPrimitive).map((receiver) => [receiver]);
+  const others = [true, false].map((wanted) => likely.filter((one) => !one.isPrimitive && verdictOf(one) === wanted));
+  for (const group of [...natives, ...others].filter(({ length }) => length > 0)) {
+    site.inline(() => {
+      expectCallee(site, callee);
+      expectReceiver(site, site.operands[0], group);
+      site.give(site.writer.constant(verdictOf(group[0])));
+    });
+  }
+  return true;
+}
+
+const isInstance: Intrinsic = (site, { callee, values }, inline) => {
+  if (values.length !== 2 || site.operands.length !== 2 || site.profile.failures > 1) return false;
+  const { constant } = values[1];
+  const isOrdinary = constant instanceof PyType && constant.type === typeType;
+  if (isOrdinary && site.profile.failures === 0 && instanceOfKnownClass(site, callee, constant)) return true;
   inline(() => {
     const verdict = site.writer.temporary(site.call(plainInstanceCheck, site.call(typeOf, values[0]), values[1]));
     site.check(`${verdict}!==void 0`);
@@ -196,7 +224,7 @@ export function inlineNative(site: Site, callee: Native, values: Operand[], name
       expectCallee(site, callee);
       write();
     });
-  const isCovered = names.length === 0 && intrinsicFor(callee)?.(site, { values, kinds }, inline) === true;
+  const isCovered = names.length === 0 && intrinsicFor(callee)?.(site, { callee, values, kinds }, inline) === true;
   if (isCovered && site.profile.failures === 0) return true;
   inline(() => {
     const couldPause =

@@ -7,17 +7,15 @@ import {
   type Link,
   leadingComparisonName,
   leadingMethodName,
-  loadRuleFor,
   type Routine,
-  shapeOf,
+  tiering,
 } from "../interpreter/index.ts";
-import { Own } from "../interpreter/signals.ts";
+import { type Form, Own } from "../interpreter/signals.ts";
 import { Access } from "../runtime/core/access.ts";
 import {
-  type AttributeRule,
   constructionOf,
-  instanceShapeOf,
   ListIterator,
+  moduleType,
   NativeCallable,
   objectType,
   PyFunction,
@@ -27,14 +25,17 @@ import {
   type PyTuple,
   PyType,
   seemsToHoldFloats,
-  storeRule,
   typeOf,
   type Value,
 } from "../runtime/index.ts";
+import { type Receiver, receiverOf } from "./receivers.ts";
 
 /** A site that meets more kinds than this is left general. */
 const MAX_KINDS = 4;
-const SAMPLES = 100;
+/** Several shapes often share one inline case. */
+const MAX_RECEIVERS = 8;
+const SAMPLES = 16;
+const RARE_RUNS = 12;
 /** In bytes. Larger functions are not inlined, so a call is no reason to watch them. */
 const MAX_INLINED_SIZE = 1200;
 
@@ -50,9 +51,11 @@ export class Kinds<T> {
   items: T[] = [];
   hasOverflowed = false;
 
+  constructor(private readonly limit = MAX_KINDS) {}
+
   add(item: T): void {
     if (this.items.includes(item)) return;
-    if (this.items.length < MAX_KINDS) this.items.push(item);
+    if (this.items.length < this.limit) this.items.push(item);
     else this.hasOverflowed = true;
   }
 
@@ -67,24 +70,38 @@ export function kindOf(value: Value): PyType {
   return typeof value === "bigint" || value instanceof PyStr || type.isHeapType ? objectType : type;
 }
 
+/** The kind, if it says what the value's type is and always will be. A module can be given another class. */
+export function exactKindOf(value: Value): PyType | undefined {
+  const kind = kindOf(value);
+  return kind === objectType || kind === moduleType ? undefined : kind;
+}
+
 export class SiteProfile {
   samplesLeft = SAMPLES;
-  hasRun = false;
+  runs = 0;
   /** The kinds of the inputs; for a call, of its first arguments. */
   readonly inputs = [new Kinds<PyType>(), new Kinds<PyType>(), new Kinds<PyType>()];
-  /** For an attribute, or for the method behind an operator. */
-  readonly rules = new Kinds<AttributeRule>();
+  /** The objects whose attribute or special method has been used; for a call, its first arguments. */
+  readonly receivers = new Kinds<Receiver>(MAX_RECEIVERS);
   /** What has been called: a `Target`, a built-in, a class, or `undefined` for anything else. */
   readonly callees = new Kinds<Target | NativeCallable | PyType | undefined>();
-  /** Whether a call has had a receiver, and whether it has had none. */
-  readonly receivers = new Kinds<boolean>();
+  /** Whether a call has had a `self`, and whether it has had none. */
+  readonly selves = new Kinds<boolean>();
   sawFloatList = false;
   sawNegativeIndex = false;
   /** How many compilations have had to leave at this site, and the last that did. */
   failures = 0;
   lastFailure: object | undefined = undefined;
 
-  constructor(readonly handler: Handler) {}
+  constructor(
+    readonly handler: Handler,
+    readonly form: Form,
+  ) {}
+
+  /** Whether it has hardly run while the code around it has become hot. */
+  get isRare(): boolean {
+    return this.runs < RARE_RUNS && !tiering.isEager;
+  }
 }
 
 export class Profile {
@@ -96,9 +113,13 @@ export class Profile {
 
   watchBlock(first: Instruction): void {
     for (let site = first; site.opcode !== Own.BLOCK && !this.sites.has(site); site = site.next) {
-      this.sites.set(site, new SiteProfile(site.run));
+      this.sites.set(site, new SiteProfile(site.run, site.form));
       this.watch(site);
     }
+  }
+
+  watchAll(): void {
+    for (const site of this.sites.keys()) this.watch(site);
   }
 
   /** Takes more samples of an instruction. */
@@ -106,7 +127,7 @@ export class Profile {
     const profile = this.sites.get(site);
     if (profile === undefined) return;
     profile.samplesLeft = SAMPLES;
-    site.run = observe;
+    site.divertTo(observe);
   }
 }
 
@@ -117,13 +138,16 @@ export function profileOf(routine: Routine): Profile {
 
 function observe(this: Instruction, slots: Value[], frame: Frame): ReturnType<Handler> {
   const profile = (frame.linked.routine.profile as Profile).sites.get(this) as SiteProfile;
-  if (--profile.samplesLeft <= 0) this.run = profile.handler;
-  profile.hasRun = true;
-  record(this, profile, slots);
+  if (--profile.samplesLeft <= 0) {
+    this.run = profile.handler;
+    this.form = profile.form;
+  }
+  profile.runs++;
+  record(this, profile, slots, frame);
   return profile.handler.call(this, slots, frame);
 }
 
-function record(site: Instruction, profile: SiteProfile, slots: Value[]): void {
+function record(site: Instruction, profile: SiteProfile, slots: Value[], { linked }: Frame): void {
   const { opcode, name, arg } = site;
   if (opcode === Own.MOVE || opcode === Op.RETURN_VALUE || opcode === Op.RESUME) return;
   const isCall = opcode === Op.CALL || opcode === Op.CALL_KW;
@@ -134,12 +158,16 @@ function record(site: Instruction, profile: SiteProfile, slots: Value[]): void {
   const a = slots[site.a];
   const b = slots[site.b];
   if (isCall) {
-    profile.receivers.add(b !== undefined);
+    profile.selves.add(b !== undefined);
+    if (a instanceof NativeCallable && registers.length > 0) profile.receivers.add(receiverOf(slots[registers[0]]));
     profile.callees.add(calleeOf(profile, a));
   } else if (opcode === Op.LOAD_ATTR || opcode === Own.LOAD_METHOD) {
-    addRule(profile, loadRuleFor(a, shapeOf(a), name));
+    recordAttribute(profile, a, name, Access.PROPERTY);
   } else if (opcode === Op.STORE_ATTR) {
-    addRule(profile, storeRule(typeOf(b), instanceShapeOf(b), name));
+    profile.receivers.add(receiverOf(b));
+  } else if (opcode === Op.LOAD_NAME || opcode === Op.STORE_NAME || opcode === Op.STORE_GLOBAL) {
+    // From now on it notes whether it changes.
+    linked.globals.bindingOf(name);
   } else if (opcode === Op.BINARY_OP && arg === Binary.SUBSCRIPT) {
     recordSubscript(profile, a, b, "__getitem__");
   } else if (opcode === Op.STORE_SUBSCR) {
@@ -154,11 +182,13 @@ function record(site: Instruction, profile: SiteProfile, slots: Value[]): void {
   }
 }
 
-function addRule({ rules }: SiteProfile, rule: AttributeRule): void {
-  if (rules.has(rule)) return;
-  rules.items = rules.items.filter(({ isRevoked }) => !isRevoked);
-  rules.add(rule);
-  if (rule.access === Access.PROPERTY) watchCallee(rule.value);
+/** A function that the attribute leads to by `called` may be inlined, and so is watched too. */
+function recordAttribute({ receivers }: SiteProfile, object: Value, name: string, called: Access): void {
+  const receiver = receiverOf(object);
+  if (receivers.has(receiver)) return;
+  receivers.add(receiver);
+  const rule = receiver.loadRule(name);
+  if (rule.access === called) watchCallee(rule.value);
 }
 
 function recordSubscript(profile: SiteProfile, container: Value, key: Value, method: string): void {
@@ -168,13 +198,10 @@ function recordSubscript(profile: SiteProfile, container: Value, key: Value, met
 }
 
 function recordMethod(profile: SiteProfile, object: Value, name: string | undefined): void {
-  if (!(object instanceof PyInstance) || name === undefined) return;
-  const rule = loadRuleFor(object, object.objectShape, name);
-  addRule(profile, rule);
-  watchCallee(rule.value);
+  if (object instanceof PyInstance && name !== undefined) recordAttribute(profile, object, name, Access.METHOD);
 }
 
-function calleeOf({ callees }: SiteProfile, callee: Value): Target | NativeCallable | PyType | undefined {
+export function calleeOf({ callees }: SiteProfile, callee: Value): Target | NativeCallable | PyType | undefined {
   if (callee instanceof PyType && callee.isHeapType) watchCallee(constructionOf(callee)?.init);
   if (callee instanceof NativeCallable || callee instanceof PyType) return callee;
   const isBound = callee instanceof PyMethod;

@@ -21,6 +21,8 @@ export class Site {
   readonly results: number[] = [];
   private end: Junction | undefined = undefined;
   private fallback = "";
+  /** Whether an inline case has no checks, so that nothing after it can be reached. */
+  private isSettled = false;
 
   constructor(
     readonly compiler: Compiler,
@@ -75,6 +77,9 @@ export class Site {
   inline(write: () => void): void {
     const { writer } = this;
     const before = writer.known;
+    const { temporaryCount } = writer;
+    if (this.isSettled) return;
+    this.isSettled = true;
     this.end ??= new Junction(writer).open();
     this.fallback = writer.label();
     writer.emit(`${this.fallback}:{`);
@@ -83,10 +88,19 @@ export class Site {
     this.end.jump();
     writer.emit("}");
     writer.state = before;
+    writer.temporaryCount = temporaryCount;
   }
 
   check(condition: string): void {
+    if (condition === "true") return;
+    this.isSettled = false;
     this.writer.emit(`if(!(${condition}))break ${this.fallback};`);
+  }
+
+  /** Ends an inline case that turns out never to apply. */
+  giveUp(): void {
+    this.check("false");
+    this.writer.state = undefined;
   }
 
   /** JavaScript that tells whether the operand is of a kind. */
@@ -108,6 +122,11 @@ export class Site {
     return this.writer.narrow(current, type);
   }
 
+  /** Checks that the operand is one particular object. */
+  expectValue(operand: Operand, value: Value): void {
+    if (operand.constant !== value) this.check(`${this.object(operand)}===${this.refer(value)}`);
+  }
+
   /** JavaScript for an operand whose properties are to be tested. A float with no box has none. */
   object({ box, value }: Operand): string {
     return box === Box.PRESENT ? value : box === Box.ABSENT ? "(0)" : `(${value}??0)`;
@@ -117,7 +136,9 @@ export class Site {
   otherwise(isCovered: boolean, general: () => void): void {
     const { writer, end } = this;
     if (end === undefined) return general();
-    if (isCovered && !this.hasFailed) {
+    if (this.isSettled) {
+      writer.state = undefined;
+    } else if (isCovered && !this.hasFailed) {
       writer.exit(this.instruction, ExitKind.GUARD);
     } else {
       const { frameCount } = writer.known;
@@ -143,7 +164,7 @@ export class Site {
   /** The result of arithmetic, in an inline case. */
   giveFloat(code: string): void {
     const { writer, instruction } = this;
-    const number = writer.temporary(code);
+    const number = writer.numeric(code);
     if (instruction.out < writer.activation.link.routine.stackStart) this.check(`${number}===${number}`);
     this.give(writer.float(number));
   }

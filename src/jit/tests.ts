@@ -1,6 +1,12 @@
 /** Comparisons, identity, membership and truth. */
 import { Compare, CompareBits, Op } from "../bytecode/opcodes.ts";
-import { beginComparison, finishingComparison, isIn, truth } from "../interpreter/index.ts";
+import {
+  beginComparison,
+  beginMembership,
+  COMPARISON_NAMES,
+  finishingComparison,
+  truth,
+} from "../interpreter/index.ts";
 import {
   boolType,
   dictType,
@@ -15,7 +21,7 @@ import {
   strType,
   tupleType,
 } from "../runtime/index.ts";
-import { isNumeric, kindPairs, numberOf } from "./arithmetic.ts";
+import { inlineMixedPairs, isNumeric, kindPairs, numberOf } from "./arithmetic.ts";
 import { operatorMethods } from "./calls.ts";
 import { Box } from "./facts.ts";
 import type { Site } from "./site.ts";
@@ -59,11 +65,15 @@ function inlineComparison(site: Site, operator: Compare, left: PyType, right: Py
 
 export function comparison(site: Site): void {
   const { arg } = site.instruction;
-  const isCovered = kindPairs(site)
+  const symbol = SYMBOLS[arg >> CompareBits.SHIFT];
+  const isCovered = inlineMixedPairs(site, (x, y) => site.giveCode(`${x}${symbol}${y}`, boolType))
     .map(([left, right]) => inlineComparison(site, arg >> CompareBits.SHIFT, left, right))
     .every(Boolean);
-  const hasMethods = operatorMethods(site, [site.a, site.b], (a, b) =>
-    site.call(finishingComparison, String(arg), a, b),
+  const hasMethods = operatorMethods(
+    site,
+    COMPARISON_NAMES[arg >> CompareBits.SHIFT],
+    () => [site.a, site.b],
+    (a, b) => site.call(finishingComparison, String(arg), a, b),
   );
   site.otherwise(isCovered || hasMethods, () =>
     site.giveCode(
@@ -92,7 +102,7 @@ export function identity(site: Site): void {
 
 export function branchOnNone(site: Site): void {
   const { a, writer } = site;
-  if (a.type !== undefined) site.give(writer.constant(a.type === noneType));
+  if (a.type !== undefined || a.constant != null) site.give(writer.constant(a.type === noneType));
   else site.giveCode(`${a.value}===${site.refer(None)}`, boolType);
   conclude(site);
 }
@@ -125,7 +135,7 @@ export function membership(site: Site): void {
     );
   }
   site.otherwise(covered.every(Boolean) || slot !== undefined, () =>
-    site.giveCode(site.effect(`${not}${site.call(isIn, site.a, site.b)}`), boolType),
+    site.giveCode(site.entryEffect(site.call(beginMembership, String(site.instruction.arg), site.a, site.b)), boolType),
   );
   conclude(site);
 }
@@ -145,6 +155,10 @@ function truthCode({ value, number }: Operand, kind: PyType): string | undefined
 export function truthTest(site: Site): void {
   const not = site.instruction.opcode === Op.UNARY_NOT ? "!" : "";
   const { a } = site;
+  if (a.constant != null && (typeof a.constant !== "object" || a.constant === None)) {
+    site.give(site.writer.constant(truth(a.constant) !== (not !== "")));
+    return conclude(site);
+  }
   const kinds = site.kinds(0, a);
   const inlined = kinds.filter((kind) => truthCode(a, kind) !== undefined);
   for (const kind of inlined)

@@ -1,9 +1,23 @@
 /** Globals and cells. */
 import { findGlobal } from "../interpreter/index.ts";
-import { cellType, hasSurrogates, PyCell, type PyDict, PyFloat, type Value } from "../runtime/index.ts";
+import {
+  type Binding,
+  cellType,
+  hasSurrogates,
+  isExactFloat,
+  NativeCallable,
+  None,
+  PyCell,
+  type PyDict,
+  PyFunction,
+  PyModule,
+  PyType,
+  type Value,
+} from "../runtime/index.ts";
 import { ExitKind } from "./exits.ts";
 import { Box } from "./facts.ts";
 import { generalOperation } from "./instructions.ts";
+import { exactKindOf } from "./profile.ts";
 import type { Site } from "./site.ts";
 
 /** Leaves for the interpreter unless the condition holds, which it fails to only where the instruction raises. */
@@ -14,40 +28,46 @@ function raiseUnless(site: Site, condition: string): void {
 export function checkBound(site: Site): void {
   const { a } = site;
   if (a.constant === null) site.writer.exit(site.instruction, ExitKind.PLANNED);
-  else if (a.type === undefined && a.box !== Box.ABSENT) raiseUnless(site, `${a.value}!==void 0`);
+  else if (a.constant === undefined && a.type === undefined && a.box !== Box.ABSENT)
+    raiseUnless(site, `${a.value}!==void 0`);
 }
 
 /** Functions, classes and modules seldom give way to others, and knowing which one it is settles the next call too. */
-function looksConstant(value: Value | undefined): value is Value {
+function isDefinition(value: Value | undefined): value is Value {
   return (
-    typeof value === "object" &&
-    !(value instanceof PyFloat) &&
-    (value.type.slots.call !== undefined || value.type.name === "module")
+    value instanceof PyFunction ||
+    value instanceof PyType ||
+    value instanceof PyModule ||
+    value instanceof NativeCallable
   );
 }
 
-/** In an inline case: gives the value of a dict's cell. */
-export function giveCellValue(site: Site, cell: PyCell): void {
-  const { value } = cell;
-  const current = `${site.refer(cell)}.value`;
-  if (looksConstant(value) && site.profile.failures === 0) {
-    site.check(`${current}===${site.refer(value)}`);
-    site.give(site.writer.constant(value));
-  } else {
-    const result = site.writer.temporary(current);
-    site.check(`${result}!==void 0`);
-    site.giveCode(result);
+/** In an inline case: gives a global's value. Any other object is still read from the binding, which alone holds it. */
+export function giveBound(site: Site, binding: Binding): void {
+  const { writer } = site;
+  const { value } = binding;
+  const current = `${site.refer(binding)}.value`;
+  if (value !== undefined && !binding.hasChanged) {
+    const holdsNothing = typeof value !== "object" || value === None || isExactFloat(value);
+    writer.assume(binding);
+    return site.give(
+      holdsNothing || isDefinition(value) ? writer.constant(value) : writer.expression(current, exactKindOf(value)),
+    );
   }
+  const result = writer.temporary(current);
+  site.check(`${result}!==void 0`);
+  site.giveCode(result);
 }
 
 export function loadGlobal(site: Site): void {
   const { name, arg } = site.instruction;
   const { link } = site.writer.activation;
-  const cell = link.globals.cell(name);
+  const global = link.globals.bindingOf(name);
   site.inline(() => {
-    if (cell.value !== undefined) return giveCellValue(site, cell);
-    site.check(`${site.refer(cell)}.value===void 0`);
-    giveCellValue(site, (link.builtins as PyDict).cell(name));
+    if (global.value !== undefined) return giveBound(site, global);
+    if (global.hasChanged) site.check(`${site.refer(global)}.value===void 0`);
+    else site.writer.assume(global);
+    giveBound(site, (link.builtins as PyDict).bindingOf(name));
   });
   site.otherwise(true, () =>
     site.giveCode(site.effect(site.call(findGlobal, site.refer(link), String(arg), site.refer(name)))),
@@ -58,11 +78,13 @@ export function storeGlobal(site: Site): void {
   const { name } = site.instruction;
   const { globals } = site.writer.activation.link;
   const index = hasSurrogates(name) || !globals.hasOnlyPlainKeys ? -1 : globals.indexOfName(name);
-  if (index >= 0) {
+  const binding = globals.bindingOf(name);
+  // The first change must be announced.
+  if (index >= 0 && binding.hasChanged) {
     site.inline(() => {
       const dict = site.refer(globals);
       site.check(`${dict}.keys[${index}]===${site.refer(globals.keys[index])}`);
-      site.writer.emit(`${site.refer(globals.cell(name))}.value=${dict}.values[${index}]=${site.boxed(site.a)};`);
+      site.writer.emit(`${site.refer(binding)}.value=${dict}.values[${index}]=${site.boxed(site.a)};`);
     });
   }
   site.otherwise(true, () => generalOperation(site));

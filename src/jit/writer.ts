@@ -8,10 +8,21 @@
  * No text of the program's is ever written into the code: values are reached through `refer`.
  */
 import type { Instruction, Link } from "../interpreter/index.ts";
-import { boolType, floatType, intType, PyFloat, PyFrame, strType, thread, type Value } from "../runtime/index.ts";
-import { type Exit, type ExitFrame, type ExitKind, leave, type Owner } from "./exits.ts";
+import {
+  type Assumable,
+  boolType,
+  floatType,
+  intType,
+  PyFloat,
+  PyFrame,
+  strType,
+  thread,
+  type Value,
+} from "../runtime/index.ts";
+import { type ExitFrame, type ExitKind, exitFunction, type Owner, PASSED } from "./exits.ts";
 import { Box, EMPTY, type Fact, factOfType, type State, UNBOXED, UNKNOWN } from "./facts.ts";
-import { kindOf } from "./profile.ts";
+import { exactKindOf } from "./profile.ts";
+import type { Receiver } from "./receivers.ts";
 
 /** The compiled function, or one that is being inlined into it. */
 export interface Activation {
@@ -40,6 +51,9 @@ export class Writer {
   readonly activations: Activation[] = [];
   readonly references = new Map<unknown, string>();
   readonly variables = new Set<string>();
+  readonly assumed = new Set<Assumable>();
+  /** The number of characters so far. */
+  length = 0;
   /** Absent where the code cannot be reached. */
   state: State | undefined = undefined;
   /** The greatest number of activations so far. */
@@ -47,6 +61,7 @@ export class Writer {
   /** How many temporary variables are in use. Each is free again once its instruction has been written. */
   temporaryCount = 0;
   private labelCount = 0;
+  private readonly referents = new Map<string, unknown>([["void 0", undefined]]);
 
   constructor(private readonly owner: Owner) {}
 
@@ -69,6 +84,11 @@ export class Writer {
 
   emit(code: string): void {
     this.pieces.push(code);
+    this.length += code.length;
+  }
+
+  assume(subject: Assumable): void {
+    this.assumed.add(subject);
   }
 
   refer(value: unknown): string {
@@ -76,6 +96,7 @@ export class Writer {
     if (name === undefined) {
       name = `k${this.references.size}`;
       this.references.set(value, name);
+      this.referents.set(name, value);
     }
     return name;
   }
@@ -86,9 +107,23 @@ export class Writer {
 
   /** A new variable, given the value of `code` if there is any. */
   temporary(code?: string): string {
+    this.known.setHolding(~this.temporaryCount, true);
     const name = this.declare(`t${this.temporaryCount++}`);
-    this.known.holders.set(name, undefined);
     if (code !== undefined) this.emit(`${name}=${code};`);
+    return name;
+  }
+
+  /** The one variable for a value that is needed only in the next statement, and that keeps nothing alive. */
+  scratch(code: string): string {
+    this.emit(`${this.declare("x")}=${code};`);
+    return "x";
+  }
+
+  /** As `temporary`, for a number. */
+  numeric(code: string): string {
+    this.known.setHolding(~this.temporaryCount, false);
+    const name = this.declare(`t${this.temporaryCount++}`);
+    this.emit(`${name}=${code};`);
     return name;
   }
 
@@ -100,9 +135,8 @@ export class Writer {
   constant(value: Value | undefined): Operand {
     if (value === undefined) return { ...EMPTY, value: "void 0", number: "" };
     const isLiteral = typeof value === "boolean" || typeof value === "number";
-    const kind = kindOf(value);
-    const number = kind === floatType ? floatLiteral((value as PyFloat).value) : "";
-    const type = kind.base === undefined || kind.name === "module" ? undefined : kind;
+    const type = exactKindOf(value);
+    const number = type === floatType ? floatLiteral((value as PyFloat).value) : "";
     return { ...UNKNOWN, type, constant: value, value: isLiteral ? `(${value})` : this.refer(value), number };
   }
 
@@ -123,11 +157,16 @@ export class Writer {
 
   operandAt(register: number, state: State): Operand {
     const fact = state.facts[register] as Fact;
-    const isLiteral = fact.constant === null || typeof fact.constant === "number";
-    if (isLiteral) return { ...this.constant(fact.constant ?? undefined), isDirty: fact.isDirty };
+    if (fact.constant !== undefined)
+      return { ...this.constant(fact.constant ?? undefined), receivers: fact.receivers, isDirty: fact.isDirty };
     const hasNumber = fact.type === floatType || fact.box !== Box.PRESENT;
+    const { type, box, constant, receivers, isDirty } = fact;
     return {
-      ...fact,
+      type,
+      box,
+      constant,
+      receivers,
+      isDirty,
       register,
       value: this.declare(`r${register}`),
       number: hasNumber ? this.declare(`d${register}`) : `r${register}.value`,
@@ -145,16 +184,29 @@ export class Writer {
     this.writeAt(this.activation.base + register, operand);
   }
 
-  writeAt(register: number, { type, box, constant, value, number }: Operand): void {
+  writeAt(register: number, operand: Operand): void {
+    const { type, box, constant, receivers } = operand;
+    const variable = `r${register}`;
+    const { holders, facts } = this.known;
+    const isAssigned = constant === undefined && box !== Box.ABSENT;
+    if (!isAssigned && holders.includes(register)) this.emit(`${this.declare(variable)}=null;`);
+    if (constant === undefined) this.emit(this.assignment(register, operand));
+    this.known.setHolding(register, isAssigned && !HOLD_NOTHING.includes(type));
+    facts[register] = { type, box, constant, receivers, isDirty: true };
+  }
+
+  private assignment(register: number, { type, box, value, number }: Operand): string {
     const variable = this.declare(`r${register}`);
-    const { holders } = this.known;
-    if (box !== Box.ABSENT) this.emit(`${variable}=${value};`);
-    else if (holders.has(variable)) this.emit(`${variable}=null;`);
-    if (constant === undefined && !HOLD_NOTHING.includes(type)) holders.set(variable, register);
-    else holders.delete(variable);
+    const code = box === Box.ABSENT ? "" : `${variable}=${value};`;
     const source = number === `${value}.value` ? `${variable}.value` : number;
-    if (type === floatType || box !== Box.PRESENT) this.emit(`${this.declare(`d${register}`)}=${source};`);
-    this.known.facts[register] = { type, box, constant, isDirty: true };
+    return type === floatType || box !== Box.PRESENT ? `${code}${this.declare(`d${register}`)}=${source};` : code;
+  }
+
+  /** As `narrow`, for a test of the shape. */
+  narrowShape(operand: Operand, receivers: readonly Receiver[]): Operand {
+    const { facts } = this.known;
+    if (operand.register !== undefined) facts[operand.register] = { ...(facts[operand.register] as Fact), receivers };
+    return { ...operand, receivers };
   }
 
   /** Records that a test has shown the operand to be of a type, and gives it as such. */
@@ -168,6 +220,7 @@ export class Writer {
     }
     const fact = this.known.facts[register] as Fact;
     this.known.facts[register] = { ...fact, type, box: type === floatType ? box : Box.PRESENT };
+    if (HOLD_NOTHING.includes(type)) this.known.setHolding(register, false);
     return this.operandAt(register, this.known);
   }
 
@@ -199,14 +252,13 @@ export class Writer {
 
   /** Until V8 has optimised the code, a variable keeps its value alive. A collection must not see one that is spent. */
   releaseSpent(isUnused: (register: number) => boolean = () => false): void {
-    const { holders, facts } = this.known;
-    const isSpent = ([name, register]: [string, number | undefined]): boolean =>
-      register === undefined
-        ? Number(name.slice(1)) >= this.temporaryCount
-        : facts[register] === undefined || isUnused(register);
-    const spent = [...holders].filter(isSpent).map(([name]) => name);
-    for (const name of spent) holders.delete(name);
-    if (spent.length > 0) this.emit(`${spent.map((name) => this.declare(name)).join("=")}=0;`);
+    const state = this.known;
+    const isSpent = (holder: number): boolean =>
+      holder < 0 ? ~holder >= this.temporaryCount : state.facts[holder] === undefined || isUnused(holder);
+    const spent = state.holders.filter(isSpent);
+    if (spent.length === 0) return;
+    state.holders = state.holders.filter((holder) => !spent.includes(holder));
+    this.emit(`${spent.map((holder) => this.declare(holder < 0 ? `t${~holder}` : `r${holder}`)).join("=")}=0;`);
   }
 
   /** The code that gives an activation a frame, with the values that `state` says its registers have. */
@@ -251,6 +303,7 @@ export class Writer {
       this.emit(this.frameUpdate(activation, state, isNew));
     }
     state.frameCount = this.activations.length;
+    state.forgetShapes();
     this.releaseSpent((register) => this.isPassedOver(register));
   }
 
@@ -270,14 +323,19 @@ export class Writer {
   /** The code that takes the registers and frames from how `from` has them to how `to` does. */
   conversion(from: State, to: State): string {
     let code = "";
-    const state = from.copy();
-    for (const activation of this.activations.slice(Math.max(from.frameCount - 1, 0), to.frameCount)) {
-      if (activation.level >= from.frameCount) code += this.frameCreation(activation, state, true);
-      else if (to.frameCount > from.frameCount) code += this.frameUpdate(activation, state, false);
+    if (to.frameCount > from.frameCount) {
+      const state = from.copy();
+      for (const activation of this.activations.slice(Math.max(from.frameCount - 1, 0), to.frameCount)) {
+        const isNew = activation.level >= from.frameCount;
+        code += isNew ? this.frameCreation(activation, state, true) : this.frameUpdate(activation, state, false);
+      }
     }
-    for (const [register, fact] of to.facts.entries()) {
-      if (fact?.box === Box.OPTIONAL && from.facts[register]?.box === Box.ABSENT)
-        code += `${this.declare(`r${register}`)}=null;`;
+    for (let register = 0; register < to.facts.length; register++) {
+      const fact = to.facts[register];
+      const given = from.facts[register];
+      if (fact === given || fact === undefined || given === undefined || fact.constant !== undefined) continue;
+      if (given.constant !== undefined) code += this.assignment(register, this.operandAt(register, from));
+      else if (fact.box === Box.OPTIONAL && given.box === Box.ABSENT) code += `${this.declare(`r${register}`)}=null;`;
     }
     return code;
   }
@@ -294,13 +352,15 @@ export class Writer {
       for (let register = 0; register <= link.routine.scratch; register++) {
         const fact = state.facts[base + register];
         if (fact === undefined || (exists ? !fact.isDirty : fact.constant === null)) continue;
+        if (activation !== this.activation && !this.isLive(activation, register)) continue;
         registers.push(register);
         values.push(this.boxed(this.operandAt(base + register, state)));
       }
       return { link, exists, registers, at: activation === this.activation ? site : activation.site };
     });
-    const exit: Exit = { owner: this.owner, kind, frames };
-    this.emit(`return ${this.refer(leave)}(${this.refer(exit)},[${values}]);`);
+    const fixed = values.map((code) => (this.referents.has(code) ? this.referents.get(code) : PASSED));
+    const leave = exitFunction({ owner: this.owner, kind, frames }, fixed);
+    this.emit(`return ${this.refer(leave)}(${values.filter((code) => !this.referents.has(code))});`);
     this.state = undefined;
   }
 }
@@ -342,11 +402,16 @@ export class Junction {
   }
 
   /** `widen` may weaken what holds afterwards. */
-  close(widen = (state: State): State => state): void {
+  close(widen?: (state: State) => State): void {
     const { writer, edges } = this;
     writer.emit("}");
     if (edges.length === 0) return;
-    const joined = widen(edges.reduce((state, edge) => state.join(edge.state), edges[0].state));
+    if (edges.length === 1 && widen === undefined) {
+      writer.state = edges[0].state;
+      return;
+    }
+    const common = edges.slice(1).reduce((state, edge) => state.join(edge.state), edges[0].state.copy());
+    const joined = widen?.(common) ?? common;
     for (const { piece, state } of edges)
       writer.pieces[piece] = writer.conversion(state, joined) + writer.pieces[piece];
     writer.state = joined;

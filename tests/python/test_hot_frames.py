@@ -6,7 +6,7 @@ import sys
 import unittest
 import weakref
 
-HOT = 40_000
+HOT = 100_000
 
 
 class Frames(unittest.TestCase):
@@ -154,6 +154,40 @@ class Frames(unittest.TestCase):
                 Base.size = lambda self: 3
             total += item.size()
         self.assertEqual(total, 4 * HOT)
+
+    def test_what_hot_code_takes_for_granted_can_change(self):
+        source = """if True:
+            class Box:
+                size = 1
+            def scale(n, by=2):
+                return n * by
+            LIMIT = 3
+            def measure(box):
+                return scale(box.size) + LIMIT + len("a") + isinstance(box, Other)
+            class Other:
+                pass
+            def run(change):
+                box = Box()
+                for turn in range(HOT + 1):
+                    if turn == HOT:
+                        change(globals(), box)
+                    last = measure(box)
+                return last
+        """
+        changes = {
+            "nothing": (lambda names, box: None, 6),
+            "a global": (lambda names, box: names.update(LIMIT=13), 16),
+            "a built-in": (lambda names, box: names.update(len=lambda text: 21), 26),
+            "a class attribute": (lambda names, box: setattr(names["Box"], "size", 5), 14),
+            "an instance's shape": (lambda names, box: setattr(box, "size", 7), 18),
+            "an instance's class": (lambda names, box: setattr(box, "__class__", type("Both", (names["Box"], names["Other"]), {})), 7),
+            "defaults": (lambda names, box: setattr(names["scale"], "__defaults__", (9,)), 13),
+            "code": (lambda names, box: setattr(names["scale"], "__code__", (lambda n, by: -4).__code__), 0),
+        }
+        for what, (change, expected) in changes.items():
+            with self.subTest(what):
+                exec(source, names := {"HOT": HOT})
+                self.assertEqual(names["run"](change), expected)
 
     def test_a_computed_nan_is_one_object(self):
         def same(a, b):

@@ -1,12 +1,7 @@
 import gc
-import os
 import sys
 import unittest
 import weakref
-
-needs_plain_frames = unittest.skipIf(
-    os.environ.get("TAIPAN_SPECIALIZE"), "specialised code holds its values out of the collector's sight"
-)
 
 
 class Plain:
@@ -35,7 +30,6 @@ class WeakReferences(unittest.TestCase):
         self.assertEqual(log, [2, 1, 0])
         self.assertIsNone(references[0]())
 
-    @needs_plain_frames
     def test_a_temporary_dies(self):
         reference = weakref.ref(Plain())
         proxy = weakref.proxy(Plain())
@@ -137,7 +131,6 @@ class Finalizers(unittest.TestCase):
         shared = Source().items()
         self.assertEqual([first(lambda: shared), first(lambda: shared)], [0, 1])
 
-    @needs_plain_frames
     def test_a_generator_held_by_its_own_variable_is_closed(self):
         log = []
 
@@ -173,7 +166,6 @@ class Finalizers(unittest.TestCase):
 
 
 class References(unittest.TestCase):
-    @needs_plain_frames
     def test_getrefcount_follows_the_holders(self):
         target = Plain()
         alone = sys.getrefcount(target)
@@ -206,7 +198,6 @@ class References(unittest.TestCase):
         gc.collect()
         self.assertIsNone(reference())
 
-    @needs_plain_frames
     def test_a_suspended_generator_holds_no_earlier_item(self):
         def relay():
             len([(yield Plain())])

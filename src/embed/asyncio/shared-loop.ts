@@ -42,7 +42,7 @@ export class SharedLoop {
   constructor(private readonly session: Session) {}
 
   runCoroutine(coroutine: Coroutine, limits: Limits): Promise<Finished> {
-    return this.run(() => coroutine, [coroutine.frame.code], limits);
+    return this.run(() => coroutine, [coroutine.code], limits);
   }
 
   /** Runs the parts of a snippet as one task. */

@@ -74,3 +74,4 @@ export function nodeSystem(): System {
   system ??= { host: createNodeHost(), runWithin };
   return system;
 }
+export { putHelperThreadsSecond } from "./helper-threads.ts";

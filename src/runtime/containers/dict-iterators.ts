@@ -1,15 +1,9 @@
 /** The iterators over a dict's keys, values and items, in both directions. */
 
-import {
-  type PairIterator,
-  type PyDict,
-  type PyException,
-  PyIterator,
-  PyTuple,
-  runtimeError,
-  type Value,
-} from "../core/index.ts";
+import { type PyDict, type PyException, PyIterator, PyTuple, runtimeError, type Value } from "../core/index.ts";
 import { defineIterator, type IteratorProtocol, remainderRecipe } from "./support.ts";
+
+export const MUST_RAISE = -2;
 
 export abstract class DictIterator extends PyIterator {
   dict: PyDict | undefined;
@@ -31,14 +25,18 @@ export abstract class DictIterator extends PyIterator {
     const dict = this.dict;
     if (dict === undefined) return -1;
     if (dict.size !== this.size) throw this.sizeChanged();
-    const { keys } = dict;
+    const index = this.advanceQuietly(dict);
+    if (index !== MUST_RAISE) return index;
+    this.finish();
+    throw runtimeError("dictionary keys changed during iteration");
+  }
+
+  /** As `advance`, for a dict that still has its size. It may give `MUST_RAISE`, having done nothing. */
+  advanceQuietly({ keys }: PyDict): number {
     let index = this.index;
     while (index < keys.length && keys[index] === undefined) index++;
     if (index >= keys.length) return this.finish();
-    if (this.remaining === 0) {
-      this.finish();
-      throw runtimeError("dictionary keys changed during iteration");
-    }
+    if (this.remaining === 0) return MUST_RAISE;
     this.index = index + 1;
     this.remaining--;
     return index;
@@ -93,17 +91,7 @@ export class DictValueIterator extends DictIterator {
   }
 }
 
-export class DictItemIterator extends DictIterator implements PairIterator {
-  otherHalf: Value | undefined = undefined;
-
-  nextHalf(): Value | undefined {
-    const index = this.advance();
-    if (index < 0) return undefined;
-    const dict = this.dict as PyDict;
-    this.otherHalf = dict.values[index];
-    return dict.keys[index];
-  }
-
+export class DictItemIterator extends DictIterator {
   override next(): Value | undefined {
     return this.itemAt(this.advance());
   }
@@ -136,7 +124,7 @@ const protocol: IteratorProtocol<DictIterator> = {
 
 defineIterator("dict_keyiterator", DictKeyIterator, protocol);
 defineIterator("dict_valueiterator", DictValueIterator, protocol);
-defineIterator("dict_itemiterator", DictItemIterator, protocol).yieldsPairs = true;
+defineIterator("dict_itemiterator", DictItemIterator, protocol);
 defineIterator("dict_reversekeyiterator", DictReverseKeyIterator, protocol);
 defineIterator("dict_reversevalueiterator", DictReverseValueIterator, protocol);
 defineIterator("dict_reverseitemiterator", DictReverseItemIterator, protocol);

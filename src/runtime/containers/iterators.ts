@@ -20,7 +20,6 @@ import {
   listType,
   None,
   NotImplemented,
-  type PairIterator,
   PyIterator,
   PyList,
   type PyObject,
@@ -79,9 +78,7 @@ defineIterator("callable_iterator", CallableIterator, {
   recipe: ({ callable, sentinel }) => [callable ? [callable, sentinel] : [EMPTY_TUPLE]],
 });
 
-export class Enumerate extends PyIterator implements PairIterator {
-  otherHalf: Value | undefined = undefined;
-
+export class Enumerate extends PyIterator {
   constructor(
     readonly source: PyObject,
     public count: Int,
@@ -92,11 +89,6 @@ export class Enumerate extends PyIterator implements PairIterator {
   override next(): Value | undefined {
     const item = nextItem(this.source);
     return item === undefined ? undefined : new PyTuple([this.takeCount(), item]);
-  }
-
-  nextHalf(): Value | undefined {
-    this.otherHalf = nextItem(this.source);
-    return this.otherHalf === undefined ? undefined : this.takeCount();
   }
 
   private takeCount(): Int {
@@ -119,8 +111,6 @@ export const enumerateType = defineType({
     type.generic();
   },
 });
-
-enumerateType.yieldsPairs = true;
 
 shortcutCalls(enumerateType, (iterable, start = 0, extra = undefined) => {
   if (iterable === undefined || typeof start !== "number" || extra !== undefined) return undefined;

@@ -7,7 +7,6 @@ import {
   emptyArray,
   instantiate,
   iterate,
-  type PairIterator,
   PyIterator,
   type PyObject,
   PyTuple,
@@ -19,7 +18,6 @@ import {
 } from "../core/index.ts";
 import { nextItem } from "./list.ts";
 import { endIteration, reduction, shortcutCalls } from "./support.ts";
-import { unpack } from "./unpacking.ts";
 
 abstract class Lockstep extends PyIterator {
   constructor(
@@ -67,23 +65,7 @@ function declarePickling<Self extends Lockstep>(type: TypeBuilder<Self>, argumen
   });
 }
 
-export class Zip extends Lockstep implements PairIterator {
-  otherHalf: Value | undefined = undefined;
-
-  nextHalf(): Value | undefined {
-    const { sources } = this;
-    if (sources.length !== 2) return this.refuseUnpacking();
-    const first = nextItem(sources[0]);
-    if (first === undefined) return this.finish("zip", 0);
-    this.otherHalf = nextItem(sources[1]);
-    return this.otherHalf === undefined ? this.finish("zip", 1) : first;
-  }
-
-  private refuseUnpacking(): undefined {
-    const item = this.next();
-    if (item !== undefined) unpack(item, 2);
-  }
-
+export class Zip extends Lockstep {
   override next(): Value | undefined {
     const row = this.sources.length > 0 ? this.nextRow("zip") : undefined;
     return row && new PyTuple(row);
@@ -102,8 +84,6 @@ export const zipType = defineType({
     declarePickling(type, (self) => self.sources.slice());
   },
 });
-
-zipType.yieldsPairs = true;
 
 shortcutCalls(zipType, (first, second, third) => {
   if (first === undefined || second === undefined) return undefined;

@@ -4,18 +4,20 @@
  * What a name means for the objects of one shape is worked out once, as a *rule*. `getattr`, the interpreter's site
  * caches and compiled code all follow rules, and a change to a class revokes those that it bears on.
  */
+
 import { Access } from "./access.ts";
+import { type Assumable, announceChange, type Validity } from "./assumptions.ts";
 import { typeOf, typeType } from "./builtin-types.ts";
 import { PyFunction } from "./code.ts";
 import { GetSetDescriptor, MemberDescriptor, NativeClassMethod, NativeMethod } from "./native-function.ts";
-import { PyInstance, type Shape } from "./shape.ts";
+import { PyInstance, Shape } from "./shape.ts";
 import type { ClassAttribute, PyType } from "./type.ts";
 import { PyObject, type Value } from "./values.ts";
 
 /** Stands for "no shape" in a rule that has been revoked. No object has it. */
-const REVOKED = {} as Shape;
+const REVOKED = new Shape(undefined);
 
-export class AttributeRule {
+export class AttributeRule implements Assumable {
   access: Access = Access.MISSING;
   /** For `FIELD`. A rule that `checksDict` keeps here where in the dict the name last was. */
   index = 0;
@@ -28,8 +30,11 @@ export class AttributeRule {
   isOverridden = false;
   /** For a store to a field: the object's shape afterwards. */
   nextShape: Shape;
-  /** Whether compiled code relies on it. */
-  isCompiledIn = false;
+  /** The same as `shape` if the rule comes to nothing but a field, which is then all that a site need check. */
+  fieldShape = REVOKED;
+  watchers: Validity[] | undefined = undefined;
+  /** Whether an earlier rule for the name was revoked under compiled code, as a class's counter is. */
+  isVolatile = false;
 
   constructor(public shape: Shape) {
     this.nextShape = shape;
@@ -39,11 +44,21 @@ export class AttributeRule {
     return this.shape === REVOKED;
   }
 
-  revoke(): void {
+  /** Tells whether compiled code relied on it. */
+  revoke(): boolean {
     this.shape = REVOKED;
     this.nextShape = REVOKED;
+    this.fieldShape = REVOKED;
     this.value = undefined;
     this.owner = undefined;
+    return this.watchers !== undefined && announceChange(this);
+  }
+
+  /** Whether following either comes to the same, given that the objects keep their shapes. */
+  hasEffectOf(other: AttributeRule): boolean {
+    if (this.access !== other.access || this.checksDict || other.checksDict) return false;
+    const needsOwner = this.access === Access.CLASS_METHOD || this.access === Access.DESCRIPTOR;
+    return this.index === other.index && this.value === other.value && (!needsOwner || this.owner === other.owner);
   }
 
   /** Takes a class's attribute, as read through an instance of `owner` or else through `owner` itself. */
@@ -101,6 +116,7 @@ function resolveInstanceLoad(type: PyType, shape: Shape, name: string): Attribut
   rule.access = Access.FIELD;
   rule.index = field;
   rule.value = comesFirst ? attribute.value : undefined;
+  if (!rule.isOverridden) rule.fieldShape = shape;
   return rule;
 }
 
@@ -141,6 +157,7 @@ function resolveStore(type: PyType, shape: Shape, name: string): AttributeRule {
     if (rule.index < 0 && shape.names !== undefined) addField(type, rule, name);
     rule.access = rule.index < 0 ? Access.VALUE : Access.FIELD;
   }
+  if (rule.access === Access.FIELD && !rule.isOverridden) rule.fieldShape = shape;
   return rule;
 }
 

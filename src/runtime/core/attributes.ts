@@ -4,6 +4,7 @@ import { Access } from "./access.ts";
 import { type AttributeRule, instanceLoadRule, instanceShapeOf, ruleFollowers, storeRule } from "./attribute-rules.ts";
 import { AttributeError, typeName, typeOf } from "./builtin-types.ts";
 import { bindPlainMethod } from "./calls.ts";
+import { PyFunction } from "./code.ts";
 import { attributeError, caught, typeError } from "./errors.ts";
 import { thread } from "./frames.ts";
 import { instanceDictOf, ownAttribute } from "./instance-attributes.ts";
@@ -21,27 +22,47 @@ export function attributeName(name: Value): string {
 
 export function getAttribute(object: Value, name: string): Value {
   const { slots } = typeOf(object);
-  const value =
-    slots.getMissingAttribute === undefined ? slots.getAttribute(object, name) : getWithFallback(slots, object, name);
+  if (slots.getMissingAttribute !== undefined) {
+    return quietly(slots.getAttribute, object, name) ?? getMissingAttribute(object, name);
+  }
+  const value = slots.getAttribute(object, name);
   if (value === undefined) throw slots.attributeError(object, name);
   return value;
 }
 
-function getWithFallback(slots: SlotTable, object: Value, name: string): Value | undefined {
+/** The part of `getAttribute` that `__getattr__` does. */
+export function getMissingAttribute(object: Value, name: string): Value {
+  const { slots } = typeOf(object);
   const depth = thread.depth;
+  let value: Value | undefined;
   try {
-    return quietly(slots.getAttribute, object, name) ?? slots.getMissingAttribute?.(object, name);
+    value = slots.getMissingAttribute?.(object, name);
   } catch (thrown) {
-    const error = caught(thrown, depth, AttributeError);
-    const isBare = error.field("name") === undefined && error.field("obj") === undefined;
-    throw isBare ? error.setField("name", strFromText(name)).setField("obj", object) : error;
+    throw labelAttributeError(caught(thrown, depth, AttributeError), object, name);
   }
+  if (value === undefined) throw slots.attributeError(object, name);
+  return value;
+}
+
+export function labelAttributeError(error: PyException, object: Value, name: string): PyException {
+  const isBare = error.field("name") === undefined && error.field("obj") === undefined;
+  return isBare ? error.setField("name", strFromText(name)).setField("obj", object) : error;
 }
 
 /** As `getAttribute`, with `undefined` in place of an `AttributeError`. */
 export function findAttribute(object: Value, name: string): Value | undefined {
-  const { getAttribute, getMissingAttribute } = typeOf(object).slots;
-  return quietly(getAttribute, object, name) ?? (getMissingAttribute && quietly(getMissingAttribute, object, name));
+  const type = typeOf(object);
+  const { getAttribute, getMissingAttribute } = type.slots;
+  const value = quietly(getAttribute, object, name);
+  if (value !== undefined || getMissingAttribute === undefined) return value;
+  const hook = type.lookup("__getattr__");
+  // Such a method mostly raises when it is asked in this way.
+  if (hook instanceof PyFunction) return hook.linked.callRecovering(hook, [object, strFromText(name)], asAbsence);
+  return quietly(getMissingAttribute, object, name);
+}
+
+function asAbsence(error: PyException): undefined {
+  if (!error.type.isSubtypeOf(AttributeError)) throw error;
 }
 
 function quietly(get: SlotTable["getAttribute"], object: Value, name: string): Value | undefined {

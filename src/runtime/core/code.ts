@@ -1,6 +1,8 @@
 /** Code objects and Python functions. `functions/` shows them to Python, and the `Engine` runs them. */
+
 import { linesByOffset } from "../../bytecode/index.ts";
 import { CodeFlags } from "../../bytecode/opcodes.ts";
+import type { Assumable, Validity } from "./assumptions.ts";
 import type { PyDict } from "./dict.ts";
 import type { LinkedCode } from "./engine.ts";
 import { type KeywordNames, None, type PyCell, PyObject, type PyTuple, type Str, type Value } from "./values.ts";
@@ -135,7 +137,9 @@ export class PyFunction extends PyObject {
   }
 }
 
-export class FunctionDetails {
+export class FunctionDetails implements Assumable {
+  /** Of the code and the positional defaults. */
+  watchers: Validity[] | undefined = undefined;
   name: Str | undefined = undefined;
   qualifiedName: Str | undefined = undefined;
   doc: Value | undefined = undefined;

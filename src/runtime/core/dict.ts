@@ -7,13 +7,14 @@
  * | plain strings and `number` ints   | searched in order   | as any keys                               |
  * | any keys, with `hashes` beside    | searched in order   | an open-addressed table of entry indices  |
  */
+import { Binding } from "./assumptions.ts";
 import { equals } from "./compare.ts";
 import { checkArrayLength, MAX_ARRAY_LENGTH } from "./errors.ts";
 import { hashBits, keyHashBits, lastHash } from "./hash.ts";
 import { emptyArray, type Ints, startArray, zeroedInts } from "./storage.ts";
 import { strFromText } from "./strings.ts";
 import { PyType } from "./type.ts";
-import { None, PyCell, PyObject, PyTuple, type Value } from "./values.ts";
+import { None, PyObject, PyTuple, type Value } from "./values.ts";
 
 const MAX_SEARCHED = 8;
 /** A larger `Map` misses the processor's cache so often that hashing a short string anew is quicker. */
@@ -25,8 +26,8 @@ export const MAX_ENGINE_HASHED = 16383;
 const MAX_MAPPED_LONG = 2 ** 23;
 /** The part of a table's slot that holds an index. The bits above tell most other keys apart without a look at them. */
 const INDEX_MASK = 2 ** 27 - 1;
-/** Shared by the empty dicts. Nothing is ever pushed onto an empty array. */
-const NO_ENTRIES: never[] = [];
+/** Shared by the empty dicts. Nothing is ever pushed onto it. Having held an object, it is of the usual kind to V8. */
+const NO_ENTRIES = [None].slice(1) as never[];
 /** A stored hash below this bound, and not below its negative, is the key's whole hash. */
 export const EXACT_HASH_BOUND = 2 ** 29;
 
@@ -52,7 +53,7 @@ export class PyDict extends PyObject {
   private room = 0;
   /** No live entry comes before this one. */
   private head = 0;
-  private cells: Map<string, PyCell> | undefined = undefined;
+  private bindings: Map<string, Binding> | undefined = undefined;
 
   /** A dict of distinct plain strings, at least one, whose array never changes. It takes `values` over. */
   static withKeys(keys: readonly string[], values: Value[]): PyDict {
@@ -97,7 +98,7 @@ export class PyDict extends PyObject {
       const index = typeof key === "string" ? this.indexOfString(key) : this.indexOfInt(key);
       if (index < 0) this.appendPlain(key, value);
       else this.values[index] = value;
-      if (this.cells !== undefined) this.updateCell(key, value);
+      if (this.bindings !== undefined) this.updateBinding(key, value);
     } else {
       this.setHashed(key, dictHash(key), value);
     }
@@ -108,14 +109,14 @@ export class PyDict extends PyObject {
     const index = this.indexOfHashed(key, hash);
     if (index < 0) this.appendHashed(key, hash, value);
     else this.values[index] = value;
-    if (this.cells !== undefined) this.updateCell(key, value);
+    if (this.bindings !== undefined) this.updateBinding(key, value);
   }
 
   /** As `set`, for a caller that has just failed to find the key, and has run no Python code since. */
   addMissing(key: string | number, value: Value): void {
     if (this.hashes === undefined) this.appendPlain(key, value);
     else this.appendHashed(key, dictHash(key), value);
-    if (this.cells !== undefined) this.updateCell(key, value);
+    if (this.bindings !== undefined) this.updateBinding(key, value);
   }
 
   /** Adds the entry unless the key is present, and returns the value that the key then has. */
@@ -129,13 +130,13 @@ export class PyDict extends PyObject {
     const index = this.indexOfHashed(key, hash);
     if (index >= 0) return this.values[index] as Value;
     this.appendHashed(key, hash, value);
-    if (this.cells !== undefined) this.updateCell(key, value);
+    if (this.bindings !== undefined) this.updateBinding(key, value);
     return value;
   }
 
   setAt(index: number, value: Value): void {
     this.values[index] = value;
-    if (this.cells !== undefined) this.updateCell(this.keys[index] as Value, value);
+    if (this.bindings !== undefined) this.updateBinding(this.keys[index] as Value, value);
   }
 
   /** Returns the value that the key had. */
@@ -152,20 +153,20 @@ export class PyDict extends PyObject {
     this.values[index] = undefined;
     this.positions?.delete(key as string);
     this.size--;
-    if (this.cells !== undefined) this.updateCell(key, undefined);
+    if (this.bindings !== undefined) this.updateBinding(key, undefined);
     return value;
   }
 
   clear(): void {
     this.size = 0;
-    this.keys = [];
-    this.values = [];
+    this.keys = NO_ENTRIES;
+    this.values = NO_ENTRIES;
     this.positions = undefined;
     this.table = undefined;
     this.hashes = undefined;
     this.sharesKeys = false;
     this.head = 0;
-    for (const cell of this.cells?.values() ?? []) cell.value = undefined;
+    for (const binding of this.bindings?.values() ?? []) binding.update(undefined);
   }
 
   /** Visits the live entries, and stays safe if the visitor changes the dict. */
@@ -189,7 +190,7 @@ export class PyDict extends PyObject {
 
   /** Sets each entry of `other`, without hashing its key again. */
   merge(other: PyDict): void {
-    if (this.keys.length === 0 && this.cells === undefined) {
+    if (this.keys.length === 0 && this.bindings === undefined) {
       this.fillFrom(other);
       return;
     }
@@ -201,15 +202,14 @@ export class PyDict extends PyObject {
     }
   }
 
-  /** A cell that always holds the value of `name`, so that hot code reads a global without a lookup. */
-  cell(name: string): PyCell {
-    this.cells ??= new Map();
-    let cell = this.cells.get(name);
-    if (cell === undefined) {
-      cell = new PyCell(this.getName(name));
-      this.cells.set(name, cell);
+  bindingOf(name: string): Binding {
+    this.bindings ??= new Map();
+    let binding = this.bindings.get(name);
+    if (binding === undefined) {
+      binding = new Binding(this.getName(name));
+      this.bindings.set(name, binding);
     }
-    return cell;
+    return binding;
   }
 
   /** The index of the oldest entry, or the length of `keys` if there is none. */
@@ -234,7 +234,7 @@ export class PyDict extends PyObject {
     const value = this.deleteAt(index);
     if (hash === undefined) this.appendPlain(key as string | number, value);
     else this.appendHashed(key, hash, value);
-    if (this.cells !== undefined) this.updateCell(key, value);
+    if (this.bindings !== undefined) this.updateBinding(key, value);
   }
 
   moveToFront(index: number): void {
@@ -250,7 +250,7 @@ export class PyDict extends PyObject {
     this.positions?.set(key as string, front);
     if (this.hashes !== undefined) this.hashes[front] = hash;
     if (this.table !== undefined) this.place(this.table, hash, front);
-    if (this.cells !== undefined) this.updateCell(key, value);
+    if (this.bindings !== undefined) this.updateBinding(key, value);
   }
 
   /** The `dictHash` of a live entry's key. */
@@ -483,10 +483,9 @@ export class PyDict extends PyObject {
     else if (other.positions !== undefined) this.mapPositions();
   }
 
-  private updateCell(key: Value, value: Value | undefined): void {
+  private updateBinding(key: Value, value: Value | undefined): void {
     const name = typeof key === "object" && "text" in key ? key.text : key;
-    const cell = this.cells?.get(name as string);
-    if (cell !== undefined) cell.value = value;
+    this.bindings?.get(name as string)?.update(value);
   }
 }
 

@@ -36,6 +36,8 @@ export interface Engine {
   hasHandlers(frame: PyFrame): boolean;
   /** Makes the frame's slots the only home of its variables, so that they can be changed. */
   interrupt(frame: PyFrame): void;
+  /** The same for every frame that compiled code is running. */
+  interruptAll(): void;
   /** Has a running frame report to the tracer from its next instruction on. */
   trace(frame: PyFrame): void;
   /** Sets `f_lineno`, from a tracer's line event. */

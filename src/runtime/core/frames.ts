@@ -43,6 +43,8 @@ class ThreadState {
   /** While it cannot, the depth above which native code has had a part in the stack. */
   pinnedAbove = 0;
   tracer: Tracer | undefined = undefined;
+  /** Counts the calls of `Engine.interruptAll`, which cannot reach the frames under another interpreter's. */
+  interruptions = 0;
 }
 
 export const thread = new ThreadState();
@@ -72,6 +74,13 @@ export class FrameDetails {
   tracedLine = -1;
 }
 
+/** What a caller does with the result of a call, when that is more than to take it. */
+export interface Continuation {
+  (result: Value): Value;
+  /** Is given an exception that ends the call, and may give a result instead. */
+  recover?: (error: PyException) => Value | undefined;
+}
+
 export class PyFrame extends PyObject {
   /** The exception whose `except` or `finally` block is running. */
   handling: PyException | undefined = undefined;
@@ -79,8 +88,7 @@ export class PyFrame extends PyObject {
   namespace: Value | undefined = undefined;
   /** The generator or coroutine that owns the frame. */
   generator: PyObject | undefined = undefined;
-  /** What the caller does with the result, when that is more than to take it. */
-  continuation: ((result: Value) => Value) | undefined = undefined;
+  continuation: Continuation | undefined = undefined;
   details: FrameDetails | undefined = undefined;
 
   /**

@@ -1,6 +1,7 @@
 // The bare types must load before the rest; see the note in that file.
 import "./builtin-types.ts";
 
+export * from "./assumptions.ts";
 export * from "./attribute-rules.ts";
 export * from "./attributes.ts";
 export * from "./batches.ts";
@@ -17,6 +18,7 @@ export * from "./engine.ts";
 export * from "./errors.ts";
 export * from "./frames.ts";
 export * from "./hash.ts";
+export * from "./hidden-classes.ts";
 export * from "./instance-attributes.ts";
 export * from "./interpreter.ts";
 export * from "./iteration.ts";

@@ -1,8 +1,10 @@
 /** One isolated Python: its modules, its classes and its view of the outside. Native types are all that is shared. */
+
 import { assets } from "../../host/assets.ts";
 import type { Host } from "../../host/index.ts";
 import { getAttribute } from "./attributes.ts";
 import { PyDict } from "./dict.ts";
+import { engine } from "./engine.ts";
 import { systemError } from "./errors.ts";
 import { type Tracer, thread, watchThread } from "./frames.ts";
 import { strFromText } from "./strings.ts";
@@ -53,7 +55,7 @@ export class Interpreter {
   /** Runs `action` as this interpreter. Calls nest, since a callback of one interpreter may use another. */
   run<T>(action: () => T): T {
     const outer = current;
-    const { frame, depth, base, limit, canPause } = thread;
+    const { frame, depth, base, limit, canPause, interruptions } = thread;
     current = this;
     if (outer !== this) Object.assign(thread, { base: depth, frame: undefined });
     thread.canPause = false;
@@ -69,6 +71,7 @@ export class Interpreter {
       thread.canPause = canPause;
       if (outer !== this) thread.limit = limit;
       watchThread(outer?.tracer);
+      if (outer !== this && frame !== undefined && thread.interruptions !== interruptions) engine().interruptAll();
     }
   }
 

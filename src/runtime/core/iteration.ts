@@ -1,7 +1,9 @@
 /** Iteration. An iterator's `next()` gives `undefined` at the end. */
+
 import { ArrayBuilder } from "./batches.ts";
 import { IndexError, listType, PyTypeError, StopIteration, tupleType, typeName, typeOf } from "./builtin-types.ts";
 import { callMethod, callSpecial } from "./calls.ts";
+import { PyFunction } from "./code.ts";
 import { intValue, toSize } from "./convert.ts";
 import { PyDict } from "./dict.ts";
 import { caught, stopIterationWith, suppress, typeError, valueError } from "./errors.ts";
@@ -28,17 +30,27 @@ export class SequenceIterator extends PyIterator {
 
   override next(): Value | undefined {
     if (this.sequence === undefined) return undefined;
-    const depth = thread.depth;
-    try {
-      const item = getItem(this.sequence, this.index);
-      this.index++;
-      return item;
-    } catch (thrown) {
-      const error = caught(thrown, depth);
-      if (!error.type.isSubtypeOf(IndexError) && !error.type.isSubtypeOf(StopIteration)) throw error;
-      this.sequence = undefined;
-      return undefined;
-    }
+    const method = typeOf(this.sequence).lookup("__getitem__");
+    const item =
+      method instanceof PyFunction
+        ? method.linked.callRecovering(method, [this.sequence, this.index], endOfSequence)
+        : nativeItem(this.sequence, this.index);
+    if (item === undefined) this.sequence = undefined;
+    else this.index++;
+    return item;
+  }
+}
+
+function endOfSequence(error: PyException): undefined {
+  if (!error.type.isSubtypeOf(IndexError) && !error.type.isSubtypeOf(StopIteration)) throw error;
+}
+
+function nativeItem(sequence: Value, index: number): Value | undefined {
+  const depth = thread.depth;
+  try {
+    return getItem(sequence, index);
+  } catch (thrown) {
+    return endOfSequence(caught(thrown, depth));
   }
 }
 

@@ -28,12 +28,27 @@ export class PyInstance extends PyObject {
   field5: Value | undefined = undefined;
   /** The fields from `INLINE_FIELDS` on. */
   moreFields: (Value | undefined)[] | undefined = undefined;
+  /** What `lifetimes/` notes about a few objects. As properties of their own, these would make more kinds of instance. */
+  marks: Record<PropertyKey, unknown> | undefined = undefined;
 
   constructor(type: PyType, shape: Shape) {
     super();
     this.type = type;
     this.objectShape = shape;
   }
+}
+
+/** Has instances keep a property that few of them have among their `marks`. */
+export function declareMark(key: PropertyKey): void {
+  Object.defineProperty(PyInstance.prototype, key, {
+    get(this: PyInstance) {
+      return this.marks?.[key];
+    },
+    set(this: PyInstance, value: unknown) {
+      this.marks ??= {};
+      this.marks[key] = value;
+    },
+  });
 }
 
 export function readField(instance: PyInstance, index: number): Value | undefined {
@@ -80,12 +95,18 @@ function fieldsReaching(instance: PyInstance, position: number): (Value | undefi
 /** Bounds the rules of one shape, which `getattr` with ever new names would otherwise add to for good. */
 const MAX_RULES = 4096;
 
+let shapeCount = 0;
+
 export class Shape {
+  /** Picks the shape's place in the cache of a site that meets several. */
+  readonly number = shapeCount++ & 0xffff;
   /** The shapes that one more attribute leads to. */
   transitions: Map<string, Shape> | undefined = undefined;
   /** How to read and to set each name that has been met; see `attribute-rules.ts`. */
   loads: Map<string, AttributeRule> | undefined = undefined;
   stores: Map<string, AttributeRule> | undefined = undefined;
+
+  private volatileNames: Set<string> | undefined = undefined;
 
   /** @param names The attributes in the fields after the slots; absent if the objects keep theirs in a dict. */
   constructor(readonly names: readonly string[] | undefined) {}
@@ -99,14 +120,20 @@ export class Shape {
     if ((this[kind]?.size ?? 0) >= MAX_RULES) this.forgetAll();
     this[kind] ??= new Map();
     this[kind].set(name, rule);
+    if (this.volatileNames?.has(name)) rule.isVolatile = true;
     return rule;
   }
 
   forget(name: string): void {
-    for (const rules of [this.loads, this.stores]) {
-      rules?.get(name)?.revoke();
-      rules?.delete(name);
-    }
+    if (this.loads !== undefined) this.revoke(this.loads, name);
+    if (this.stores !== undefined) this.revoke(this.stores, name);
+  }
+
+  private revoke(rules: Map<string, AttributeRule>, name: string): void {
+    const rule = rules.get(name);
+    if (rule === undefined) return;
+    rules.delete(name);
+    if (rule.revoke()) this.volatileNames = (this.volatileNames ?? new Set<string>()).add(name);
   }
 
   forgetAll(): void {

@@ -76,8 +76,6 @@ export class PyType extends PyObject {
   /** Told of each new instance, while the class has a `__del__`. */
   onAllocation: ((instance: PyObject) => void) | undefined = undefined;
   shortcuts: Shortcuts | undefined = undefined;
-  /** Whether instances are iterators with the members of `PairIterator`. */
-  yieldsPairs = false;
   /** The hash, once asked for, of a class whose metaclass is `type`, which it then is for good. Otherwise zero. */
   fixedHash = 0;
   basesTuple: PyTuple | undefined = undefined;

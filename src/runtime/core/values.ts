@@ -63,13 +63,6 @@ export abstract class PyIterator extends PyObject {
   abstract override next(): Value | undefined;
 }
 
-/** An iterator of pairs that can hand over the halves by themselves. */
-export interface PairIterator {
-  /** Advances, and gives the first half of the item. */
-  nextHalf(): Value | undefined;
-  otherHalf: Value | undefined;
-}
-
 export class PyNone extends PyObject {}
 export class PyNotImplemented extends PyObject {}
 export class PyEllipsis extends PyObject {}
@@ -220,7 +213,7 @@ export class PyGenericAlias extends PyObject {
   }
 }
 
-/** A variable that closures share, or a dict entry that generated code watches. */
+/** A variable that closures share. */
 export class PyCell extends PyObject {
   constructor(public value: Value | undefined) {
     super();

@@ -32,7 +32,7 @@ export function newResumable(frame: PyFrame): Resumable {
 
 function isCoroutineLike(value: Value): value is Resumable {
   if (value instanceof Coroutine) return true;
-  return value instanceof PyGenerator && (value.frame.code.flags & CodeFlags.ITERABLE_COROUTINE) !== 0;
+  return value instanceof PyGenerator && (value.code.flags & CodeFlags.ITERABLE_COROUTINE) !== 0;
 }
 
 /** What `yield from` drives, in code with these flags. */

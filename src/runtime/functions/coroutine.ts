@@ -45,6 +45,11 @@ export class Coroutine extends Resumable {
     if (!hasWarned) warnNeverAwaited(this, `'${qualifiedNameOf(this)}'`);
   }
 
+  /** Dropping it now would give a warning. */
+  get hasReport(): boolean {
+    return this.state === CREATED;
+  }
+
   override get noun(): string {
     return "coroutine";
   }

@@ -3,6 +3,7 @@
 import { CodeFlags, VariableKind } from "../../bytecode/opcodes.ts";
 import {
   addressText,
+  announceChange,
   arg,
   asCallee,
   bindAttribute,
@@ -86,6 +87,7 @@ function replaceCode(self: PyFunction, code?: Value): void {
     );
   }
   Object.assign(detailsOf(self), { name: self.name, qualifiedName: self.qualifiedName, doc: docOf(self) });
+  announceChange(detailsOf(self));
   self.linked = engine().link(code, old.globals, old.builtins);
 }
 
@@ -148,6 +150,7 @@ function addDefaults(type: TypeBuilder<PyFunction>): void {
     (self) => self.defaults ?? None,
     (self, value = None) => {
       if (value !== None && !(value instanceof PyTuple)) throw typeError("__defaults__ must be set to a tuple object");
+      announceChange(detailsOf(self));
       self.defaults = value instanceof PyTuple ? value : undefined;
     },
   );

@@ -29,7 +29,7 @@ export class PyGenerator extends Resumable {
 }
 
 export function qualifiedNameOf(self: Resumable): string {
-  return textOf(self.qualifiedName ?? self.frame.callee.qualifiedName);
+  return textOf(self.qualifiedName ?? self.callee.qualifiedName);
 }
 
 export function warnNeverAwaited(awaitable: Value, description: string): void {
@@ -59,10 +59,10 @@ export function addResumableAttributes<Self extends Resumable>(
       self[field] = value;
     };
     const doc = `the ${field === "name" ? "name" : "qualified name"} of the ${NOUNS[prefix]}`;
-    type.property(attribute, { get: (self) => self[field] ?? self.frame.callee[field], set, delete: set, doc });
+    type.property(attribute, { get: (self) => self[field] ?? self.callee[field], set, delete: set, doc });
   }
   type.property(`${prefix}_frame`, (self) => (self.state === FINISHED ? None : exposeFrame(self.frame)));
-  type.property(`${prefix}_code`, (self) => self.frame.code);
+  type.property(`${prefix}_code`, (self) => self.code);
   type.property(`${prefix}_running`, (self) => self.state === RUNNING);
   type.property(`${prefix}_suspended`, (self) => self.state === SUSPENDED);
   type.property(`${prefix}_${delegateName}`, (self) => self.delegate ?? None);

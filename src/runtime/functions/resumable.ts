@@ -5,8 +5,10 @@ import {
   GeneratorExit,
   makeError,
   None,
+  type PyCode,
   type PyException,
   PyFrame,
+  type PyFunction,
   recursionError,
   runtimeError,
   type Str,
@@ -34,8 +36,15 @@ export abstract class Resumable extends Suspendable {
   /** Present while dropping the object would have to run code or give a warning. */
   private ticket: FinalizerTicket | undefined = undefined;
 
+  /** These two outlast the frame. */
+  readonly callee: PyFunction;
+  readonly code: PyCode;
+
+  /** @param frame Not to be used once the state is `FINISHED`. */
   constructor(public frame: PyFrame) {
     super();
+    this.callee = frame.callee;
+    this.code = frame.linked.code;
     frame.generator = this;
   }
 
@@ -118,7 +127,7 @@ export abstract class Resumable extends Suspendable {
     frame.generator = undefined;
     frame.handling = undefined;
     // The variables now live only as long as a traceback or the program holds the frame.
-    this.frame = new PyFrame(frame.callee, frame.linked, NO_SLOTS, frame.at, undefined, false);
+    this.frame = NO_FRAME;
     this.setNeedsFinalizer(false);
   }
 
@@ -150,7 +159,7 @@ export abstract class Resumable extends Suspendable {
   }
 }
 
-const NO_SLOTS: never[] = [];
+const NO_FRAME = new PyFrame(undefined as never, undefined as never, [], undefined as never, undefined, false);
 
 export function generatorExit(): PyException {
   const error = makeError(GeneratorExit);

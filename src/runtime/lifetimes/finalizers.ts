@@ -1,5 +1,5 @@
 /** `__del__`. Objects that have one are held until a collection finds them unreachable, or the interpreter ends. */
-import { callSpecial, interpreter, interpreterState, type PyObject } from "../core/index.ts";
+import { callSpecial, declareMark, interpreter, interpreterState, type PyObject } from "../core/index.ts";
 import { onShutdown } from "../system/hooks.ts";
 import { collectIfDue, collectorState, runReporting } from "./collection.ts";
 import { ownersFirst, Twins } from "./twins.ts";
@@ -31,6 +31,9 @@ export interface Finalizable extends PyObject {
   readonly isFinalizedLast?: boolean;
   flushQuietly?(): void;
 }
+
+declareMark("wasFinalized");
+declareMark("isManaged");
 
 /** An entry in the list of objects that await their `__del__`. Clearing `object` cancels the call. */
 export interface FinalizerTicket {

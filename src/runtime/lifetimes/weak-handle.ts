@@ -1,4 +1,4 @@
-import { interpreterState } from "../core/index.ts";
+import { declareMark, interpreterState } from "../core/index.ts";
 
 /** The handles that hold their targets strongly. */
 const pinned = interpreterState((): WeakHandle<object>[] => []);
@@ -45,6 +45,7 @@ export class WeakHandle<T extends object> {
 
 /** Where an object keeps the record of the weak references to it. */
 export const REFERENT: unique symbol = Symbol("referent");
+declareMark(REFERENT);
 
 export interface WeaklyReferenced {
   [REFERENT]?: { readonly target: WeakHandle<object> };
